@@ -1,0 +1,11 @@
+if(NOT benchmark_FOUND)
+  message(STATUS "Google Benchmark (libbenchmark-dev) was not found, so there is no bsi_bench target")
+  return()
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+if(sources)
+  add_executable(bsi_bench ${sources})
+  bsi_developer_target(bsi_bench)
+  target_link_libraries(bsi_bench PRIVATE benchmark::benchmark)
+endif()

@@ -1,0 +1,17 @@
+# Installs the headers and a relocatable, architecture-independent CMake package.
+
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+set(package_directory "${CMAKE_INSTALL_DATADIR}/cmake/bsi")
+
+# Before 1.0, a new minor version may change the interface.
+write_basic_package_version_file("${PROJECT_BINARY_DIR}/bsi-config-version.cmake"
+  COMPATIBILITY SameMinorVersion ARCH_INDEPENDENT)
+
+install(DIRECTORY include/bsi DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
+install(TARGETS bsi EXPORT bsi-targets INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
+install(EXPORT bsi-targets NAMESPACE bsi:: DESTINATION "${package_directory}")
+install(FILES cmake/bsi-config.cmake cmake/bsi-roaring.cmake "${PROJECT_BINARY_DIR}/bsi-config-version.cmake"
+  DESTINATION "${package_directory}")
+install(FILES LICENSE DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/bsi")
