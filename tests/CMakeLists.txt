@@ -1,0 +1,46 @@
+include(documentation.cmake)
+
+# These test the packaging and the compiler's messages, which a sanitizer has nothing to say about.
+if(NOT BSI_SANITIZERS)
+  add_subdirectory(compile_fail)
+  add_subdirectory(consumers)
+endif()
+
+if(NOT GTest_FOUND)
+  message(STATUS "GoogleTest (libgtest-dev) was not found, so the unit tests are not built")
+  # A run without the unit tests must not look like a pass.
+  add_test(NAME unit.needs_googletest COMMAND "${CMAKE_COMMAND}" -E false)
+  return()
+endif()
+
+# Builds the remaining arguments into `target`, and runs it as `name`.<isa> once for each instruction set.
+# Each run has a working directory of its own, because the runs overlap.
+function(bsi_add_suite name target)
+  add_executable(${target} ${ARGN})
+  bsi_developer_target(${target})
+  target_include_directories(${target} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
+  target_link_libraries(${target} PRIVATE GTest::gtest_main $<TARGET_NAME_IF_EXISTS:GTest::gmock>)
+  foreach(isa portable avx2 avx512)
+    set(scratch "${CMAKE_CURRENT_BINARY_DIR}/scratch/${name}.${isa}")
+    file(MAKE_DIRECTORY "${scratch}")
+    add_test(NAME ${name}.${isa} COMMAND ${target} --gtest_brief=1 WORKING_DIRECTORY "${scratch}")
+    set_tests_properties(${name}.${isa} PROPERTIES ENVIRONMENT BSI_ISA=${isa})
+  endforeach()
+endfunction()
+
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *_test.cpp)
+
+# Programs of their own: one replaces operator new, and the other is all that ThreadSanitizer has to build.
+foreach(name allocation threads)
+  if(${name}_test.cpp IN_LIST sources)
+    list(REMOVE_ITEM sources ${name}_test.cpp)
+    bsi_add_suite(${name} bsi_${name}_tests ${name}_test.cpp)
+  endif()
+endforeach()
+
+if(sources)
+  bsi_add_suite(unit bsi_tests ${sources})
+  target_precompile_headers(bsi_tests PRIVATE
+    <gtest/gtest.h> <algorithm> <array> <bit> <cmath> <functional> <map> <memory> <numeric> <optional> <random>
+    <ranges> <set> <span> <sstream> <string> <vector>)
+endif()
