@@ -1,0 +1,168 @@
+#include "table/keyed_table.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <numeric>
+#include <span>
+#include <string_view>
+#include <unordered_map>
+
+#include "table/key_column.hpp"
+#include "table/text.hpp"
+
+namespace examples {
+namespace {
+
+// Row numbers serve as 32-bit keys.
+constexpr std::uint64_t most_rows = std::numeric_limits<std::uint32_t>::max();
+
+// If all gains together fit, and all losses, then so does any key's share of them.
+[[nodiscard]] bool any_total_fits(std::span<const std::int64_t> codes) noexcept {
+  std::int64_t gains = 0;
+  std::int64_t losses = 0;
+  for (const std::int64_t code : codes) {
+    if (__builtin_add_overflow(gains, std::max<std::int64_t>(code, 0), &gains) ||
+        __builtin_add_overflow(losses, std::min<std::int64_t>(code, 0), &losses)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+void check_key_totals(std::span<const std::uint32_t> keys, const NumberColumn& column) {
+  const std::span<const std::int64_t> codes = column.codes();
+  if (any_total_fits(codes)) {
+    return;
+  }
+  // A total may leave the range and come back, so wraps are counted and not refused at once.
+  struct Total {
+    std::int64_t wrapped = 0;
+    std::int64_t wraps = 0;
+  };
+  std::unordered_map<std::uint32_t, Total> totals;
+  for (std::size_t row = 0; row < keys.size(); ++row) {
+    Total& total = totals[keys[row]];
+    if (__builtin_add_overflow(total.wrapped, codes[row], &total.wrapped)) {
+      total.wraps += codes[row] > 0 ? 1 : -1;
+    }
+  }
+  for (std::size_t row = 0; row < keys.size(); ++row) {
+    if (totals[keys[row]].wraps != 0) {
+      throw InputError(column.place().file + ": the total of " + in_quotes(column.place().name) +
+                       " for the key in data row " + std::to_string(row + 1) + " overflows 64 bits" +
+                       (column.scale().stored > 0 ? ". Keep fewer decimals with --round" : ""));
+    }
+  }
+}
+
+void add_number_columns(const TableReader& reader, const ColumnRequest& request, const NumberOptions& options,
+                        NumberHints hints, KeyedTable& table) {
+  for (const std::string& name : request.numbers) {
+    const ColumnPlace place = reader.column(name);
+    std::size_t index = 0;
+    while (index < table.numbers.size() && table.numbers[index].place().index != place.index) {
+      ++index;
+    }
+    if (index == table.numbers.size()) {
+      table.numbers.emplace_back(place, options, hints);
+    }
+    table.number_index.emplace(name, index);
+  }
+}
+
+[[nodiscard]] bool is_total_label(std::string_view cell) noexcept {
+  cell.remove_suffix(cell.ends_with(':') ? 1 : 0);
+  return is_word(cell, "total") || is_word(cell, "totals") || is_word(cell, "grand total") ||
+         is_word(cell, "sum");
+}
+
+// Rows of one kind that deserve a note.
+struct Sightings {
+  std::uint64_t count = 0;
+  std::uint64_t first_line = 0;
+
+  void add(std::uint64_t line) noexcept {
+    if (count++ == 0) {
+      first_line = line;
+    }
+  }
+
+  void report(const std::string& verb, const std::string& kind, std::vector<std::string>& notes) const {
+    if (count != 0) {
+      notes.push_back(verb + ' ' + counted(count, "row") + ' ' + kind +
+                      (count == 1 ? ", on line " : ", the first on line ") + std::to_string(first_line));
+    }
+  }
+};
+
+// Returns the number of rows.
+[[nodiscard]] std::size_t read_rows(TableReader& reader, std::optional<KeyColumn>& key, KeyedTable& table) {
+  std::size_t rows = 0;
+  Sightings keyless;
+  Sightings totals;
+  while (reader.next_row()) {
+    if (rows++ == most_rows) {
+      fail_at_line(reader.file(), reader.line(),
+                   "the table passes the limit of " + counted(most_rows, "row"));
+    }
+    const bool has_key = !key || key->append(reader.cell(key->place().index), reader.line());
+    if (!has_key) {
+      keyless.add(reader.line());
+    } else if (is_total_label(reader.cell(0))) {
+      totals.add(reader.line());
+    }
+    for (NumberColumn& column : table.numbers) {
+      column.append(has_key ? reader.cell(column.place().index) : "", reader.line());
+    }
+  }
+  keyless.report("left out", "with no key", table.notes);
+  totals.report("counted as data", "labelled as a total", table.notes);
+  return rows;
+}
+
+}  // namespace
+
+KeyedTable load_table(const std::string& path, const ColumnRequest& request, const ReadOptions& options) {
+  std::vector<std::string> wanted = request.numbers;
+  if (request.key) {
+    wanted.push_back(*request.key);
+  }
+  TableReader reader(path, wanted, options.table);
+  const Layout& layout = reader.layout();
+  const bool comma_delimited = layout.delimiter == Delimiter{','};
+
+  KeyedTable table;
+  std::optional<KeyColumn> key;
+  if (request.key) {
+    key.emplace(reader.column(*request.key), options.numbers, comma_delimited);
+  }
+  add_number_columns(reader, request, options.numbers, {.comma_delimited = comma_delimited}, table);
+  if (layout.skipped_rows != 0) {
+    table.notes.push_back("skipped " + counted(layout.skipped_rows, "row") +
+                          " above the column names on line " + std::to_string(layout.header_line));
+  }
+
+  const std::size_t rows = read_rows(reader, key, table);
+  if (rows == 0) {
+    table.notes.emplace_back("the table has no rows below its column names");
+  }
+  for (NumberColumn& column : table.numbers) {
+    column.finish();
+  }
+  if (key) {
+    table.keys = key->finish();
+    for (const NumberColumn& column : table.numbers) {
+      check_key_totals(table.keys, column);
+      if (column.place().index == key->place().index) {
+        table.notes.push_back("the key " + in_quotes(column.place().name) +
+                              " is also used as a number, so an id on several rows counts as their total");
+      }
+    }
+  } else {
+    table.keys.resize(rows);
+    std::iota(table.keys.begin(), table.keys.end(), std::uint32_t{1});
+  }
+  return table;
+}
+
+}  // namespace examples

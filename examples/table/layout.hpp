@@ -1,0 +1,41 @@
+// Finds a table's delimiter and its row of column names.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "table/record.hpp"
+
+namespace examples {
+
+/// What the user has settled; the rest is detected.
+struct LayoutOptions {
+  std::optional<Delimiter> delimiter;
+  std::optional<std::uint64_t> header_line;  ///< From 1.
+};
+
+struct Layout {
+  Delimiter delimiter;
+  std::size_t header_offset = 0;  ///< In bytes.
+  std::uint64_t header_line = 1;
+  std::size_t skipped_rows = 0;  ///< The rows above the header that are not blank.
+};
+
+/// The start of a file.
+struct Sample {
+  std::string_view file;
+  std::string_view text;
+  bool is_whole = false;
+};
+
+/// Tries each delimiter with each early row as the header. The best pair has the `wanted` names
+/// and as many cells as the rows below it. Returns nothing if the sample has no row to try, and
+/// throws `InputError` if two delimiters both fit.
+[[nodiscard]] std::optional<Layout> detect_layout(const Sample& sample, std::span<const std::string> wanted,
+                                                  const LayoutOptions& options);
+
+}  // namespace examples

@@ -1,0 +1,94 @@
+// Small operations on UTF-8 text. None depends on the locale.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace examples {
+
+inline constexpr std::string_view no_break_space = "\xC2\xA0";
+
+[[nodiscard]] constexpr std::uint8_t byte_of(char character) noexcept {
+  return static_cast<std::uint8_t>(character);
+}
+
+[[nodiscard]] constexpr bool is_digit(char character) noexcept {
+  return character >= '0' && character <= '9';
+}
+
+/// Whether a byte is the second or a later one of a UTF-8 character.
+[[nodiscard]] constexpr bool is_continuation(char character) noexcept {
+  return (byte_of(character) & 0xC0U) == 0x80U;
+}
+
+/// Drops spaces, no-break spaces and control characters (fixed-width exports pad with NULs) from
+/// both ends.
+[[nodiscard]] constexpr std::string_view trimmed(std::string_view text) noexcept {
+  while (!text.empty()) {
+    if (byte_of(text.front()) <= ' ') {
+      text.remove_prefix(1);
+    } else if (byte_of(text.back()) <= ' ') {
+      text.remove_suffix(1);
+    } else if (text.front() == no_break_space.front() && text.starts_with(no_break_space)) {
+      text.remove_prefix(no_break_space.size());
+    } else if (text.back() == no_break_space.back() && text.ends_with(no_break_space)) {
+      text.remove_suffix(no_break_space.size());
+    } else {
+      break;
+    }
+  }
+  return text;
+}
+
+/// Compares with a word given in lower-case ASCII.
+[[nodiscard]] constexpr bool is_word(std::string_view text, std::string_view word) noexcept {
+  if (text.size() != word.size()) {
+    return false;
+  }
+  for (std::size_t index = 0; index < text.size(); ++index) {
+    const bool capital = text[index] >= 'A' && text[index] <= 'Z';
+    if (text[index] + (capital ? 'a' - 'A' : 0) != word[index]) {
+      return false;
+    }
+  }
+  return true;
+}
+
+/// Appends a code point below U+10000 as UTF-8.
+inline void append_utf8(std::string& text, std::uint32_t point) {
+  if (point < 0x80U) {
+    text += static_cast<char>(point);
+    return;
+  }
+  if (point < 0x800U) {
+    text += static_cast<char>(0xC0U | (point >> 6U));
+  } else {
+    text += static_cast<char>(0xE0U | (point >> 12U));
+    text += static_cast<char>(0x80U | ((point >> 6U) & 0x3FU));
+  }
+  text += static_cast<char>(0x80U | (point & 0x3FU));
+}
+
+/// A user's text as a message shows it: quoted, cut short, and with no control character that a
+/// terminal would obey.
+[[nodiscard]] inline std::string in_quotes(std::string_view text) {
+  constexpr std::size_t longest = 60;  // Leaves room for the cause on a terminal's line.
+  std::string shown = "\"";
+  for (const char character : text) {
+    if (shown.size() > longest && !is_continuation(character)) {
+      shown += "...";
+      break;
+    }
+    shown += byte_of(character) < ' ' ? '?' : character;
+  }
+  return shown + '"';
+}
+
+/// "1 row", "2 rows".
+[[nodiscard]] inline std::string counted(std::uint64_t count, std::string_view noun) {
+  return std::to_string(count) + ' ' + std::string(noun) + (count == 1 ? "" : "s");
+}
+
+}  // namespace examples
