@@ -1,0 +1,102 @@
+// A --where condition, and its exact translation to a column's codes.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "table/decimal.hpp"
+#include "table/errors.hpp"
+#include "table/text.hpp"
+
+namespace examples {
+
+enum class Relation : std::uint8_t { less, less_equal, greater, greater_equal, equal, not_equal };
+
+struct Condition {
+  std::string column;
+  Relation relation = Relation::equal;
+  Decimal operand;
+};
+
+/// Parses text such as `price<=9.99`. Throws `UsageError`.
+[[nodiscard]] inline Condition parse_condition(std::string_view text) {
+  // Longer symbols first, so that <= is not taken for <.
+  constexpr std::array<std::pair<std::string_view, Relation>, 7> symbols{{
+      {"<=", Relation::less_equal},
+      {">=", Relation::greater_equal},
+      {"==", Relation::equal},
+      {"!=", Relation::not_equal},
+      {"<", Relation::less},
+      {">", Relation::greater},
+      {"=", Relation::equal},
+  }};
+  const auto error = [text](const std::string& cause) {
+    return UsageError("--where " + in_quotes(text) + ": " + cause);
+  };
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    for (const auto& [symbol, relation] : symbols) {
+      if (!text.substr(at).starts_with(symbol)) {
+        continue;
+      }
+      const std::string_view column = trimmed(text.substr(0, at));
+      const std::string_view operand = trimmed(text.substr(at + symbol.size()));
+      const std::optional<Decimal> number = parse_decimal(operand, DecimalMark::point);
+      if (column.empty()) {
+        throw error("a column's name must come first");
+      }
+      // A comma could mean either thing, and one operand has no column of cells to show which.
+      if (!number || operand.find(',') != std::string_view::npos) {
+        throw error(in_quotes(operand) + " is not TRUE, FALSE or a number written like -1234.5");
+      }
+      return {std::string(column), relation, *number};
+    }
+  }
+  throw error(
+      "expected a column, one of < <= > >= = == != and a number, all in quotes so that "
+      "the shell leaves them alone, as in 'price<100'");
+}
+
+/// The codes from `low` to `high`, both included; or, if `inverted`, all the others.
+struct CodeRange {
+  std::int64_t low = std::numeric_limits<std::int64_t>::min();
+  std::int64_t high = std::numeric_limits<std::int64_t>::max();
+  bool inverted = false;
+
+  [[nodiscard]] CodeRange operator!() const noexcept { return {low, high, !inverted}; }
+};
+
+/// The codes at `scale` that meet a condition. The operand may have any size and more decimals
+/// than the column: on cents, `< 0.101` is `not >= 11`, and `= 0.101` holds nothing.
+[[nodiscard]] inline CodeRange matching_codes(const Condition& condition, Scale scale) {
+  constexpr CodeRange all;
+  const auto floor = to_code(condition.operand, scale.stored, Rounding::down);
+  const auto ceiling = to_code(condition.operand, scale.stored, Rounding::up);
+  // An operand that has no code lies beyond every code, on the side of its sign.
+  const CodeRange beyond_low = condition.operand.negative ? all : !all;
+  const CodeRange at_least = ceiling ? CodeRange{.low = *ceiling} : beyond_low;
+  const CodeRange at_most = floor ? CodeRange{.high = *floor} : !beyond_low;
+  const CodeRange exactly = floor && floor == ceiling ? CodeRange{*floor, *floor} : !all;
+  switch (condition.relation) {
+    case Relation::less:
+      return !at_least;
+    case Relation::less_equal:
+      return at_most;
+    case Relation::greater:
+      return !at_most;
+    case Relation::greater_equal:
+      return at_least;
+    case Relation::not_equal:
+      return !exactly;
+    case Relation::equal:
+      break;
+  }
+  return exactly;
+}
+
+}  // namespace examples
