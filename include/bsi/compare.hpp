@@ -1,0 +1,88 @@
+// Comparisons. Each returns the mask of the keys where it holds.
+//
+// Two vectors of one type are compared over the union of their keys, where an absent key counts as 0. A
+// scalar may be of any arithmetic type and is never narrowed: on integers, less(v, 2.5) holds a 2. On a
+// floating vector it is first truncated as a stored value is. A NaN throws ValueError.
+#pragma once
+
+#include <initializer_list>
+#include <iterator>
+#include <utility>
+#include <vector>
+
+#include "bsi/detail/typed/operands.hpp"
+#include "bsi/options.hpp"
+
+namespace bsi {
+
+template <class A, class B>
+requires detail::Comparable<A, B>
+[[nodiscard]] detail::MaskOf<A, B> equal(const A& a, const B& b, const Options& options = {}) {
+  return detail::keys_where(a, detail::Relation::equal, b, options);
+}
+
+template <class A, class B>
+requires detail::Comparable<A, B>
+[[nodiscard]] detail::MaskOf<A, B> not_equal(const A& a, const B& b, const Options& options = {}) {
+  return detail::keys_where(a, detail::Relation::not_equal, b, options);
+}
+
+template <class A, class B>
+requires detail::Comparable<A, B>
+[[nodiscard]] detail::MaskOf<A, B> less(const A& a, const B& b, const Options& options = {}) {
+  return detail::keys_where(a, detail::Relation::less, b, options);
+}
+
+template <class A, class B>
+requires detail::Comparable<A, B>
+[[nodiscard]] detail::MaskOf<A, B> less_equal(const A& a, const B& b, const Options& options = {}) {
+  return detail::keys_where(a, detail::Relation::less_equal, b, options);
+}
+
+template <class A, class B>
+requires detail::Comparable<A, B>
+[[nodiscard]] detail::MaskOf<A, B> greater(const A& a, const B& b, const Options& options = {}) {
+  return detail::keys_where(a, detail::Relation::greater, b, options);
+}
+
+template <class A, class B>
+requires detail::Comparable<A, B>
+[[nodiscard]] detail::MaskOf<A, B> greater_equal(const A& a, const B& b, const Options& options = {}) {
+  return detail::keys_where(a, detail::Relation::greater_equal, b, options);
+}
+
+/// Both ends are included.
+template <AnyVector V, detail::Number Low, detail::Number High>
+[[nodiscard]] typename V::mask_type between(const V& vector, Low low, High high,
+                                            const Options& options = {}) {
+  const detail::CodeRange range{
+      detail::codes_where(detail::Relation::greater_equal, detail::Scalar::of(low), V::layout).low,
+      detail::codes_where(detail::Relation::less_equal, detail::Scalar::of(high), V::layout).high};
+  return detail::Access::make<typename V::mask_type>(
+      detail::space_of(vector), detail::keys_within(detail::slices_of(vector), range, options));
+}
+
+/// The keys whose value equals any in a range of scalars.
+template <AnyVector V, class Values>
+requires requires(const Values& values) { detail::Scalar::of(*std::begin(values)); }
+[[nodiscard]] typename V::mask_type is_in(const V& vector, const Values& values,
+                                          const Options& options = {}) {
+  std::vector<detail::Code> codes;
+  for (const auto value : values) {
+    const detail::CodeRange range =
+        detail::codes_where(detail::Relation::equal, detail::Scalar::of(value), V::layout);
+    if (range.low == range.high && V::layout.holds(range.low))
+      codes.push_back(static_cast<detail::Code>(range.low));
+  }
+  return detail::Access::make<typename V::mask_type>(
+      detail::space_of(vector),
+      detail::keys_among(detail::slices_of(vector), std::move(codes), V::layout, options));
+}
+
+template <AnyVector V, detail::Number T = typename V::mapped_type>
+[[nodiscard]] typename V::mask_type is_in(const V& vector, std::initializer_list<T> values,
+                                          const Options& options = {}) {
+  return is_in(vector, detail::as_span(values), options);
+}
+
+}  // namespace bsi

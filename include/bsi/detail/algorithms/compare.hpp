@@ -1,0 +1,145 @@
+// Comparisons of whole vectors, which give masks.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "bsi/detail/algorithms/order.hpp"
+#include "bsi/detail/chunk/driver.hpp"
+#include "bsi/detail/chunk/rows.hpp"
+#include "bsi/detail/scalar.hpp"
+
+namespace bsi::detail {
+
+enum class Relation : std::uint8_t { equal, not_equal, less, less_equal, greater, greater_equal };
+
+/// The relation that holds with the sides exchanged.
+[[nodiscard]] constexpr Relation mirrored(Relation relation) noexcept {
+  constexpr std::array mirrors{Relation::equal,         Relation::not_equal, Relation::greater,
+                               Relation::greater_equal, Relation::less,      Relation::less_equal};
+  return mirrors[static_cast<std::size_t>(relation)];
+}
+
+[[nodiscard]] inline Slices compare(const Slices& a, const Slices& b, Relation relation,
+                                    const Options& options) {
+  const bool swapped = relation == Relation::greater || relation == Relation::greater_equal;
+  if (swapped) relation = mirrored(relation);
+  return transform(std::array{swapped ? &b : &a, swapped ? &a : &b}, Cover::any, options,
+                   [&](Scan& scan, Writer& writer) {
+                     const Frame& frame = scan.frame();
+                     const Folded x = scan.folded(0);
+                     const Folded y = scan.folded(1);
+                     Plane holds = zero_plane;
+                     if (relation == Relation::equal || relation == Relation::not_equal) {
+                       holds = is_unequal(frame, x, y);
+                       if (relation == Relation::equal) holds = frame.invert(holds);
+                     } else {
+                       holds = is_less(frame, x, y, relation == Relation::less_equal);
+                     }
+                     writer.write_keys(scan.chunk(), frame, holds);
+                   });
+}
+
+/// The codes from `low` to `high` inclusive, or with `inverted` all others.
+struct CodeRange {
+  Int128 low = -4 * beyond_codes;
+  Int128 high = 4 * beyond_codes;
+  bool inverted = false;
+};
+
+/// The codes that stand in a relation to a scalar.
+[[nodiscard]] inline CodeRange codes_where(Relation relation, Scalar scalar, Layout layout) noexcept {
+  const Int128 truncated = scalar.code(layout.frac_bits);
+  // A floating vector truncates the scalar as it does a value. An integer vector sees 2.5 lie between 2
+  // and 3.
+  const bool exact = layout.is_floating || scalar.is_whole();
+  const Int128 floor = truncated - (!exact && scalar.negative ? 1 : 0);
+  const Int128 ceiling = floor + (exact ? 0 : 1);
+  switch (relation) {
+    case Relation::less:
+      return {.high = ceiling - 1};
+    case Relation::less_equal:
+      return {.high = floor};
+    case Relation::greater:
+      return {.low = floor + 1};
+    case Relation::greater_equal:
+      return {.low = ceiling};
+    default:
+      return {ceiling, floor, relation == Relation::not_equal};
+  }
+}
+
+/// The keys whose stored layers, read as unsigned, are below a bound. Layers under its lowest set bit cannot
+/// decide, and are not read.
+[[nodiscard]] inline Plane layers_below(Scan& scan, std::size_t operand, std::uint32_t width, Int128 bound) {
+  const Frame& frame = scan.frame();
+  if (bound <= 0) return zero_plane;
+  if ((bound >> width) != 0) return frame.present();
+  auto digit = static_cast<std::uint32_t>(std::countr_zero(static_cast<std::uint64_t>(bound)));
+  Word* const borrow = frame.blank();
+  for (; digit < width; ++digit) {
+    const Plane bit = ((bound >> digit) & 1) != 0 ? frame.present() : zero_plane;
+    const Plane layer = scan.plane(operand, Slices::first_layer + digit);
+    if (layer != bit) frame.kernels().borrow(layer, bit, borrow, borrow, frame.words());
+  }
+  return borrow;
+}
+
+/// The keys of a chunk whose codes lie in a range. A key that the operand lacks counts as 0.
+[[nodiscard]] inline Plane is_within(Scan& scan, std::size_t operand, const CodeRange& range) {
+  const Frame& frame = scan.frame();
+  const std::uint32_t width = scan.width(operand);
+  const Plane sign = scan.plane(operand, Slices::negatives_index);
+  const auto below = [&](Int128 bound) {
+    if (bound >= 0) return frame.either(sign, layers_below(scan, operand, width, bound));
+    // A negative code c is stored as -1 - c, which reverses the order.
+    return sign == zero_plane ? zero_plane : frame.without(sign, layers_below(scan, operand, width, -bound));
+  };
+  Plane within = zero_plane;
+  if (range.low < range.high) {
+    within = frame.without(below(range.high + 1), below(range.low));
+  } else if (range.low == range.high && (range.low < 0 ? ~range.low : range.low) >> width == 0) {
+    within = frame.invert(is_unequal(frame, scan.folded(operand), folded_constant(frame, range.low)));
+  }
+  return range.inverted ? frame.invert(within) : within;
+}
+
+[[nodiscard]] inline Slices keys_within(const Slices& vector, const CodeRange& range,
+                                        const Options& options) {
+  return transform(std::array{&vector}, Cover::all, options, [&](Scan& scan, Writer& writer) {
+    writer.write_keys(scan.chunk(), scan.frame(), is_within(scan, 0, range));
+  });
+}
+
+/// The keys whose codes are among some that the layout holds.
+[[nodiscard]] inline Slices keys_among(const Slices& vector, std::vector<Code> codes, Layout layout,
+                                       const Options& options) {
+  std::sort(codes.begin(), codes.end());
+  codes.erase(std::unique(codes.begin(), codes.end()), codes.end());
+  // A circuit for each code is cheaper than a search for each row up to about this many.
+  constexpr std::size_t circuit_limit = 128;
+  return transform(std::array{&vector}, Cover::all, options, [&](Scan& scan, Writer& writer) {
+    const Frame& frame = scan.frame();
+    if (codes.size() > (frame.is_packed() ? circuit_limit / 16 : circuit_limit)) {
+      const Planes found =
+          map_rows(frame, scan.codes(0), nullptr, 1, [&](Code* rows, Code* /*high*/, std::size_t count) {
+            for (Code& row : std::span(rows, count))
+              row = std::binary_search(codes.begin(), codes.end(), row) ? 1 : 0;
+          });
+      return writer.write_keys(scan.chunk(), frame, found[0]);
+    }
+    const Folded stored = scan.folded(0);
+    Word* const found = frame.blank();
+    const Workspace::Mark mark = frame.workspace().mark();
+    for (const Code code : codes) {
+      const Plane unequal = is_unequal(frame, stored, folded_constant(frame, layout.widen(code)));
+      frame.kernels().xor_or(unequal, frame.present(), found, found, frame.words());
+      frame.workspace().rewind(mark);
+    }
+    writer.write_keys(scan.chunk(), frame, found);
+  });
+}
+
+}  // namespace bsi::detail

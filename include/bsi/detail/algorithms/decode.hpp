@@ -1,0 +1,66 @@
+// From layers back to keys and codes.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+#include "bsi/detail/chunk/driver.hpp"
+#include "bsi/detail/chunk/rows.hpp"
+
+namespace bsi::detail {
+
+/// std::transform in blocks of a fixed size, which GCC vectorises at -O2.
+template <Integer From, Number To, std::invocable<From> Function>
+void convert(const From* __restrict from, std::size_t count, To* __restrict to, Function function) noexcept {
+  constexpr std::size_t block = 16;
+  for (; count >= block; count -= block, from += block, to += block) {
+    for (std::size_t i = 0; i < block; ++i) to[i] = function(from[i]);
+  }
+  for (std::size_t i = 0; i < count; ++i) to[i] = function(from[i]);
+}
+
+/// Some neighbouring keys with their codes, which a mask does not have.
+struct Decoded {
+  /// The rank of the first among all that are being decoded.
+  std::size_t rank;
+  ChunkId chunk;
+  std::span<const Offset> offsets;
+  const Code* codes;
+
+  template <Integer Key>
+  void write_keys(Position flip, Key* column) const noexcept {
+    const Position base = position_of(chunk, 0) ^ flip;
+    convert(offsets.data(), offsets.size(), column + rank,
+            [base](Offset offset) { return static_cast<Key>(base | offset); });
+  }
+
+  template <Number Value, Layout layout>
+  void write_values(Value* column) const noexcept {
+    convert(codes, offsets.size(), column + rank,
+            [](Code code) { return decode_value<Value, layout>(code); });
+  }
+};
+
+using DecodedVisitor = FunctionRef<void(const Decoded&)>;
+
+/// Hands over the keys in some of the chunks of a vector or mask, rising.
+inline void decode(const Slices& slices, std::span<const ChunkId> chunks, std::size_t rank, bool with_codes,
+                   DecodedVisitor visit) {
+  const std::array operands{&slices};
+  Plan(operands, Cover::all).visit(chunks, [&](Scan& scan) {
+    const auto pass_on = [&](std::span<const Offset> offsets, const Code* codes) {
+      visit({rank, scan.chunk(), offsets, codes});
+      rank += offsets.size();
+    };
+    if (with_codes) return visit_rows(scan.frame(), scan.codes(0), pass_on);
+    pass_on(scan.frame().offsets(), nullptr);
+  });
+}
+
+/// Hands over every key.
+inline void decode(const Slices& slices, bool with_codes, const Options& /*options*/, DecodedVisitor visit) {
+  decode(slices, slices.keys().chunks(), 0, with_codes, visit);
+}
+
+}  // namespace bsi::detail

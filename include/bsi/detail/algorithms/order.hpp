@@ -1,0 +1,30 @@
+// Comparisons of the codes in a chunk, on their layers as they are stored.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include "bsi/detail/chunk/planes.hpp"
+
+namespace bsi::detail {
+
+/// x < y, or x <= y: the last borrow of x - y, or of x - y - 1. Folding reverses the order of negative codes,
+/// so x < y among them is the opposite of folded x <= y: their chains start from the other borrow, and flip.
+[[nodiscard]] inline Plane is_less(const Frame& frame, Folded x, Folded y, bool or_equal) {
+  const Kernels& kernels = frame.kernels();
+  Word* const borrow = frame.copy(or_equal ? frame.invert(x.sign) : x.sign);
+  for (std::uint32_t i = 0; i < std::max(x.width, y.width); ++i) {
+    if (x[i] != y[i]) kernels.borrow(x[i], y[i], borrow, borrow, frame.words());
+  }
+  return frame.choose(frame.differ(x.sign, y.sign), x.sign, frame.differ(borrow, x.sign));
+}
+
+[[nodiscard]] inline Plane is_unequal(const Frame& frame, Folded x, Folded y) {
+  Word* const unequal = frame.copy(frame.differ(x.sign, y.sign));
+  for (std::uint32_t i = 0; i < std::max(x.width, y.width); ++i) {
+    if (x[i] != y[i]) frame.kernels().xor_or(x[i], y[i], unequal, unequal, frame.words());
+  }
+  return unequal;
+}
+
+}  // namespace bsi::detail

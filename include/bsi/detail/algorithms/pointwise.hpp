@@ -1,0 +1,163 @@
+// Arithmetic on whole vectors: an exact result for each chunk, fitted to the layout.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+
+#include "bsi/detail/algorithms/divide.hpp"
+#include "bsi/detail/algorithms/fit.hpp"
+#include "bsi/detail/chunk/driver.hpp"
+#include "bsi/detail/scalar.hpp"
+
+namespace bsi::detail {
+
+/// One side of an operation: a vector, or if that is null, a scalar.
+struct Operand {
+  const Slices* vector = nullptr;
+  Scalar scalar{};
+};
+
+/// An operation under way, at one chunk.
+struct Step {
+  Scan& scan;
+  const Frame& frame;
+  const std::array<Operand, 2>& sides;
+  const Target& target;
+
+  [[nodiscard]] Int128 scalar_code(std::size_t side) const noexcept {
+    return sides[side].scalar.code(target.layout.frac_bits);
+  }
+  [[nodiscard]] Planes codes(std::size_t side) const {
+    return sides[side].vector != nullptr ? scan.codes(side) : constant(frame, scalar_code(side));
+  }
+  [[nodiscard]] Folded folded(std::size_t side) const {
+    return sides[side].vector != nullptr ? scan.folded(side) : folded_constant(frame, scalar_code(side));
+  }
+};
+
+/// Returns a chunk's exact result.
+using Operation = Planes (*)(const Step&);
+
+[[nodiscard]] inline Slices pointwise(Operation operation, const std::array<Operand, 2>& sides,
+                                      const Target& target) {
+  const std::array operands{sides[0].vector, sides[1].vector};
+  return transform(operands, Cover::any, target.options, [&](Scan& scan, Writer& writer) {
+    const Planes exact = operation({scan, scan.frame(), sides, target});
+    writer.write(scan.chunk(), scan.frame(), fit(scan.chunk(), scan.frame(), exact, target));
+  });
+}
+
+/// One side as ±magnitude × 2^exponent.
+struct Factor {
+  Planes magnitude;
+  Plane sign;
+  std::int32_t exponent;
+};
+
+[[nodiscard]] inline Factor factor(const Step& step, std::size_t side) {
+  if (step.sides[side].vector == nullptr) {
+    const Scalar& scalar = step.sides[side].scalar;
+    return {constant(step.frame, scalar.magnitude), scalar.negative ? step.frame.present() : zero_plane,
+            scalar.exponent};
+  }
+  const Planes codes = step.scan.codes(side);
+  return {magnitude(step.frame, codes), codes.sign, -static_cast<std::int32_t>(step.target.layout.frac_bits)};
+}
+
+/// Truncates a double that is not negative to a low word and a last digit, as a quotient is held.
+inline void truncate_double(double value, std::uint64_t& low, std::uint64_t& beyond) noexcept {
+  beyond = value < 0x1p64 ? 0 : 1;
+  if (beyond != 0) value = std::isinf(value) ? 0 : std::fmod(value, 0x1p64);
+  low = static_cast<std::uint64_t>(value);
+}
+
+/// A scalar with a fraction has no exact code, so it meets each magnitude in double precision.
+[[nodiscard]] inline Planes with_fraction(const Step& step, Planes codes, std::size_t scalar_side,
+                                          bool dividing) {
+  const bool is_dividend = dividing && scalar_side == 0;
+  const auto frac_bits = static_cast<std::int32_t>(step.target.layout.frac_bits);
+  const double scalar =
+      std::ldexp(step.sides[scalar_side].scalar.absolute(), is_dividend ? 2 * frac_bits : 0);
+  const Planes result =
+      map_rows(step.frame, codes, nullptr, quotient_width,
+               [&](std::uint64_t* low, std::uint64_t* high, std::size_t count) {
+                 for (std::size_t i = 0; i < count; ++i) {
+                   const auto code = static_cast<double>(low[i]);
+                   double value = 0;
+                   if (low[i] != 0)
+                     value = is_dividend ? scalar / code : dividing ? code / scalar : code * scalar;
+                   truncate_double(value, low[i], high[i]);
+                 }
+               });
+  return trim(step.frame, result);
+}
+
+/// Products and quotients are taken on magnitudes, which truncates them toward zero.
+[[nodiscard]] inline Planes product_or_quotient(const Step& step, bool dividing) {
+  const Factor x = factor(step, 0);
+  const Factor y = factor(step, 1);
+  const auto frac_bits = static_cast<std::int32_t>(step.target.layout.frac_bits);
+  const Algorithm algorithm = step.target.options.algorithm;
+  Planes result;
+  if (!step.sides[0].scalar.is_whole()) {
+    result = with_fraction(step, y.magnitude, 0, dividing);
+  } else if (!step.sides[1].scalar.is_whole()) {
+    result = with_fraction(step, x.magnitude, 1, dividing);
+  } else if (dividing) {
+    result = divide(step.frame, x.magnitude, y.magnitude, x.exponent - y.exponent + frac_bits, algorithm);
+  } else {
+    // Long multiplication skips the empty digits of its second operand, and a scalar has many.
+    const bool swapped = step.sides[0].vector == nullptr;
+    result = multiply(step.frame, (swapped ? y : x).magnitude, (swapped ? x : y).magnitude,
+                      x.exponent + y.exponent + frac_bits, algorithm);
+  }
+  // Wrapping discards the digits above the layout, so they need not be negated.
+  if (step.target.options.overflow == Overflow::wrap)
+    result.width = std::min(result.width, step.target.layout.bits());
+  return negate_where(step.frame, result, step.frame.differ(x.sign, y.sign));
+}
+
+[[nodiscard]] inline Planes extreme(const Step& step, bool least) {
+  const Folded x = step.folded(0);
+  const Folded y = step.folded(1);
+  return choose(step.frame, is_less(step.frame, x, y, false), unfold(step.frame, least ? x : y),
+                unfold(step.frame, least ? y : x));
+}
+
+namespace operation {
+
+[[nodiscard]] inline Planes add(const Step& step) {
+  return detail::add(step.frame, step.codes(0), step.codes(1), false);
+}
+[[nodiscard]] inline Planes subtract(const Step& step) {
+  return detail::add(step.frame, step.codes(0), step.codes(1), true);
+}
+[[nodiscard]] inline Planes multiply(const Step& step) { return product_or_quotient(step, false); }
+[[nodiscard]] inline Planes divide(const Step& step) { return product_or_quotient(step, true); }
+[[nodiscard]] inline Planes minimum(const Step& step) { return extreme(step, true); }
+[[nodiscard]] inline Planes maximum(const Step& step) { return extreme(step, false); }
+[[nodiscard]] inline Planes negate(const Step& step) {
+  return negate_where(step.frame, step.codes(0), step.frame.present());
+}
+[[nodiscard]] inline Planes abs(const Step& step) { return magnitude(step.frame, step.codes(0)); }
+
+/// The first side is a mask, read as a vector of ones.
+[[nodiscard]] inline Planes ones(const Step& step) {
+  return constant(step.frame, Int128{1} << step.target.layout.frac_bits);
+}
+[[nodiscard]] inline Planes keep_under_mask(const Step& step) {
+  return choose(step.frame, step.scan.keys(0), step.codes(1), {});
+}
+
+/// The second side's exponent is the change in fraction bits.
+[[nodiscard]] inline Planes rescale(const Step& step) {
+  const Planes codes = step.codes(0);
+  const std::int32_t exponent = step.sides[1].scalar.exponent;
+  if (exponent >= 0) return scale(step.frame, codes, exponent);
+  return negate_where(step.frame, scale(step.frame, magnitude(step.frame, codes), exponent), codes.sign);
+}
+
+}  // namespace operation
+
+}  // namespace bsi::detail

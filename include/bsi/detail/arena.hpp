@@ -1,0 +1,82 @@
+// The memory of one vector's containers. They are laid end to end in the order that they are written, so a
+// chunk's layers are neighbours, and a million small containers cost a few allocations.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include "bsi/detail/buffer.hpp"
+
+namespace bsi::detail {
+
+class Arena {
+ public:
+  Arena() noexcept = default;
+  Arena(Arena&& other) noexcept { swap(other); }
+  Arena& operator=(Arena&& other) noexcept {
+    swap(other);
+    return *this;
+  }
+
+  /// Makes sure that the next `bytes`, padding included, can be taken without allocating.
+  void reserve(std::size_t bytes) {
+    if (static_cast<std::size_t>(end_ - top_) < bytes) grow(bytes);
+  }
+
+  /// Where the next `take` with this alignment will start. Reserved memory may be written before it is taken.
+  [[nodiscard]] std::byte* top(std::size_t alignment) const noexcept {
+    return top_ + padding(top_, alignment);
+  }
+
+  std::byte* take(std::size_t bytes, std::size_t alignment) noexcept {
+    std::byte* const start = top(alignment);
+    top_ = start + bytes;
+    return start;
+  }
+
+  /// Sizes the next block for about this much more.
+  void expect(std::size_t bytes) noexcept { expected_ = bytes; }
+
+  [[nodiscard]] std::size_t capacity() const noexcept { return capacity_; }
+  [[nodiscard]] std::size_t used() const noexcept {
+    return capacity_ - static_cast<std::size_t>(end_ - top_);
+  }
+
+  /// Takes over the other's blocks. Nothing in them moves.
+  void absorb(Arena&& other) {
+    blocks_.reserve(blocks_.size() + other.blocks_.size());
+    for (Buffer<std::byte>& block : other.blocks_) blocks_.push_back(std::move(block));
+    capacity_ += other.capacity_;
+  }
+
+ private:
+  /// Just under the size from which glibc always maps, and faults in, fresh memory.
+  static constexpr std::size_t largest_block = std::size_t{30} << 20;
+
+  [[gnu::noinline]] void grow(std::size_t bytes) {
+    const std::size_t planned = expected_ > 0 ? std::max(expected_, capacity_ / 8) : capacity_ / 2;
+    const Buffer<std::byte>& block = blocks_.emplace_back(std::max(bytes, std::min(planned, largest_block)));
+    top_ = block.data();
+    end_ = top_ + block.size();
+    capacity_ += block.size();
+    expected_ = 0;
+  }
+
+  void swap(Arena& other) noexcept {
+    blocks_.swap(other.blocks_);
+    std::swap(top_, other.top_);
+    std::swap(end_, other.end_);
+    std::swap(capacity_, other.capacity_);
+    std::swap(expected_, other.expected_);
+  }
+
+  std::vector<Buffer<std::byte>> blocks_;
+  std::byte* top_ = nullptr;
+  std::byte* end_ = nullptr;
+  std::size_t capacity_ = 0;
+  std::size_t expected_ = 0;
+};
+
+}  // namespace bsi::detail

@@ -1,0 +1,63 @@
+// Raw memory: aligned to a cache line, not zeroed, and on huge pages when it is large.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <new>
+#include <type_traits>
+#include <utility>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+#include "bsi/detail/numbers.hpp"
+#include "bsi/detail/plane.hpp"
+
+namespace bsi::detail {
+
+/// The bytes from `address` to the next multiple of `alignment`, which is a power of two.
+[[nodiscard]] inline std::size_t padding(const void* address, std::size_t alignment) noexcept {
+  return (0 - reinterpret_cast<std::uintptr_t>(address)) & (alignment - 1);
+}
+
+/// Faulting fresh memory in 4 KiB at a time costs more than most operations do.
+inline void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) noexcept {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t huge_page = std::size_t{2} << 20;
+  const std::size_t skipped = padding(data, huge_page);
+  if (bytes < skipped + huge_page) return;
+  ::madvise(static_cast<std::byte*>(data) + skipped, (bytes - skipped) / huge_page * huge_page,
+            MADV_HUGEPAGE);
+#endif
+}
+
+template <class T>
+requires std::is_trivially_copyable_v<T>
+class Buffer {
+ public:
+  Buffer() noexcept = default;
+  explicit Buffer(std::size_t size)
+      : allocation_(static_cast<std::byte*>(::operator new(size * sizeof(T) + line_bytes))), size_(size) {
+    prefer_huge_pages(data(), size * sizeof(T));
+  }
+  Buffer(Buffer&& other) noexcept
+      : allocation_(std::exchange(other.allocation_, nullptr)), size_(std::exchange(other.size_, 0)) {}
+  Buffer& operator=(Buffer&& other) noexcept {
+    std::swap(allocation_, other.allocation_);
+    std::swap(size_, other.size_);
+    return *this;
+  }
+  ~Buffer() { ::operator delete(allocation_); }
+
+  [[nodiscard]] T* data() const noexcept {
+    return reinterpret_cast<T*>(allocation_ + padding(allocation_, line_bytes));
+  }
+  [[nodiscard]] std::size_t size() const noexcept { return size_; }
+
+ private:
+  std::byte* allocation_ = nullptr;
+  std::size_t size_ = 0;
+};
+
+}  // namespace bsi::detail

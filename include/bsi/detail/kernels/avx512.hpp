@@ -1,0 +1,193 @@
+// Primitives for AVX-512 with its byte and bit instructions: Ice Lake, Zen 4 and later.
+#pragma once
+
+#ifdef __x86_64__
+
+#include <immintrin.h>
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+
+#include "bsi/detail/kernels/table.hpp"
+#include "bsi/detail/numbers.hpp"
+
+namespace bsi::detail::avx512 {
+
+[[nodiscard]] inline bool is_supported() noexcept {
+  return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
+         __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vbmi") &&
+         __builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("avx512vpopcntdq") &&
+         __builtin_cpu_supports("gfni") && __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2") &&
+         __builtin_cpu_supports("popcnt");
+}
+
+using ByteOrder = std::array<std::uint8_t, 64>;
+
+/// The bytes `first + i / ways * step + i % ways * 64`: a run, or two registers' runs taken in turn.
+[[nodiscard]] consteval ByteOrder byte_order(std::size_t first, std::size_t step, std::size_t ways) noexcept {
+  ByteOrder order{};
+  for (std::size_t i = 0; i < 64; ++i)
+    order[i] = static_cast<std::uint8_t>(first + i / ways * step + i % ways * 64);
+  return order;
+}
+
+inline constexpr ByteOrder rising = byte_order(0, 1, 1);
+inline constexpr ByteOrder even_bytes = byte_order(0, 2, 1);
+inline constexpr ByteOrder odd_bytes = byte_order(1, 2, 1);
+inline constexpr ByteOrder zipped_low = byte_order(0, 1, 2);
+inline constexpr ByteOrder zipped_high = byte_order(32, 1, 2);
+
+#ifdef __clang__
+#pragma clang attribute push(                                                                              \
+    __attribute__((                                                                                        \
+        target("avx512f,avx512bw,avx512dq,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,bmi,bmi2,popcnt"))), \
+    apply_to = function)
+#else
+#pragma GCC push_options
+#pragma GCC target("avx512f,avx512bw,avx512dq,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,bmi,bmi2,popcnt")
+#endif
+
+inline constexpr std::string_view name = "avx512";
+/// Counting bits is as quick as loading them, and 32 registers hold a square tile.
+inline constexpr std::size_t tile_height = 4;
+
+using Block = Word __attribute__((vector_size(64)));
+
+#include "bsi/detail/kernels/generic/block.inl"
+
+[[nodiscard]] inline __m512i native(Block block) noexcept { return reinterpret_cast<__m512i>(block); }
+[[nodiscard]] inline Block as_block(__m512i value) noexcept { return reinterpret_cast<Block>(value); }
+
+[[nodiscard]] inline bool is_zero(Block block) noexcept {
+  return _mm512_test_epi64_mask(native(block), native(block)) == 0;
+}
+
+[[nodiscard]] inline Block count_lanes(Block block) noexcept {
+  return as_block(_mm512_popcnt_epi64(native(block)));
+}
+
+[[nodiscard]] inline Block shuffle(Block a, Block b, const ByteOrder& order) noexcept {
+  return as_block(_mm512_permutex2var_epi8(native(a), native(load(&order)), native(b)));
+}
+
+/// Byte b of register r moves to place 8b + r of the eight. Each round rotates that index one bit left.
+[[gnu::always_inline]] inline void interleave(Block (&blocks)[8]) noexcept {
+#pragma GCC unroll 3
+  for (std::size_t round = 0; round < 3; ++round) {
+    const Block in[8] = {blocks[0], blocks[1], blocks[2], blocks[3],
+                         blocks[4], blocks[5], blocks[6], blocks[7]};
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < 4; ++i) {
+      blocks[2 * i] = shuffle(in[i], in[i + 4], zipped_low);
+      blocks[2 * i + 1] = shuffle(in[i], in[i + 4], zipped_high);
+    }
+  }
+}
+
+[[gnu::always_inline]] inline void deinterleave(Block (&blocks)[8]) noexcept {
+#pragma GCC unroll 3
+  for (std::size_t round = 0; round < 3; ++round) {
+    const Block in[8] = {blocks[0], blocks[1], blocks[2], blocks[3],
+                         blocks[4], blocks[5], blocks[6], blocks[7]};
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < 4; ++i) {
+      blocks[i] = shuffle(in[2 * i], in[2 * i + 1], even_bytes);
+      blocks[i + 4] = shuffle(in[2 * i], in[2 * i + 1], odd_bytes);
+    }
+  }
+}
+
+/// Transposes each word as an 8 x 8 matrix. GFNI multiplies it by the identity, reading its rows last to
+/// first.
+[[nodiscard]] inline Block transpose_bits(Block block) noexcept {
+  const __m512i reversed = _mm512_shuffle_epi8(native(block), native(load(&rising) ^ 0x0707070707070707));
+  return as_block(_mm512_gf2p8affine_epi64_epi8(native(Block{} + 0x8040201008040201), reversed, 0));
+}
+
+/// Gathers the top bits of 64 bytes, and zeroes the bytes.
+[[nodiscard]] inline Word take_flags(std::uint8_t* flags) noexcept {
+  const Word bits = _mm512_movepi8_mask(native(load(flags)));
+  store(flags, Block{});
+  return bits;
+}
+
+[[nodiscard]] inline __m512i broadcast(std::size_t offset) noexcept {
+  return _mm512_set1_epi16(static_cast<std::int16_t>(offset));
+}
+
+/// Writes the offsets of one word's bits, and returns the next place.
+[[nodiscard]] inline Offset* list_word(Word bits, std::size_t base, Offset* out) noexcept {
+  const __m512i all = native(load(&rising));
+  const Block places = as_block(_mm512_mask_compress_epi8(all, bits, all));
+  const std::int64_t count = _mm_popcnt_u64(bits);
+  store(out, shuffle(places, Block{}, zipped_low) | as_block(broadcast(base)));
+  if (count > 32) store(out + 32, shuffle(places, Block{}, zipped_high) | as_block(broadcast(base)));
+  return out + count;
+}
+
+/// A bit for each word of a line that is not zero.
+[[nodiscard]] inline Word live_words(Plane line) noexcept {
+  return _mm512_test_epi64_mask(native(load(line)), native(load(line)));
+}
+
+#include "bsi/detail/kernels/generic/list.inl"
+
+inline std::uint32_t pick(const Offset* frame, std::size_t size, Plane plane, Offset* out) noexcept {
+  Offset* next = out;
+  for (std::size_t first = 0; first < size; first += 64) {
+    Word bits = plane[first / 64];
+#pragma GCC unroll 2
+    for (std::size_t half = 0; half < 64; half += 32, bits >>= 32) {
+      const __m512i offsets = native(load(frame + first + half));
+      store(next, as_block(_mm512_mask_compress_epi16(offsets, static_cast<__mmask32>(bits), offsets)));
+      next += _mm_popcnt_u32(static_cast<std::uint32_t>(bits));
+    }
+  }
+  return static_cast<std::uint32_t>(next - out);
+}
+
+/// Which of 32 offsets are in a rising window of 32: a binary search in every lane at once.
+[[nodiscard]] inline Word search(__m512i offsets, __m512i window) noexcept {
+  __m512i place = _mm512_setzero_si512();
+#pragma GCC unroll 5
+  for (std::size_t step = 16; step > 0; step /= 2) {
+    const __m512i further = place | broadcast(step);
+    const __mmask32 reached = _mm512_cmple_epu16_mask(_mm512_permutexvar_epi16(further, window), offsets);
+    place = _mm512_mask_mov_epi16(place, reached, further);
+  }
+  return _mm512_cmpeq_epi16_mask(_mm512_permutexvar_epi16(place, window), offsets);
+}
+
+/// Walks the frame 64 offsets at a time, and the members 32 at a time, as a merge does.
+[[nodiscard]] inline bool match(const Offset* frame, std::size_t size, const Offset* members,
+                                std::size_t count, Word* out) noexcept {
+  if (size > 128 && size > 2 * count) return false;
+  const __m512i last_member = broadcast(members[count - 1]);
+  for (std::size_t first = 0, at = 0; first < size; first += 64) {
+    const std::size_t slots = std::min<std::size_t>(size - first, 64);
+    Word bits = 0;
+    for (;; at += 32) {
+      const std::size_t length = std::min<std::size_t>(count - at, 32);
+      const __m512i window =
+          _mm512_mask_loadu_epi16(last_member, static_cast<__mmask32>(low_bits(length)), members + at);
+      bits |= search(native(load(frame + first)), window);
+      if (slots > 32) bits |= search(native(load(frame + first + 32)), window) << 32;
+      if (at + length == count || members[at + length] > frame[first + slots - 1]) break;
+    }
+    out[first / 64] = bits & low_bits(slots);
+  }
+  return true;
+}
+
+#include "bsi/detail/kernels/generic/kernels.inl"
+
+#ifdef __clang__
+#pragma clang attribute pop
+#else
+#pragma GCC pop_options
+#endif
+
+}  // namespace bsi::detail::avx512
+
+#endif

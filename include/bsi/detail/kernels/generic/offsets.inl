@@ -1,0 +1,33 @@
+// Offsets to planes, written once on `take_flags`.
+
+inline void spread(const Offset* offsets, std::size_t count, Word* plane) noexcept {
+  // Neighbours share a word, and each would wait for the other's store. Offsets far apart seldom do.
+  constexpr std::size_t streams = 8;
+  const std::size_t stride = count / streams;
+  for (std::size_t i = 0; i < stride; ++i) {
+#pragma GCC unroll 8
+    for (std::size_t stream = 0; stream < streams; ++stream) {
+      const std::size_t offset = offsets[stream * stride + i];
+      plane[offset / 64] |= Word{1} << (offset % 64);
+    }
+  }
+  for (std::size_t i = streams * stride; i < count; ++i)
+    plane[offsets[i] / 64] |= Word{1} << (offsets[i] % 64);
+}
+
+inline void probe(const Offset* frame, std::size_t size, Plane bitset, Word* out) noexcept {
+  for (std::size_t first = 0; first < size; first += 64) {
+    Word bits = 0;
+    for (std::size_t slot = std::min(size, first + 64); slot-- > first;) {
+      bits = 2 * bits + ((bitset[frame[slot] / 64] >> (frame[slot] % 64)) & 1);
+    }
+    out[first / 64] = bits;
+  }
+}
+
+inline void look_up(const Offset* slots, std::size_t size, const Offset* members, std::size_t count,
+                    std::uint8_t* flags, Word* out) noexcept {
+#pragma GCC unroll 4
+  for (std::size_t i = 0; i < count; ++i) (flags - 1)[slots[members[i]]] = 0x80;
+  for (std::size_t first = 0; first < size; first += 64) out[first / 64] = take_flags(flags + first);
+}

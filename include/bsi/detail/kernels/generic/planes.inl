@@ -1,0 +1,103 @@
+// Boolean circuits and counts over planes, written once on `Block`, `count_lanes` and `is_zero`.
+
+inline void masked_xor(Plane a, Plane b, Plane c, Word* out, std::size_t words) noexcept {
+  for (std::size_t i = 0; i < words; i += block_words)
+    store(out + i, (load(a + i) ^ load(b + i)) & load(c + i));
+}
+
+inline void xor_or(Plane a, Plane b, Plane c, Word* out, std::size_t words) noexcept {
+  for (std::size_t i = 0; i < words; i += block_words)
+    store(out + i, (load(a + i) ^ load(b + i)) | load(c + i));
+}
+
+[[nodiscard]] inline Block blend(Block condition, Block yes, Block no) noexcept {
+  return no ^ (condition & (yes ^ no));
+}
+
+inline void choose(Plane a, Plane b, Plane c, Word* out, std::size_t words) noexcept {
+  for (std::size_t i = 0; i < words; i += block_words) {
+    store(out + i, blend(load(a + i), load(b + i), load(c + i)));
+  }
+}
+
+inline void borrow(Plane a, Plane b, Plane c, Word* out, std::size_t words) noexcept {
+  for (std::size_t i = 0; i < words; i += block_words) {
+    const Block subtrahend = load(b + i);
+    store(out + i, blend(load(a + i) ^ subtrahend, subtrahend, load(c + i)));
+  }
+}
+
+template <bool inverted, bool gated>
+void full_add(Plane x, Plane y, Plane gate, Word* carry, Word* sum, std::size_t words) noexcept {
+  for (std::size_t i = 0; i < words; i += block_words) {
+    const Block left = load(x + i);
+    const Block incoming = load(carry + i);
+    Block right = inverted ? ~load(y + i) : load(y + i);
+    if constexpr (gated) right &= load(gate + i);
+    store(sum + i, left ^ right ^ incoming);
+    store(carry + i, blend(left ^ right, incoming, left));
+  }
+}
+
+inline void negate(Plane x, Plane gate, Word* seen, Word* out, std::size_t words) noexcept {
+  for (std::size_t i = 0; i < words; i += block_words) {
+    const Block digit = load(x + i);
+    const Block below = load(seen + i);
+    store(out + i, digit ^ (load(gate + i) & below));
+    store(seen + i, below | digit);
+  }
+}
+
+[[nodiscard]] inline std::uint32_t fold(Plane x, Plane sign, Plane present, Word* seen, Word* out,
+                                        std::size_t words) noexcept {
+  Block counts{};
+  for (std::size_t i = 0; i < words; i += block_words) {
+    const Block folded = (load(x + i) ^ load(sign + i)) & load(present + i);
+    store(seen + i, load(seen + i) | folded);
+    store(out + i, folded);
+    counts += count_lanes(folded);
+  }
+  return static_cast<std::uint32_t>(sum_lanes(counts));
+}
+
+[[nodiscard]] inline std::uint32_t count(Plane a, Plane b, std::size_t words) noexcept {
+  Block counts{};
+  for (std::size_t i = 0; i < words; i += block_words) counts += count_lanes(load(a + i) & load(b + i));
+  return static_cast<std::uint32_t>(sum_lanes(counts));
+}
+
+[[nodiscard]] inline bool intersects(Plane a, Plane b, std::size_t words) noexcept {
+  for (std::size_t i = 0; i < words; i += block_words) {
+    if (!is_zero(load(a + i) & load(b + i))) return true;
+  }
+  return false;
+}
+
+/// `height` planes against four, so that each load serves several products.
+template <std::size_t height>
+void tally_tile(const Plane* x, const std::array<Plane, 4>& y, Tally* tallies, std::size_t words) noexcept {
+  Block counts[height + 3]{};
+  for (std::size_t word = 0; word < words; word += block_words) {
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < height; ++i) {
+      const Block left = load(x[i] + word);
+#pragma GCC unroll 4
+      for (std::size_t j = 0; j < 4; ++j) counts[i + j] += count_lanes(left & load(y[j] + word));
+    }
+  }
+#pragma GCC unroll 7
+  for (std::size_t i = 0; i < height + 3; ++i) store(&tallies[i], load(&tallies[i]) + counts[i]);
+}
+
+inline void tally(const Plane* x, std::size_t x_count, const Plane* y, std::size_t y_count, Tally* tallies,
+                  std::size_t words) noexcept {
+  for (std::size_t j = 0; j < y_count; j += 4) {
+    std::array<Plane, 4> columns{zero_plane, zero_plane, zero_plane, zero_plane};
+    for (std::size_t k = 0; k < 4 && j + k < y_count; ++k) columns[k] = y[j + k];
+    std::size_t i = 0;
+    for (; i + tile_height <= x_count; i += tile_height) {
+      tally_tile<tile_height>(x + i, columns, tallies + i + j, words);
+    }
+    for (; i < x_count; ++i) tally_tile<1>(x + i, columns, tallies + i + j, words);
+  }
+}

@@ -1,0 +1,94 @@
+// Primitives in the compiler's own vector types, which become SSE2 or NEON.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+
+#include "bsi/detail/kernels/table.hpp"
+#include "bsi/detail/numbers.hpp"
+
+static_assert(std::endian::native == std::endian::little, "bsi needs a little-endian machine");
+
+namespace bsi::detail::portable {
+
+inline constexpr std::string_view name = "portable";
+/// Counting bits takes far longer than loading them, so a taller tile would gain nothing.
+inline constexpr std::size_t tile_height = 1;
+
+using Block = Word __attribute__((vector_size(16)));
+using Bytes = std::uint8_t __attribute__((vector_size(16)));
+
+#include "bsi/detail/kernels/generic/block.inl"
+
+[[nodiscard]] inline bool is_zero(Block block) noexcept { return (block[0] | block[1]) == 0; }
+
+/// The bits set in each word.
+[[nodiscard]] inline Block count_lanes(Block block) noexcept {
+  block -= (block >> 1) & 0x5555555555555555;
+  block = (block & 0x3333333333333333) + ((block >> 2) & 0x3333333333333333);
+  block = (block + (block >> 4)) & 0x0F0F0F0F0F0F0F0F;
+  block += block >> 8;
+  block += block >> 16;
+  return (block + (block >> 32)) & 0x7F;
+}
+
+[[nodiscard]] inline Block zip_low(Block a, Block b) noexcept {
+  return reinterpret_cast<Block>(__builtin_shufflevector(reinterpret_cast<Bytes>(a),
+                                                         reinterpret_cast<Bytes>(b), 0, 16, 1, 17, 2, 18, 3,
+                                                         19, 4, 20, 5, 21, 6, 22, 7, 23));
+}
+
+[[nodiscard]] inline Block zip_high(Block a, Block b) noexcept {
+  return reinterpret_cast<Block>(__builtin_shufflevector(reinterpret_cast<Bytes>(a),
+                                                         reinterpret_cast<Bytes>(b), 8, 24, 9, 25, 10, 26, 11,
+                                                         27, 12, 28, 13, 29, 14, 30, 15, 31));
+}
+
+#include "bsi/detail/kernels/generic/shuffles.inl"
+
+/// Byte b of register r moves to place 8b + r of the eight.
+[[gnu::always_inline]] inline void interleave(Block (&blocks)[8]) noexcept { interleave_lanes(blocks); }
+[[gnu::always_inline]] inline void deinterleave(Block (&blocks)[8]) noexcept { deinterleave_lanes(blocks); }
+
+/// Gathers the top bits of 64 bytes, and zeroes the bytes.
+[[nodiscard]] inline Word take_flags(std::uint8_t* flags) noexcept {
+  Word bits = 0;
+  for (std::size_t group = 0; group < 8; ++group) {
+    Word eight = 0;
+    std::memcpy(&eight, flags + 8 * group, sizeof eight);
+    // The product has a copy of bit 8i + 7 at bit 56 + i.
+    bits |= ((eight * 0x0002040810204081) >> 56) << (8 * group);
+  }
+  std::memset(flags, 0, 64);
+  return bits;
+}
+
+inline std::uint32_t list(Plane plane, std::size_t words, Offset* out) noexcept {
+  std::uint32_t count = 0;
+  for (std::size_t word = 0; word < words; ++word) {
+    for (Word bits = plane[word]; bits != 0; bits &= bits - 1) {
+      out[count++] = static_cast<Offset>(64 * word + lowest_bit(bits));
+    }
+  }
+  return count;
+}
+
+inline std::uint32_t pick(const Offset* frame, std::size_t size, Plane plane, Offset* out) noexcept {
+  std::uint32_t count = 0;
+  for (std::size_t first = 0; first < size; first += 64) {
+    for (Word bits = plane[first / 64]; bits != 0; bits &= bits - 1)
+      out[count++] = frame[first + lowest_bit(bits)];
+  }
+  return count;
+}
+
+/// Without wide comparisons the table is faster at every size.
+[[nodiscard]] inline bool match(const Offset* /*frame*/, std::size_t /*size*/, const Offset* /*members*/,
+                                std::size_t /*count*/, Word* /*out*/) noexcept {
+  return false;
+}
+
+#include "bsi/detail/kernels/generic/kernels.inl"
+
+}  // namespace bsi::detail::portable

@@ -1,0 +1,81 @@
+// What each instruction set provides. Kernels never allocate or throw, and know nothing of keys or layouts.
+//
+// `words` is a multiple of `line_words`. An output plane may be one of the inputs.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include "bsi/detail/plane.hpp"
+
+namespace bsi::detail {
+
+/// Kernels read and write rows, and write offsets, up to this many past the last.
+inline constexpr std::size_t kernel_overrun = 64;
+
+/// A count of bits, left spread over a register's lanes so that adding to it is one instruction.
+struct alignas(line_bytes) Tally {
+  std::array<std::uint64_t, line_words> lanes{};
+};
+
+struct Kernels {
+  using Gate = void (*)(Plane a, Plane b, Plane c, Word* out, std::size_t words) noexcept;
+  using Adder = void (*)(Plane x, Plane y, Plane gate, Word* carry, Word* sum, std::size_t words) noexcept;
+
+  std::string_view name;
+
+  // Planes.
+  Gate masked_xor;  ///< (a ^ b) & c
+  Gate xor_or;      ///< (a ^ b) | c
+  Gate choose;      ///< a ? b : c
+  Gate borrow;      ///< majority(~a, b, c)
+  Adder add;        ///< (carry, sum) = x + y + carry
+  Adder subtract;   ///< (carry, sum) = x + ~y + carry
+  Adder add_gated;  ///< (carry, sum) = x + (y & gate) + carry
+  /// One digit of a negation where `gate` is set: out = x ^ (gate & seen), then seen |= x.
+  void (*negate)(Plane x, Plane gate, Word* seen, Word* out, std::size_t words) noexcept;
+  /// out = (x ^ sign) & present, then seen |= out. Returns the bits set in out.
+  std::uint32_t (*fold)(Plane x, Plane sign, Plane present, Word* seen, Word* out,
+                        std::size_t words) noexcept;
+  /// The bits set in a & b.
+  std::uint32_t (*count)(Plane a, Plane b, std::size_t words) noexcept;
+  bool (*intersects)(Plane a, Plane b, std::size_t words) noexcept;
+  /// Adds the bits set in x[i] & y[j] to tallies[i + j], for every i and j. Touches 3 tallies past the last.
+  void (*tally)(const Plane* x, std::size_t x_count, const Plane* y, std::size_t y_count, Tally* tallies,
+                std::size_t words) noexcept;
+
+  // Offsets to planes and back. `frame` holds `size` rising offsets, one for each slot.
+  /// Sets the bit of each offset, in any order.
+  void (*spread)(const Offset* offsets, std::size_t count, Word* plane) noexcept;
+  /// Writes the offsets of the set bits, and returns how many.
+  std::uint32_t (*list)(Plane plane, std::size_t words, Offset* out) noexcept;
+  /// Writes the frame's offsets whose slots are set, and returns how many.
+  std::uint32_t (*pick)(const Offset* frame, std::size_t size, Plane plane, Offset* out) noexcept;
+  /// Sets the slots whose offsets are in a bitset.
+  void (*probe)(const Offset* frame, std::size_t size, Plane bitset, Word* out) noexcept;
+  /// Sets the slots whose offsets are in a rising array. Returns false at sizes where `look_up` is faster.
+  bool (*match)(const Offset* frame, std::size_t size, const Offset* members, std::size_t count,
+                Word* out) noexcept;
+  /// The same, through a table from offset to slot + 1, or 0. `flags` is zeroed scratch, a byte for each slot
+  /// and one before the first, and is left zeroed.
+  void (*look_up)(const Offset* slots, std::size_t size, const Offset* members, std::size_t count,
+                  std::uint8_t* flags, Word* out) noexcept;
+
+  // Planes to rows and back, for `count` slots from the start of the line at word `first`.
+  /// The digits from `width` up to 64 are copies of `sign`.
+  void (*to_rows)(const Plane* digits, std::size_t width, Plane sign, std::size_t first, std::size_t count,
+                  std::uint64_t* rows) noexcept;
+  /// Fills whole lines. Slots past `count` get arbitrary bits.
+  void (*to_planes)(const std::uint64_t* rows, std::size_t count, Word* const* digits, std::size_t width,
+                    std::size_t first) noexcept;
+  /// The union of the bits in which signed rows differ from their signs, with bit 63 set if any is negative.
+  std::uint64_t (*live_bits)(const std::uint64_t* rows, std::size_t count) noexcept;
+  /// x *= y, modulo 2^64.
+  void (*multiply_rows)(std::uint64_t* x, const std::uint64_t* y, std::size_t count) noexcept;
+  /// x /= y, where both are below 2^52 and y is not zero.
+  void (*divide_rows)(std::uint64_t* x, const std::uint64_t* y, std::size_t count) noexcept;
+};
+
+}  // namespace bsi::detail

@@ -1,0 +1,51 @@
+// The kinds of number that the library takes and computes with.
+#pragma once
+
+#include <array>
+#include <charconv>
+#include <concepts>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace bsi::detail {
+
+__extension__ using Int128 = __int128;
+__extension__ using Uint128 = unsigned __int128;
+
+template <class T>
+concept Integer = std::integral<T> && sizeof(T) <= sizeof(std::uint64_t);
+
+template <class T>
+concept Floating = std::same_as<T, float> || std::same_as<T, double> || std::same_as<T, long double>;
+
+template <class T>
+concept Number = Integer<T> || Floating<T>;
+
+/// The shortest text that reads back as the number. Unlike a stream, it ignores the locale.
+template <Number T>
+[[nodiscard]] std::string number_text(T number) {
+  std::array<char, 48> text{};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), +number).ptr};
+}
+
+/// A key as a message shows it.
+template <Integer T>
+[[nodiscard]] std::string key_text(T key) {
+  return number_text(key);
+}
+[[nodiscard]] inline std::string key_text(std::string_view key) {
+  return std::string("\"").append(key).append("\"");
+}
+
+/// A mask of the lowest `count` bits, for a count from 0 to 64.
+[[nodiscard]] constexpr std::uint64_t low_bits(std::uint64_t count) noexcept {
+  return count >= 64 ? ~std::uint64_t{0} : (std::uint64_t{1} << count) - 1;
+}
+
+/// Rounds up to a multiple of `step`.
+[[nodiscard]] constexpr std::size_t round_up(std::size_t value, std::size_t step) noexcept {
+  return (value + step - 1) / step * step;
+}
+
+}  // namespace bsi::detail

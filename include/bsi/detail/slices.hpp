@@ -1,0 +1,149 @@
+// The untyped stack of bitmaps behind every vector and mask.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <utility>
+#include <vector>
+
+#include "bsi/detail/arena.hpp"
+#include "bsi/detail/layout.hpp"
+#include "bsi/detail/roaring.hpp"
+
+namespace bsi::detail {
+
+/// A negative code is stored folded: its key is in `negatives`, and its layers hold the complement of its
+/// bits. -3 is ...11111101, which folds to 10. So the layers that would repeat the sign are empty, chunk
+/// by chunk, and the cost of a value follows its magnitude whatever the layout's width.
+///
+/// A mask is a Slices with nothing but `keys`.
+class Slices {
+ public:
+  /// Indexes for `bitmap`. Layer i is at `first_layer + i`.
+  static constexpr std::size_t keys_index = 0, zeros_index = 1, negatives_index = 2, first_layer = 3;
+
+  Slices() noexcept = default;
+  Slices(Slices&&) noexcept = default;
+  Slices& operator=(Slices&&) noexcept = default;
+  Slices(const Slices& other) : Slices(other.copy(other.bitmap_count(), 0, chunk_size, 0)) {}
+  Slices& operator=(const Slices& other) { return *this = Slices(other); }
+  ~Slices() = default;
+
+  /// Every present key. It is the union of the others, kept so that no operation has to work it out.
+  [[nodiscard]] const Bitmap& keys() const noexcept { return bitmap(keys_index); }
+  [[nodiscard]] const Bitmap& zeros() const noexcept { return bitmap(zeros_index); }
+  [[nodiscard]] const Bitmap& negatives() const noexcept { return bitmap(negatives_index); }
+  [[nodiscard]] const Bitmap& layer(std::size_t index) const noexcept { return bitmap(first_layer + index); }
+
+  [[nodiscard]] std::uint64_t size() const noexcept { return keys().cardinality(); }
+  [[nodiscard]] std::size_t bitmap_count() const noexcept { return bitmaps_.size(); }
+  /// The layers from here up are empty.
+  [[nodiscard]] std::uint32_t width() const noexcept {
+    return static_cast<std::uint32_t>(std::max(bitmap_count(), first_layer) - first_layer);
+  }
+
+  [[nodiscard]] const Bitmap& bitmap(std::size_t index) const noexcept {
+    static const Bitmap none;
+    return index < bitmaps_.size() ? bitmaps_[index] : none;
+  }
+
+  /// Adds empty bitmaps as needed, which moves the others.
+  [[nodiscard]] Bitmap& edit(std::size_t index) {
+    if (index >= bitmaps_.size()) extend(index + 1);
+    return bitmaps_[index];
+  }
+
+  [[nodiscard]] Arena& arena() noexcept { return arena_; }
+
+  [[nodiscard]] std::size_t memory_bytes() const noexcept {
+    std::size_t bytes = arena_.capacity() + bitmaps_.capacity() * sizeof(Bitmap);
+    for (const Bitmap& each : bitmaps_) bytes += each.directory_bytes();
+    return bytes;
+  }
+
+  /// The code of a present key.
+  [[nodiscard]] Code code_at(Position position) const noexcept {
+    Code folded = 0;
+    for (std::uint32_t i = 0; i < width(); ++i) folded |= Code{layer(i).contains(position)} << i;
+    return negatives().contains(position) ? ~folded : folded;
+  }
+
+  /// The most that `append_copy` takes from the arena.
+  [[nodiscard]] static std::size_t footprint(Container container) noexcept {
+    return round_up(container.bytes(), alignof(void*)) + croaring::header_bytes + alignment_of(container) -
+           alignof(void*);
+  }
+
+  /// Copies a container onto the end of a bitmap.
+  void append_copy(std::size_t index, ChunkId chunk, Container container) {
+    Bitmap& target = edit(index);
+    target.make_room();
+    arena_.reserve(container.bytes() + Bitmap::overhead);
+    std::byte* const data = arena_.take(container.bytes(), alignment_of(container));
+    container.data = std::memcpy(data, container.data, container.bytes());
+    target.append(arena_, chunk, container);
+  }
+
+  /// A tight copy of the first `bitmaps` bitmaps in the chunks [first, end), with `shift` added to each
+  /// chunk.
+  [[nodiscard]] Slices copy(std::size_t bitmaps, std::uint32_t first, std::uint32_t end,
+                            std::int32_t shift) const {
+    Slices result;
+    result.extend(bitmaps);
+    std::vector<std::size_t> next(bitmaps);
+    std::size_t bytes = Bitmap::overhead;
+    for (std::size_t i = 0; i < bitmaps; ++i) {
+      next[i] = bitmap(i).lower_bound(first);
+      const std::size_t stop = bitmap(i).lower_bound(end);
+      if (stop > next[i]) result.bitmaps_[i].set_capacity(stop - next[i]);
+      for (std::size_t at = next[i]; at < stop; ++at) bytes += footprint(bitmap(i)[at]);
+    }
+    if (result.keys().capacity() == 0) return {};
+    result.arena_.reserve(bytes);
+    for (std::size_t at = next[keys_index], stop = keys().lower_bound(end); at < stop; ++at) {
+      const ChunkId chunk = keys().chunks()[at];
+      for (std::size_t i = 0; i < bitmaps; ++i) {
+        const Bitmap& source = bitmap(i);
+        if (next[i] == source.size() || source.chunks()[next[i]] != chunk) continue;
+        result.append_copy(i, static_cast<ChunkId>(chunk + shift), source[next[i]++]);
+      }
+    }
+    result.settled_bytes_ = bytes;
+    return result;
+  }
+
+  /// Gives back the room that writing reserved and did not use.
+  void settle() {
+    if (arena_.capacity() - arena_.used() > arena_.used() / 4 + 1024) *this = Slices(*this);
+    for (Bitmap& each : bitmaps_) {
+      if (each.capacity() > each.size() + each.size() / 4 + 8) each.set_capacity(each.size());
+    }
+    settled_bytes_ = arena_.used();
+  }
+
+  /// Call before editing containers in place. Edits abandon the containers that they outgrow, so this starts
+  /// a tight copy whenever the arena has tripled, which costs each edit a constant share.
+  void prepare_to_edit() {
+    if (arena_.used() > 3 * settled_bytes_ + 65536) *this = Slices(*this);
+  }
+
+  [[nodiscard]] friend bool operator==(const Slices& a, const Slices& b) noexcept {
+    for (std::size_t i = 0; i < std::max(a.bitmap_count(), b.bitmap_count()); ++i) {
+      if (a.bitmap(i) != b.bitmap(i)) return false;
+    }
+    return true;
+  }
+
+ private:
+  [[nodiscard]] static std::size_t alignment_of(Container container) noexcept {
+    return container.kind == Container::Kind::bitset ? line_bytes : alignof(void*);
+  }
+
+  [[gnu::noinline]] void extend(std::size_t count) { bitmaps_.resize(count); }
+
+  Arena arena_;
+  std::vector<Bitmap> bitmaps_;
+  std::size_t settled_bytes_ = 0;
+};
+
+}  // namespace bsi::detail

@@ -1,0 +1,99 @@
+// A caller's columns, checked and converted to untyped rows a batch at a time.
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <iterator>
+#include <span>
+#include <string>
+#include <type_traits>
+
+#include "bsi/detail/algorithms/row_source.hpp"
+#include "bsi/detail/layout.hpp"
+#include "bsi/error.hpp"
+
+namespace bsi::detail {
+
+/// A contiguous range.
+template <class T>
+concept Column = requires(const T& column) {
+  requires std::is_pointer_v<decltype(std::data(column))>;
+  { std::size(column) } -> std::convertible_to<std::size_t>;
+};
+
+template <Column T>
+using Element = std::remove_cvref_t<decltype(*std::data(std::declval<const T&>()))>;
+
+template <class T>
+concept ByteColumn = Column<T> && sizeof(Element<T>) == 1;
+
+template <Column T>
+[[nodiscard]] std::span<const Element<T>> as_span(const T& column) noexcept {
+  return {std::data(column), std::size(column)};
+}
+
+/// A floating value would be cut short by an integer vector, so it is refused when compiling.
+template <class T, class Value>
+concept ValueFor = Integer<T> ||(Floating<T>&& Floating<Value>);
+
+[[noreturn, gnu::cold]] inline void throw_unequal_columns(std::size_t keys, std::size_t others,
+                                                          const char* name) {
+  throw ValueError("bsi: the columns differ in length: " + number_text(keys) + " keys and " +
+                   number_text(others) + " " + name);
+}
+
+/// The code of a value. Throws ValueError, naming the key, if the layout cannot hold it.
+template <Layout layout, Number T, std::invocable KeyText>
+[[nodiscard]] Code encode(T value, const KeyText& key_text) {
+  Code code = 0;
+  if (!try_encode<layout>(value, code)) [[unlikely]]
+    throw_outside_layout(key_text(), number_text(value), layout);
+  return code;
+}
+
+/// A column of keys, a function from a row's index to its code, and perhaps a byte a row that keeps it.
+template <class Space, Integer K, std::invocable<std::size_t> CodeAt>
+class ColumnRows final : public RowSource {
+ public:
+  ColumnRows(std::span<const K> keys, CodeAt code_at, const std::byte* keep = nullptr) noexcept
+      : keys_(keys), code_at_(code_at), keep_(keep) {}
+
+  [[nodiscard]] std::size_t size() const noexcept override { return keys_.size(); }
+
+  [[nodiscard]] std::span<const Row> read(std::size_t first, std::size_t count, Row* scratch) const override {
+    // Copies, which the stores below cannot be suspected of changing.
+    const K* const keys = keys_.data();
+    const CodeAt code_at = code_at_;
+    const std::byte* const keep = keep_;
+    Row* next = scratch;
+    for (std::size_t i = first; i < first + count; ++i) {
+      if (keep == nullptr || keep[i] != std::byte{0}) *next++ = {Space::place(keys[i]), code_at(i)};
+    }
+    return {scratch, next};
+  }
+
+ private:
+  std::span<const K> keys_;
+  CodeAt code_at_;
+  const std::byte* keep_;
+};
+
+/// Throws ValueError if the columns differ in length.
+template <class Space, Layout layout, Integer K, Number V>
+[[nodiscard]] auto column_rows(std::span<const K> keys, std::span<const V> values,
+                               const std::byte* keep = nullptr) {
+  if (keys.size() != values.size()) throw_unequal_columns(keys.size(), values.size(), "values");
+  const auto code_at = [keys = keys.data(), values = values.data()](std::size_t i) {
+    return encode<layout>(values[i], [&] { return number_text(keys[i]); });
+  };
+  return ColumnRows<Space, K, decltype(code_at)>(keys, code_at, keep);
+}
+
+/// Throws ValueError if the columns differ in length.
+template <ByteColumn Keep>
+[[nodiscard]] const std::byte* keep_bytes(const Keep& keep, std::size_t rows) {
+  if (std::size(keep) != rows) throw_unequal_columns(rows, std::size(keep), "keep flags");
+  return reinterpret_cast<const std::byte*>(std::data(keep));
+}
+
+}  // namespace bsi::detail

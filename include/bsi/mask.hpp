@@ -1,0 +1,126 @@
+// A set of keys: what a comparison returns, and what narrows a sum or a vector.
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <initializer_list>
+#include <memory>
+#include <ostream>
+#include <utility>
+#include <vector>
+
+#include "bsi/detail/algorithms/build.hpp"
+#include "bsi/detail/algorithms/masks.hpp"
+#include "bsi/detail/typed/access.hpp"
+#include "bsi/detail/typed/columns.hpp"
+#include "bsi/detail/typed/direct_keys.hpp"
+#include "bsi/detail/typed/iterator.hpp"
+
+namespace bsi {
+
+/// CRoaring's C++ bitmap, whichever namespace its version keeps it in.
+using RoaringBitmap = detail::croaring::Roaring;
+
+/// Spelled Mask<Key>. Copies share their bitmap, which never changes, so they cost nothing.
+template <detail::KeySpace Space>
+class BasicMask {
+  static constexpr bool is_direct = Space::keeps_order;
+
+ public:
+  using space_type = Space;
+  using key_type = typename Space::key_type;
+  using value_type = key_type;
+  using iterator = detail::Iterator<BasicMask, key_type>;
+  using const_iterator = iterator;
+
+  BasicMask() noexcept = default;
+  BasicMask(std::initializer_list<key_type> keys) requires is_direct : BasicMask(from_keys(keys)) {}
+  explicit BasicMask(const RoaringBitmap& bitmap) requires is_direct : BasicMask(from_roaring(bitmap)) {}
+
+  /// From a contiguous range of keys, in any order, with or without repeats.
+  template <detail::Column Keys>
+  [[nodiscard]] static BasicMask from_keys(const Keys& keys, const Options& options = {}) requires is_direct {
+    const auto no_code = [](std::size_t /*row*/) { return detail::Code{0}; };
+    const detail::ColumnRows<Space, detail::Element<Keys>, decltype(no_code)> rows(detail::as_span(keys),
+                                                                                   no_code);
+    return detail::Access::make<BasicMask>({}, detail::build(rows, std::nullopt, options));
+  }
+
+  /// In CRoaring a signed key is sign-extended to 32 bits. Throws ValueError for a member that is no Key.
+  [[nodiscard]] static BasicMask from_roaring(const RoaringBitmap& bitmap) requires is_direct {
+    detail::Slices keys = detail::import_bitmap(bitmap.roaring, detail::chunk_of(Space::flip));
+    Space::check_positions(keys.keys());
+    return detail::Access::make<BasicMask>({}, std::move(keys));
+  }
+
+  [[nodiscard]] RoaringBitmap to_roaring() const requires is_direct {
+    return detail::export_bitmap(slices().keys(), detail::chunk_of(Space::flip));
+  }
+
+  [[nodiscard]] std::uint64_t size() const noexcept { return slices().size(); }
+  [[nodiscard]] bool empty() const noexcept { return size() == 0; }
+  [[nodiscard]] std::size_t memory_bytes() const noexcept { return sizeof(*this) + slices().memory_bytes(); }
+
+  template <class K = key_type>
+  requires Space::template accepts<K> [[nodiscard]] bool contains(const K& key) const {
+    const auto position = space_.find(key);
+    return position && slices().keys().contains(*position);
+  }
+
+  /// The keys in ascending order.
+  [[nodiscard]] std::vector<key_type> to_keys() const {
+    return detail::decode_items(*this, slices().keys().chunks(), size());
+  }
+  [[nodiscard]] iterator begin() const { return iterator::begin(*this); }
+  [[nodiscard]] iterator end() const noexcept { return {}; }
+
+  [[nodiscard]] friend BasicMask operator&(const BasicMask& a, const BasicMask& b) {
+    return a.with(Operation::both, b);
+  }
+  [[nodiscard]] friend BasicMask operator|(const BasicMask& a, const BasicMask& b) {
+    return a.with(Operation::either, b);
+  }
+  [[nodiscard]] friend BasicMask operator^(const BasicMask& a, const BasicMask& b) {
+    return a.with(Operation::differ, b);
+  }
+  [[nodiscard]] friend BasicMask operator-(const BasicMask& a, const BasicMask& b) {
+    return a.with(Operation::without, b);
+  }
+  BasicMask& operator&=(const BasicMask& other) { return *this = *this & other; }
+  BasicMask& operator|=(const BasicMask& other) { return *this = *this | other; }
+  BasicMask& operator^=(const BasicMask& other) { return *this = *this ^ other; }
+  BasicMask& operator-=(const BasicMask& other) { return *this = *this - other; }
+
+  [[nodiscard]] friend bool operator==(const BasicMask& a, const BasicMask& b) {
+    static_cast<void>(detail::space_of(a, b));
+    return a.slices() == b.slices();
+  }
+
+  /// Prints `{1, 2}`, up to 100 keys.
+  friend std::ostream& operator<<(std::ostream& stream, const BasicMask& mask) {
+    return detail::print_items(stream, mask, [](const key_type& key) { return detail::key_text(key); });
+  }
+
+ private:
+  friend detail::Access;
+  using Operation = detail::SetOperation;
+
+  [[nodiscard]] const detail::Slices& slices() const noexcept {
+    static const detail::Slices none;
+    return slices_ ? *slices_ : none;
+  }
+  void adopt(detail::Slices slices) { slices_ = std::make_shared<const detail::Slices>(std::move(slices)); }
+
+  [[nodiscard]] BasicMask with(Operation operation, const BasicMask& other) const {
+    const Space space = detail::space_of(*this, other);
+    return detail::Access::make<BasicMask>(space, detail::combine(slices(), other.slices(), operation));
+  }
+
+  std::shared_ptr<const detail::Slices> slices_;
+  [[no_unique_address]] Space space_;
+};
+
+template <class Key>
+using Mask = BasicMask<detail::DirectKeys<Key>>;
+
+}  // namespace bsi

@@ -1,0 +1,27 @@
+// The optional last argument of an operation.
+#pragma once
+
+#include <cstdint>
+
+namespace bsi {
+
+/// What becomes of an exact result that the vector's layout cannot hold.
+enum class Overflow : std::uint8_t {
+  wrap,      ///< Reduce it modulo 2^bits.
+  check,     ///< Throw OverflowError, naming the first key.
+  saturate,  ///< Take the nearest value that fits.
+};
+
+/// How products and quotients are computed. The results are identical.
+enum class Algorithm : std::uint8_t {
+  automatic,  ///< Whichever is cheaper, chunk by chunk.
+  sliced,     ///< Long multiplication and restoring division on the layers.
+  decoded,    ///< Layers to rows, machine arithmetic, rows to layers.
+};
+
+struct Options {
+  Overflow overflow = Overflow::wrap;
+  Algorithm algorithm = Algorithm::automatic;
+};
+
+}  // namespace bsi

@@ -1,0 +1,85 @@
+// The vector, and the ways to build one at once. Its other members are in basic_vector.hpp.
+#pragma once
+
+#include <cstdint>
+#include <initializer_list>
+#include <iterator>
+#include <utility>
+
+#include "bsi/basic_vector.hpp"
+#include "bsi/options.hpp"
+
+namespace bsi {
+
+/// A column of (key, value) pairs, stored as one bitmap of keys for each binary digit of the values.
+///
+///   Key       an integer of 8, 16 or 32 bits
+///   Value     an integer of 8 to 64 bits, float or double
+///   IntBits   the bits before the binary point, sign included: by default the integer's width, or 40
+///   FracBits  the bits after it: 0 for integers, and otherwise by default 24
+///
+/// Building sums the rows of one key, wrapping, and truncates floating values toward zero. It throws
+/// ValueError for a NaN, an infinity, a key or value that does not fit, or columns of unequal length.
+template <class Key, class Value, std::int32_t IntBits = detail::default_int_bits<Value>,
+          std::int32_t FracBits = detail::default_frac_bits<Value>>
+class Vector : public BasicVector<detail::DirectKeys<Key>, Value, IntBits, FracBits> {
+  using Space = detail::DirectKeys<Key>;
+
+ public:
+  /// One `{key, value}` of a braced list. A std::pair would narrow them silently.
+  struct Entry {
+    template <detail::Integer K, detail::ValueFor<Value> X>
+    Entry(K key, X value)
+        : row{Space::place(key),
+              detail::encode<Vector::layout>(value, [key] { return detail::key_text(key); })} {}
+    template <detail::Integer K, detail::ValueFor<Value> X>
+    Entry(const std::pair<K, X>& pair) : Entry(pair.first, pair.second) {}
+
+    detail::Row row;
+  };
+
+  Vector() noexcept = default;
+
+  Vector(std::initializer_list<Entry> entries) {
+    detail::StoredRows rows;
+    for (const Entry& entry : entries) rows.push_back(entry.row);
+    *this = from_rows(rows, {});
+  }
+
+  /// From contiguous ranges, in any order. Rows in order of key need no memory beyond the result's.
+  template <detail::Column Keys = std::initializer_list<Key>,
+            detail::Column Values = std::initializer_list<Value>>
+  requires detail::Integer<detail::Element<Keys>> && detail::ValueFor<detail::Element<Values>, Value>
+  [[nodiscard]] static Vector from_columns(const Keys& keys, const Values& values,
+                                           const Options& options = {}) {
+    return from_rows(
+        detail::column_rows<Space, Vector::layout>(detail::as_span(keys), detail::as_span(values)), options);
+  }
+
+  /// From the rows whose `keep` byte is not zero. The others are not looked at.
+  template <detail::Column Keys, detail::Column Values, detail::ByteColumn Keep>
+  requires detail::Integer<detail::Element<Keys>> && detail::ValueFor<detail::Element<Values>, Value>
+  [[nodiscard]] static Vector from_columns(const Keys& keys, const Values& values, const Keep& keep,
+                                           const Options& options = {}) {
+    return from_rows(
+        detail::column_rows<Space, Vector::layout>(detail::as_span(keys), detail::as_span(values),
+                                                   detail::keep_bytes(keep, std::size(keys))),
+        options);
+  }
+
+  /// From any range of pairs, such as a map.
+  template <class Pairs = std::initializer_list<std::pair<Key, Value>>>
+  requires requires(Pairs& pairs) { std::begin(pairs); }
+  [[nodiscard]] static Vector from_pairs(Pairs&& pairs, const Options& options = {}) {
+    detail::StoredRows rows;
+    for (const auto& [key, value] : pairs) rows.push_back(Entry(key, value).row);
+    return from_rows(rows, options);
+  }
+
+ private:
+  [[nodiscard]] static Vector from_rows(const detail::RowSource& rows, const Options& options) {
+    return detail::Access::make<Vector>({}, detail::build(rows, Vector::layout, options));
+  }
+};
+
+}  // namespace bsi
