@@ -1,0 +1,110 @@
+// summarize: counts and sums the columns of a table with bit-sliced vectors. See docs/examples.md.
+
+#include <array>
+#include <cstdint>
+#include <exception>
+#include <iostream>
+#include <new>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "command/command_line.hpp"
+#include "command/condition.hpp"
+#include "command/report.hpp"
+#include "summarize/query.hpp"
+#include "summarize/showcase.hpp"
+#include "table/errors.hpp"
+#include "table/keyed_table.hpp"
+
+namespace examples {
+namespace {
+
+constexpr std::uint32_t default_users = 10'000'000;
+constexpr std::uint32_t most_users = 100'000'000;  // The row-wise side then needs about 8 GB.
+
+constexpr std::array own_options{
+    Option{"--value", "COL", "the column to sum"},
+    Option{"--key", "COL", "the column of ids; without it, each row is its own key"},
+    Option{"--times", "COL", "multiply each key's value by its total in this column"},
+    Option{"--where", "COND", "keep keys whose total passes, as in 'price<100'; may repeat", true},
+    Option{"--format", "NAME", "table (the default) or csv"},
+    Option{"--users", "N", "without FILE: how many users to generate"},
+    Option{"--help", "", "print this page"},
+};
+
+void print_help() {
+  std::cout << "Usage: summarize FILE [--key COL] --value COL [--times COL] [--where COND]...\n"
+               "       summarize [--users N]\n\n"
+               "Totals each column per key, applies the conditions and the product to those\n"
+               "totals, and prints the number of keys and their exact sum. FILE is a text table,\n"
+               "or - for standard input. A condition uses <, <=, >, >=, =, == or !=.\n"
+               "Without FILE, compares bsi with a hash join on 10 million generated users.\n\n"
+            << describe_options(own_options) << "\nFor a file that cannot be read unaided:\n"
+            << describe_options(reading_options());
+}
+
+[[nodiscard]] Query to_query(const CommandLine& command_line) {
+  Query query{.key = command_line.value("--key"),
+              .value = command_line.value("--value").value_or(""),
+              .times = command_line.value("--times"),
+              .conditions = {}};
+  for (const std::string& text : command_line.values("--where")) {
+    query.conditions.push_back(parse_condition(text));
+  }
+  return query;
+}
+
+void summarize_file(const CommandLine& command_line) {
+  const std::vector<std::string>& files = command_line.operands();
+  if (files.size() > 1) {
+    throw UsageError("expected one FILE, but " + in_quotes(files[1]) + " follows " + in_quotes(files[0]));
+  }
+  if (command_line.has("--users")) throw UsageError("--users applies only without a FILE");
+  const bool as_csv = command_line.choice("--format", {"table", "csv"}) == "csv";
+  const ReadOptions options = to_read_options(command_line);
+  const Query query = to_query(command_line);
+  if (query.value.empty()) {
+    throw UsageError("name the column to sum with --value. " +
+                     TableReader(files.front(), {}, options.table).describe_columns());
+  }
+
+  const KeyedTable table = load_table(files.front(), query.columns(), options);
+  for (const std::string& note : table.notes) std::cerr << "summarize: note: " << note << '\n';
+  (as_csv ? write_csv : write_aligned)(std::cout, summarize(table, query));
+}
+
+void run(std::span<const std::string> arguments) {
+  std::vector<Option> options(own_options.begin(), own_options.end());
+  options.insert(options.end(), reading_options().begin(), reading_options().end());
+  const CommandLine command_line(arguments, options);
+  if (command_line.has("--help")) {
+    print_help();
+  } else if (!command_line.operands().empty()) {
+    summarize_file(command_line);
+  } else if (command_line.option_count() == command_line.values("--users").size()) {
+    run_showcase(command_line.number("--users", 1, most_users).value_or(default_users), std::cout);
+  } else {
+    throw UsageError("these options need a FILE, or - for standard input");
+  }
+  if (!std::cout.flush()) throw std::runtime_error("cannot write to standard output");
+}
+
+}  // namespace
+}  // namespace examples
+
+int main(int count, char** arguments) {
+  try {
+    examples::run(std::vector<std::string>(arguments + 1, arguments + count));
+    return 0;
+  } catch (const examples::UsageError& error) {
+    std::cerr << "summarize: " << error.what() << "\nSee --help.\n";
+    return 2;
+  } catch (const std::bad_alloc&) {
+    std::cerr << "summarize: out of memory\n";
+  } catch (const std::exception& error) {
+    std::cerr << "summarize: " << error.what() << '\n';
+  }
+  return 1;
+}

@@ -1,0 +1,186 @@
+// From cells to exact codes, and from results to text.
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <cstdint>
+#include <sstream>
+#include <string>
+#include <vector>
+
+#include "command/condition.hpp"
+#include "command/report.hpp"
+#include "table/key_column.hpp"
+#include "table/number_column.hpp"
+#include "tests/support.hpp"
+
+namespace examples {
+namespace {
+
+using testing::AllOf;
+using testing::HasSubstr;
+using Cells = std::vector<std::string_view>;
+
+// The column as it is stored, printed with "_" for an absent cell.
+[[nodiscard]] std::string numbers_of(const Cells& cells, const NumberOptions& options = {},
+                                     NumberHints hints = {}) {
+  NumberColumn column({"file", 1, "amount"}, options, hints);
+  std::uint64_t line = 1;
+  for (const std::string_view cell : cells) column.append(cell, ++line);
+  column.finish();
+  std::string text;
+  for (std::size_t row = 0; row < cells.size(); ++row) {
+    text += row == 0 ? "" : " ";
+    text +=
+        column.present()[row] != 0 ? format_code(std::to_string(column.codes()[row]), column.scale()) : "_";
+  }
+  return text;
+}
+
+[[nodiscard]] std::string number_error(const Cells& cells, const NumberOptions& options = {}) {
+  return message_of<InputError>([&] { return numbers_of(cells, options); });
+}
+
+[[nodiscard]] std::vector<std::uint32_t> keys_of(const Cells& cells, bool comma_delimited = false) {
+  KeyColumn column({"file", 0, "id"}, {}, comma_delimited);
+  for (const std::string_view cell : cells) EXPECT_TRUE(column.append(cell, 2));
+  return column.finish();
+}
+
+[[nodiscard]] std::string key_error(const Cells& cells, bool comma_delimited = false) {
+  return message_of<InputError>([&] { return keys_of(cells, comma_delimited); });
+}
+
+[[nodiscard]] bool holds(const std::string& condition, std::int64_t code, std::int32_t decimals) {
+  const CodeRange range = matching_codes(parse_condition(condition), {decimals, decimals});
+  return (code >= range.low && code <= range.high) != range.inverted;
+}
+
+TEST(NumberColumn, KeepsEveryDigit) {
+  EXPECT_EQ(numbers_of({"7", "0.29", "", "-.5", "+1.15", "3.", "-0"}), "7.00 0.29 _ -0.50 1.15 3.00 0.00");
+  EXPECT_EQ(numbers_of({"12.00", "1.50", "0012.10"}), "12.00 1.50 12.10");
+  EXPECT_EQ(numbers_of({"90071992547409.93"}), "90071992547409.93");
+  EXPECT_EQ(numbers_of({"9223372036854775807", "-9223372036854775808"}),
+            "9223372036854775807 -9223372036854775808");
+}
+
+TEST(NumberColumn, ReadsExponentsBooleansAndTypographicMinus) {
+  EXPECT_EQ(numbers_of({"1.234E+05", "25e-2", "1.200000000000000000e+01", "0e999999999999"}),
+            "123400.00 0.25 12.00 0.00");
+  EXPECT_EQ(numbers_of({"TRUE", "false", "True", "−4"}), "1 0 1 -4");
+}
+
+TEST(NumberColumn, LetsAnyCellSettleTheDecimalMark) {
+  EXPECT_EQ(numbers_of({"1,234", "2.5"}), "1234.0 2.5");
+  EXPECT_EQ(numbers_of({"1,234", "2,5", "-7,125"}), "1.234 2.500 -7.125");
+  EXPECT_EQ(numbers_of({"-1.234", "1.234,5", "9.000"}), "-1234.0 1234.5 9000.0");
+  EXPECT_EQ(numbers_of({"1,234", "1,234,567", "12,34,567"}), "1234 1234567 1234567");
+  EXPECT_EQ(numbers_of({"1,234", "0,125"}), "1.234 0.125");
+  EXPECT_EQ(numbers_of({"1 234,5", "1\u00A0000", "2\u202F000", "3'000"}), "1234.5 1000.0 2000.0 3000.0");
+}
+
+TEST(NumberColumn, AsksWhenNoCellSettlesTheMark) {
+  EXPECT_THAT(
+      number_error({"5", "1,234", "12,000"}),
+      AllOf(HasSubstr("line 3, column 2 \"amount\""), HasSubstr("1234 or 1.234"), HasSubstr("--decimal")));
+  EXPECT_THAT(number_error({"1.234"}), HasSubstr("ambiguous"));
+  EXPECT_EQ(numbers_of({"1.234"}, {}, {.comma_delimited = true}), "1.234");
+  NumberOptions options;
+  options.mark = DecimalMark::point;
+  EXPECT_EQ(numbers_of({"5", "1,234"}, options), "5 1234");
+  options.mark = DecimalMark::comma;
+  EXPECT_EQ(numbers_of({"5", "1,234"}, options), "5.000 1.234");
+  EXPECT_THAT(number_error({"2.5"}, options), HasSubstr("--decimal asks for a comma"));
+}
+
+TEST(NumberColumn, RefusesMixedMarks) {
+  EXPECT_THAT(number_error({"2.5", "3,5"}), AllOf(HasSubstr("line 3,"), HasSubstr("\"2.5\" on line 2")));
+}
+
+TEST(NumberColumn, RefusesWhatIsNoNumberUnlessDeclaredMissing) {
+  for (const char* cell : {"NaN", "inf", "n/a", "-", ".", "1e", "1.2.3", "1,23,4", "12 34", "$5", "5%",
+                           "0x10", "--1", "1.1.2024", "1,234 567"}) {
+    EXPECT_THAT(number_error({"1.5", cell}), HasSubstr("is not a number")) << cell;
+  }
+  NumberOptions options;
+  options.missing = {"NA", "-999"};
+  EXPECT_EQ(numbers_of({"NA", "1", "-999"}, options), "_ 1 _");
+}
+
+TEST(NumberColumn, RefusesDigitsPast64BitsUnlessAskedToRound) {
+  for (const Cells& cells : {Cells{"9223372036854775808"}, Cells{"1e19"}, Cells{"1e-19"},
+                             Cells{"1000", "0.30000000000000004"}, Cells{"0.30000000000000004", "1000"}}) {
+    EXPECT_THAT(number_error(cells), HasSubstr("--round")) << cells.front();
+  }
+  NumberOptions options;
+  options.round_to = 2;
+  EXPECT_EQ(numbers_of({"1000", "0.30000000000000004", "1.005", "-1.005", "1.004", "1e-30"}, options),
+            "1000.00 0.30 1.01 -1.01 1.00 0.00");
+}
+
+TEST(KeyColumn, ReadsSignedOrUnsignedIds) {
+  using Ids = std::vector<std::uint32_t>;
+  EXPECT_EQ(keys_of({"007", "7.0", "4294967295", "1,066"}), (Ids{7, 7, 4294967295, 1066}));
+  EXPECT_EQ(keys_of({"-1", "-2147483648", "2147483647"}), (Ids{4294967295, 2147483648, 2147483647}));
+}
+
+TEST(KeyColumn, RefusesIdsThatWouldCollide) {
+  EXPECT_THAT(key_error({"4294967296"}), HasSubstr("does not fit in 32 bits"));
+  EXPECT_THAT(key_error({"-2147483649"}), HasSubstr("does not fit in 32 bits"));
+  EXPECT_THAT(key_error({"18446744073709551615"}), HasSubstr("does not fit in 32 bits"));
+  EXPECT_THAT(key_error({"-1", "4294967295"}), HasSubstr("both negative ids and ids above"));
+  EXPECT_THAT(key_error({"u17"}), HasSubstr("text keys"));
+  EXPECT_THAT(key_error({"1.5"}), HasSubstr("not a whole number"));
+  EXPECT_THAT(key_error({"1.234"}, true), HasSubstr("not whole numbers"));
+}
+
+TEST(Condition, ComparesThousandthsWithCentsExactly) {
+  for (std::int64_t operand = -25; operand <= 25; ++operand) {
+    const std::string text = format_code(std::to_string(operand), {3, 3});
+    for (std::int64_t cents = -3; cents <= 3; ++cents) {
+      const std::int64_t value = cents * 10;
+      const std::vector<bool> expected{value<operand, value <= operand, value> operand, value >= operand,
+                                       value == operand, value == operand, value != operand};
+      std::vector<bool> found;
+      for (const char* prefix : {"x<", "x<=", "x>", "x >= ", "x=", "x==", "x!="}) {
+        found.push_back(holds(prefix + text, cents, 2));
+      }
+      EXPECT_EQ(found, expected) << cents << " cents against " << text;
+    }
+  }
+}
+
+TEST(Condition, TakesOperandsPastAnyCode) {
+  for (const std::int64_t code : {INT64_MIN, std::int64_t{0}, INT64_MAX}) {
+    for (const char* text : {"x<1e40", "x>-1e40", "x!=1e40", "x<9223372036854775807.5",
+                             "x>-9223372036854775808.5", "x!=1e-40"}) {
+      EXPECT_TRUE(holds(text, code, 0)) << text;
+    }
+    for (const char* text : {"x>=1e40", "x<=-1e40", "x=1e40", "x>9223372036854775807"}) {
+      EXPECT_FALSE(holds(text, code, 0)) << text;
+    }
+  }
+}
+
+TEST(Condition, RefusesMalformedText) {
+  for (const char* text : {"x", "<5", "x<", "x=<5", "x<>5", "x<abc", "x<1,234", "1<x<5"}) {
+    EXPECT_THAT(message_of<UsageError>([text] { return parse_condition(text); }), HasSubstr("--where"))
+        << text;
+  }
+}
+
+TEST(Report, KeepsTextAsTextInCsv) {
+  std::ostringstream output;
+  write_csv(output, {{{"=name", Content::text}, {"sum"}},
+                     {{"=1+1", "-5"}, {"a,\"b\"", "1"}, {" @x", "2"}, {"-3", "3"}, {"a\nb", "4"}}});
+  EXPECT_EQ(output.str(), "'=name,sum\n'=1+1,-5\n\"a,\"\"b\"\"\",1\n\"' @x\",2\n'-3,3\n\"a\nb\",4\n");
+}
+
+TEST(Report, AlignsByCharacters) {
+  std::ostringstream output;
+  write_aligned(output, {{{"group", Content::text}, {"sum"}}, {{"é", "12345"}}});
+  EXPECT_EQ(output.str(), "group    sum\né      12345\n");
+}
+
+}  // namespace
+}  // namespace examples

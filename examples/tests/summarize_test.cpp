@@ -1,0 +1,194 @@
+// The built program, run as a user runs it.
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+#include <sys/wait.h>
+
+#include <cstdint>
+#include <cstdlib>
+#include <string>
+#include <utility>
+
+#include "tests/support.hpp"
+
+namespace examples {
+namespace {
+
+using testing::AllOf;
+using testing::HasSubstr;
+
+struct Outcome {
+  std::int32_t status = 0;
+  std::string output;
+  std::string errors;
+};
+
+[[nodiscard]] std::string shell_word(std::string_view text) {
+  std::string word = "'";
+  for (const char character : text) word += character == '\'' ? "'\\''" : std::string(1, character);
+  return word + "'";
+}
+
+// `input` arrives through a pipe, so the program cannot seek in it.
+[[nodiscard]] Outcome run_program(const std::string& arguments, std::string_view input = "") {
+  const TemporaryFile source(input);
+  const TemporaryFile output("");
+  const TemporaryFile errors("");
+  const std::string command = "cat " + shell_word(source.path()) + " | " + shell_word(BSI_SUMMARIZE_PATH) +
+                              ' ' + arguments + " >" + shell_word(output.path()) + " 2>" +
+                              shell_word(errors.path());
+  const std::int32_t status = std::system(command.c_str());
+  return {WEXITSTATUS(status), output.read(), errors.read()};
+}
+
+// "keys,sum" if the run succeeds with the expected CSV around them; otherwise all that it printed.
+[[nodiscard]] std::string answer(const std::string& arguments, std::string_view input = "") {
+  constexpr std::string_view start = "group,keys,sum\nall,";
+  const Outcome outcome = run_program(arguments + " --format csv", input);
+  if (outcome.status != 0 || !outcome.output.starts_with(start) || !outcome.output.ends_with('\n')) {
+    return outcome.output + outcome.errors;
+  }
+  return outcome.output.substr(start.size(), outcome.output.size() - start.size() - 1);
+}
+
+// Per key, price and units: 1 has 0.30 and 3; -2 has 0.00 and 4; 3 has only 99.99; 4 has only 5 units.
+constexpr std::string_view orders =
+    "id,price,units\n001,0.10,1\n1,0.20,2\n-2,5.00,4\n-2,-5.00,\n3,99.99,\n4,,5\n";
+
+TEST(Summarize, PrintsAnAlignedTableAndNothingElse) {
+  const Outcome outcome = run_program("- --key id --value price", orders);
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_EQ(outcome.output, "group  keys     sum\nall       3  100.29\n");
+  EXPECT_EQ(outcome.errors, "");
+}
+
+TEST(Summarize, UsesTheRowNumberWithoutAKey) {
+  EXPECT_EQ(answer("- --value price", orders), "5,100.29");
+  EXPECT_EQ(answer("- --value=price --times=units", orders), "3,20.50");
+}
+
+TEST(Summarize, MultipliesTheTotalsOfKeysThatHaveBoth) {
+  EXPECT_EQ(answer("- --key id --value price --times units", orders), "2,0.90");
+  EXPECT_EQ(answer("- --key id --value price --times PRICE", orders), "3,9998.0901");
+}
+
+TEST(Summarize, TestsTotalsAndFailsAbsentOnes) {
+  for (const auto& [conditions, expected] :
+       {std::pair("'price<100'", "2,7"), std::pair("'price=0.3'", "1,3"), std::pair("'price==0'", "1,4"),
+        std::pair("'price!=0.301'", "2,7"), std::pair("'price>=0.301'", "0,0"),
+        std::pair("'price<=0.3' --where 'units>3'", "1,4")}) {
+    EXPECT_EQ(answer(std::string("- --key id --value units --where ") + conditions, orders), expected)
+        << conditions;
+  }
+}
+
+TEST(Summarize, SumsPast64BitsButRefusesAKeyThatWouldWrap) {
+  const std::string table = "id,x\n1,9223372036854775807\n1,1\n";
+  EXPECT_EQ(answer("- --value x", table), "2,9223372036854775808");
+  EXPECT_EQ(answer("- --value x --times x", table), "2,85070591730234615847396907784232501250");
+  EXPECT_THAT(answer("- --key id --value x", table), HasSubstr("overflows 64 bits"));
+  EXPECT_EQ(answer("- --key id --value x", table + "1,-2\n"), "1,9223372036854775806");
+}
+
+TEST(Summarize, NotesRowsThatTheUserMayNotExpect) {
+  constexpr std::string_view table = "Sales\nname,id,x\na,1,5\nTotal,,5\n";
+  EXPECT_EQ(answer("- --key id --value x", table), "1,5");
+  EXPECT_THAT(run_program("- --key id --value x", table).errors,
+              AllOf(HasSubstr("skipped 1 row above"), HasSubstr("left out 1 row with no key, on line 4")));
+  EXPECT_THAT(run_program("- --value x", table).errors, HasSubstr("labelled as a total, on line 4"));
+  EXPECT_THAT(run_program("- --key id --value x --where 'id<5'", table).errors,
+              HasSubstr("also used as a number"));
+  EXPECT_EQ(answer("- --value x", "id,x\n"), "0,0");
+}
+
+TEST(Summarize, PassesItsOptionsToTheReader) {
+  EXPECT_EQ(answer("- --value é --encoding latin1 --delimiter : --header-line 2 --decimal comma --round 2 "
+                   "--missing NA --ragged",
+                   "\xE9\nid:\xE9\n1:1,235\n2:NA\n3\n"),
+            "1,1.24");
+}
+
+TEST(Summarize, ExitsWith2OnABadCommandLine) {
+  for (const auto& [arguments, cause] :
+       {std::pair("- --valeu price", "unknown option \"--valeu\""), std::pair("- --value", "needs a value"),
+        std::pair("- --key --value price", "--key needs a value"), std::pair("--value price", "need a FILE"),
+        std::pair("-", "The columns are \"id\", \"price\", \"units\""),
+        std::pair("- --value price --value units", "given twice"),
+        std::pair("- other --value price", "one FILE"),
+        std::pair("- --value price --format xml", "table or csv"), std::pair("--users 0", "from 1 to"),
+        std::pair("- --value price --encoding nonesuch", "unknown encoding")}) {
+    const Outcome outcome = run_program(arguments, orders);
+    EXPECT_EQ(outcome.status, 2) << arguments;
+    EXPECT_EQ(outcome.output, "");
+    EXPECT_THAT(outcome.errors, HasSubstr(cause));
+  }
+}
+
+TEST(Summarize, ExitsWith1OnABadFile) {
+  const Outcome outcome = run_program("no-such-file.csv --value price");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_EQ(outcome.output, "");
+  EXPECT_EQ(outcome.errors, "summarize: cannot open no-such-file.csv: No such file or directory\n");
+}
+
+TEST(Summarize, PrintsHelp) {
+  const Outcome outcome = run_program("--help");
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_THAT(outcome.output, AllOf(HasSubstr("--where COND"), HasSubstr("--decimal MARK")));
+}
+
+TEST(Summarize, AgreesWithTheHashJoinOnGeneratedUsers) {
+  for (const std::string users : {"1", "150000"}) {
+    const Outcome outcome = run_program("--users " + users);
+    EXPECT_EQ(outcome.status, 0) << outcome.errors;
+    EXPECT_THAT(outcome.output,
+                AllOf(HasSubstr(users + " users are generated"), HasSubstr("Every answer matches")));
+  }
+}
+
+// The expected figures are the published ones, or sums of them across an experiment's arms.
+class RealFile : public testing::Test {
+ protected:
+  void SetUp() override {
+    const char* directory = std::getenv("BSI_TEST_DATA");
+    if (directory == nullptr || *directory == '\0') GTEST_SKIP() << "BSI_TEST_DATA is not set";
+    directory_ = directory;
+  }
+
+  [[nodiscard]] std::string path(const std::string& name) const {
+    return shell_word(directory_ + '/' + name);
+  }
+
+ private:
+  std::string directory_;
+};
+
+TEST_F(RealFile, CookieCats) {
+  const std::string start = path("cookie_cats.csv") + " --key userid --value ";
+  EXPECT_EQ(answer(start + "sum_gamerounds"), "90189," + std::to_string(2'344'795 + 2'333'530));
+  EXPECT_EQ(answer(start + "retention_1"), "90189," + std::to_string(20'034 + 20'119));
+  EXPECT_EQ(answer(start + "retention_7 --where retention_7=TRUE"), "16781," + std::to_string(8'502 + 8'279));
+  EXPECT_EQ(answer(start + "sum_gamerounds --where 'sum_gamerounds>=49854'"), "1,49854");
+}
+
+TEST_F(RealFile, Cdnow) {
+  const std::string file = path("CDNOW_master.txt");
+  const std::string start = file + " --key customer_id --value ";
+  EXPECT_EQ(answer(start + "dollar_value"), "23570,2500315.63");
+  EXPECT_EQ(answer(start + "number_of_cds"), "23570,167881");
+  EXPECT_EQ(answer(start + "dollar_value --where dollar_value=0"), "68,0.00");
+  EXPECT_EQ(answer(start + "dollar_value --where 'dollar_value>13990.929'"), "1,13990.93");
+  EXPECT_EQ(answer(file + " --value dollar_value"), "69659,2500315.63");
+  EXPECT_THAT(answer(file + " --value dollar_value --where 'date<=19970930'"),
+              testing::EndsWith(",1723354.50"));
+  EXPECT_THAT(answer(file + " --value dollar_value --where 'date>19970930'"),
+              testing::EndsWith(",776961.13"));
+}
+
+TEST_F(RealFile, Hillstrom) {
+  // 13908.33 + 30311.69 + 23038.11
+  EXPECT_EQ(answer(path("hillstrom.csv") + " --value spend"), "64000,67258.13");
+}
+
+}  // namespace
+}  // namespace examples
