@@ -73,7 +73,7 @@ bool NumberColumn::store_plain(std::string_view cell) {
       return false;
     }
   }
-  if (decimals > scale_.shown) {
+  if (decimals > std::max(scale_.shown, 1)) {
     return false;
   }
   for (; decimals > scale_.stored && code % 10 == 0; --decimals) {
@@ -122,7 +122,11 @@ bool NumberColumn::store(std::size_t row, const Decimal& number) {
   if (decimals > scale_.stored && !widen_scale(decimals)) {
     return false;
   }
-  const std::int32_t written = std::min(number.written_decimals, options_.round_to.value_or(most_decimals));
+  // "12.00" asks for cents, but "12.0" is only how many programs write a whole number.
+  const std::int32_t written =
+      number.written_decimals == 1
+          ? 0
+          : std::min(number.written_decimals, options_.round_to.value_or(most_decimals));
   scale_.shown = std::max({scale_.shown, scale_.stored, written});
   const std::optional<std::int64_t> code = to_code(number, scale_.stored, Rounding::nearest);
   codes_[row] = code.value_or(0);

@@ -59,6 +59,8 @@ using Cells = std::vector<std::string_view>;
 TEST(NumberColumn, KeepsEveryDigit) {
   EXPECT_EQ(numbers_of({"7", "0.29", "", "-.5", "+1.15", "3.", "-0"}), "7.00 0.29 _ -0.50 1.15 3.00 0.00");
   EXPECT_EQ(numbers_of({"12.00", "1.50", "0012.10"}), "12.00 1.50 12.10");
+  EXPECT_EQ(numbers_of({"12.0", "3.0"}), "12 3");
+  EXPECT_EQ(numbers_of({"12.0", "3.0", "4.5"}), "12.0 3.0 4.5");
   EXPECT_EQ(numbers_of({"90071992547409.93"}), "90071992547409.93");
   EXPECT_EQ(numbers_of({"9223372036854775807", "-9223372036854775808"}),
             "9223372036854775807 -9223372036854775808");
