@@ -1,0 +1,72 @@
+// What is timed on each kind of data set. A suite returns cells: {data, operation, peer, ours, theirs}.
+'use strict';
+
+const { check } = require('./engines');
+
+const vector = (name, ...operands) => `numericIndexedVector${name}(${operands.join(', ')})`;
+
+const clickhouseOperations = {
+  add: vector('PointwiseAdd', 'x', 'y'),
+  subtract: vector('PointwiseSubtract', 'x', 'y'),
+  multiply: vector('PointwiseMultiply', 'x', 'y'),
+  divide: vector('PointwiseDivide', 'x', 'y'),
+  less_vector: vector('PointwiseLess', 'x', 'y'),
+  less_scalar: vector('PointwiseLess', 'x', 100),
+  dot: vector('AllValueSum', vector('PointwiseMultiply', 'x', 'y')),
+  conditional_sum: vector('AllValueSum', vector('PointwiseMultiply', 'y', vector('PointwiseLess', 'x', 100))),
+  decode: vector('ToMap', 'x'),
+};
+
+// Collects the cells of one data set, whose own benchmarks it runs first.
+class Cells {
+  constructor({ bsi, clickhouse }, data) {
+    bsi.export(data, clickhouse.directory);
+    this.data = data;
+    this.ours = bsi.run(data);
+    this.list = [];
+    for (const [name, { time }] of Object.entries(this.ours)) {
+      const [operation, engine] = name.split('/');
+      if (engine !== 'bsi') this.add(operation, engine, time);
+    }
+  }
+
+  answer(operation) {
+    return this.ours[`${operation}/bsi`].answer;
+  }
+
+  add(operation, peer, theirs, ours = this.ours[`${operation}/bsi`].time) {
+    this.list.push({ data: this.data, operation, peer, ours, theirs });
+  }
+}
+
+async function timeClickHouse(clickhouse, cells, type) {
+  clickhouse.load('a', 0, `k UInt32, v ${type}`);
+  clickhouse.load('b', 1, `k UInt32, v ${type}`);
+  const build = 'groupNumericIndexedVectorState(k, v)';
+  cells.add('build', 'ClickHouse', await clickhouse.time(build, 'a'));
+  clickhouse.table('states', `SELECT x, y FROM (SELECT ${build} AS x FROM a) AS l, (SELECT ${build} AS y FROM b) AS r`);
+  check("ClickHouse's count of keys", clickhouse.query(`SELECT ${vector('Cardinality', 'x')} FROM states`),
+    cells.ours['build/bsi'].keys);
+  for (const [operation, expression] of Object.entries(clickhouseOperations)) {
+    cells.add(operation, 'ClickHouse', await clickhouse.time(expression, 'states'));
+  }
+}
+
+async function workload(engines, data) {
+  const { clickhouse, duckdb } = engines;
+  const cells = new Cells(engines, data);
+  await timeClickHouse(clickhouse, cells, data === 'real' ? 'Float64' : 'UInt32');
+
+  await duckdb.copy(clickhouse, 'a');
+  await duckdb.copy(clickhouse, 'b');
+  const queries = {
+    dot: 'SELECT sum(a.v * b.v) FROM a JOIN b USING (k)',
+    conditional_sum: 'SELECT sum(b.v) FROM a JOIN b USING (k) WHERE a.v < 100',
+  };
+  for (const [operation, sql] of Object.entries(queries)) {
+    cells.add(operation, 'DuckDB', await duckdb.time(sql, cells.answer(operation)));
+  }
+  return cells.list;
+}
+
+module.exports = { dense: workload, mid: workload, sparse: workload, real: workload };
