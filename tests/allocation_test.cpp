@@ -1,0 +1,119 @@
+// A program of its own, since it replaces operator new.
+#include <cstdlib>
+#include <new>
+
+#include "support/check.hpp"
+
+namespace {
+
+std::int64_t live_allocations = 0;
+/// The allocation that brings this to zero fails.
+std::int64_t countdown = -1;
+
+}  // namespace
+
+[[gnu::noinline]] void* operator new(std::size_t size) {
+  void* const memory = --countdown == 0 ? nullptr : std::malloc(std::max<std::size_t>(size, 1));
+  if (memory == nullptr) throw std::bad_alloc();
+  ++live_allocations;
+  return memory;
+}
+
+[[gnu::noinline]] void operator delete(void* memory) noexcept {
+  if (memory != nullptr) --live_allocations;
+  std::free(memory);
+}
+
+[[gnu::noinline]] void operator delete(void* memory, std::size_t /*size*/) noexcept {
+  operator delete(memory);
+}
+
+namespace {
+
+using namespace check;
+
+/// Fails each allocation of a change in turn. Nothing may leak, and the subject may not change.
+void fail_each_allocation(const Ints& start, const std::function<void(Ints&)>& change) {
+  for (std::int64_t failing = 1;; ++failing) {
+    const std::int64_t live = live_allocations;
+    bool failed = false;
+    {
+      Ints subject = start;
+      countdown = failing;
+      try {
+        change(subject);
+      } catch (const std::bad_alloc&) {
+        failed = true;
+      }
+      countdown = -1;
+      ASSERT_TRUE(!failed || subject == start) << "allocation " << failing;
+    }
+    ASSERT_EQ(live_allocations, live) << "allocation " << failing;
+    if (!failed) {
+      EXPECT_GT(failing, 1);
+      return;
+    }
+  }
+}
+
+Ints sample(std::uint64_t seed) {
+  cases::Random random(seed);
+  model::Keys keys;
+  std::int64_t base = 0;
+  for (const auto shape :
+       {cases::Shape::low_cluster, cases::Shape::medium, cases::Shape::short_runs, cases::Shape::few}) {
+    cases::add_keys(keys, base += 65536, shape, random);
+  }
+  model::Rows rows;
+  for (const std::int64_t key : keys) rows.emplace_back(key, cases::below(random, 200) - 100);
+  return vector_of<Ints>(rows);
+}
+
+TEST(Allocation, AFailureLeaksNothingAndChangesNothing) {
+  const Ints other = sample(2);
+  auto columns = other.to_columns();
+  std::reverse(columns.keys.begin(), columns.keys.end());
+  const std::vector<std::function<void(Ints&)>> changes{
+      [&](Ints& v) { v = other; },
+      [&](Ints& v) { v = Ints::from_columns(columns.keys, columns.values); },
+      [&](Ints& v) { v += other; },
+      [&](Ints& v) { v *= other; },
+      [&](Ints& v) { v /= other; },
+      [&](Ints& v) {
+        v = bsi::filter(v, bsi::less(v, other) ^ bsi::is_in(v, {1, 2}));
+      },
+      [&](Ints& v) {
+        v = Ints{{1, bsi::dot(v, other).as<std::int64_t>()}};
+      },
+      [&](Ints& v) { v = Ints::from_pairs(v); },
+      [&](Ints& v) { v.set(5, INT64_MIN / 3); },
+      [&](Ints& v) { v.add(2 * 65536 + 1, 1L << 40); },
+      [&, key = other.keys().to_keys().end()[-50]](Ints& v) { v.set(key ^ 0x8000, 127); },
+  };
+  for (const auto& change : changes) fail_each_allocation(sample(1), change);
+}
+
+TEST(Allocation, ABuilderKeepsItsRowsThroughAFailure) {
+  const Ints expected = sample(1);
+  const auto columns = expected.to_columns();
+  const auto failing_once = [](std::int64_t failing, const std::function<void()>& step) {
+    countdown = failing;
+    try {
+      step();
+    } catch (const std::bad_alloc&) {
+      step();
+    }
+    return std::exchange(countdown, -1) <= 0;
+  };
+  bool failed = true;
+  for (std::int64_t failing = 1; failed; ++failing) {
+    bsi::Builder<Ints> builder;
+    Ints built;
+    builder.add(columns.keys.back(), 0);
+    failed = failing_once(failing, [&] { builder.append(columns.keys, columns.values); });
+    failed = failing_once(failing, [&] { built = builder.finish(); }) || failed;
+    ASSERT_EQ(built, expected) << "allocation " << failing;
+  }
+}
+
+}  // namespace
