@@ -83,8 +83,9 @@ class BasicVector {
   template <detail::Integer Index>
   [[nodiscard]] mask_type layer(Index bit) const {
     if (detail::Int128{bit} < 0 || detail::Int128{bit} >= layout.bits()) {
-      throw ValueError("bsi: there is no layer " + detail::number_text(bit) + " in a layout of " +
-                       detail::number_text(layout.bits()) + " bits");
+      throw ValueError(
+          detail::concatenate({"bsi: there is no layer ", detail::number_text(bit), " in a layout of ",
+                               detail::number_text(layout.bits()), " bits"}));
     }
     return mask(detail::keys_with_bit(slices_, static_cast<std::uint32_t>(bit)));
   }
@@ -146,9 +147,6 @@ class BasicVector {
 
  private:
   friend detail::Access;
-
-  [[nodiscard]] const detail::Slices& slices() const noexcept { return slices_; }
-  void adopt(detail::Slices slices) noexcept { slices_ = std::move(slices); }
 
   [[nodiscard]] mask_type mask(detail::Slices keys) const {
     return detail::Access::make<mask_type>(space_, std::move(keys));

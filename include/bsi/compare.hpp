@@ -5,9 +5,9 @@
 // floating vector it is first truncated as a stored value is. A NaN throws ValueError.
 #pragma once
 
+#include <algorithm>
 #include <initializer_list>
 #include <iterator>
-#include <utility>
 #include <vector>
 
 #include "bsi/detail/typed/operands.hpp"
@@ -74,9 +74,10 @@ requires requires(const Values& values) { detail::Scalar::of(*std::begin(values)
     if (range.low == range.high && V::layout.holds(range.low))
       codes.push_back(static_cast<detail::Code>(range.low));
   }
+  std::sort(codes.begin(), codes.end());
+  codes.erase(std::unique(codes.begin(), codes.end()), codes.end());
   return detail::Access::make<typename V::mask_type>(
-      detail::space_of(vector),
-      detail::keys_among(detail::slices_of(vector), std::move(codes), V::layout, options));
+      detail::space_of(vector), detail::keys_among(detail::slices_of(vector), codes, V::layout, options));
 }
 
 template <AnyVector V, detail::Number T = typename V::mapped_type>

@@ -4,7 +4,6 @@
 #include <concepts>
 #include <cstdint>
 #include <initializer_list>
-#include <memory>
 #include <ostream>
 #include <utility>
 #include <vector>
@@ -21,7 +20,7 @@ namespace bsi {
 /// CRoaring's C++ bitmap, whichever namespace its version keeps it in.
 using RoaringBitmap = detail::croaring::Roaring;
 
-/// Spelled Mask<Key>. Copies share their bitmap, which never changes, so they cost nothing.
+/// Spelled Mask<Key>.
 template <detail::KeySpace Space>
 class BasicMask {
   static constexpr bool is_direct = Space::keeps_order;
@@ -54,22 +53,22 @@ class BasicMask {
   }
 
   [[nodiscard]] RoaringBitmap to_roaring() const requires is_direct {
-    return detail::export_bitmap(slices().keys(), detail::chunk_of(Space::flip));
+    return detail::export_bitmap(slices_.keys(), detail::chunk_of(Space::flip));
   }
 
-  [[nodiscard]] std::uint64_t size() const noexcept { return slices().size(); }
+  [[nodiscard]] std::uint64_t size() const noexcept { return slices_.size(); }
   [[nodiscard]] bool empty() const noexcept { return size() == 0; }
-  [[nodiscard]] std::size_t memory_bytes() const noexcept { return sizeof(*this) + slices().memory_bytes(); }
+  [[nodiscard]] std::size_t memory_bytes() const noexcept { return sizeof(*this) + slices_.memory_bytes(); }
 
   template <class K = key_type>
   requires Space::template accepts<K> [[nodiscard]] bool contains(const K& key) const {
     const auto position = space_.find(key);
-    return position && slices().keys().contains(*position);
+    return position && slices_.keys().contains(*position);
   }
 
   /// The keys in ascending order.
   [[nodiscard]] std::vector<key_type> to_keys() const {
-    return detail::decode_items(*this, slices().keys().chunks(), size());
+    return detail::decode_items(*this, slices_.keys().chunks(), size());
   }
   [[nodiscard]] iterator begin() const { return iterator::begin(*this); }
   [[nodiscard]] iterator end() const noexcept { return {}; }
@@ -93,7 +92,7 @@ class BasicMask {
 
   [[nodiscard]] friend bool operator==(const BasicMask& a, const BasicMask& b) {
     static_cast<void>(detail::space_of(a, b));
-    return a.slices() == b.slices();
+    return a.slices_ == b.slices_;
   }
 
   /// Prints `{1, 2}`, up to 100 keys.
@@ -105,18 +104,12 @@ class BasicMask {
   friend detail::Access;
   using Operation = detail::SetOperation;
 
-  [[nodiscard]] const detail::Slices& slices() const noexcept {
-    static const detail::Slices none;
-    return slices_ ? *slices_ : none;
-  }
-  void adopt(detail::Slices slices) { slices_ = std::make_shared<const detail::Slices>(std::move(slices)); }
-
   [[nodiscard]] BasicMask with(Operation operation, const BasicMask& other) const {
     const Space space = detail::space_of(*this, other);
-    return detail::Access::make<BasicMask>(space, detail::combine(slices(), other.slices(), operation));
+    return detail::Access::make<BasicMask>(space, detail::combine(slices_, other.slices_, operation));
   }
 
-  std::shared_ptr<const detail::Slices> slices_;
+  detail::Slices slices_;
   [[no_unique_address]] Space space_;
 };
 

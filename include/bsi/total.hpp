@@ -1,7 +1,6 @@
 // The exact result of a sum.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <compare>
 #include <cstdint>
@@ -43,9 +42,9 @@ class Total {
         return static_cast<T>(whole.low());
       }
     }
-    throw OverflowError("bsi: the total " + text() + " is outside the range [" +
-                        detail::number_text(std::numeric_limits<T>::lowest()) + ", " +
-                        detail::number_text(std::numeric_limits<T>::max()) + "]");
+    throw OverflowError(detail::concatenate({"bsi: the total ", text(), " is outside the range [",
+                                             detail::number_text(std::numeric_limits<T>::lowest()), ", ",
+                                             detail::number_text(std::numeric_limits<T>::max()), "]"}));
   }
 
   /// The nearest double.
@@ -100,10 +99,9 @@ class Total {
     detail::Wide fraction = scaled_.magnitude() - (whole << point);
     std::string digits;
     do {
-      digits += static_cast<char>('0' + whole.divide(10));
+      digits.insert(0, 1, static_cast<char>('0' + whole.divide(10)));
     } while (whole != 0);
-    if (scaled_.is_negative()) digits += '-';
-    std::reverse(digits.begin(), digits.end());
+    if (scaled_.is_negative()) digits.insert(0, 1, '-');
     if (fraction != 0) digits += '.';
     while (fraction != 0) {
       fraction = fraction * 10;

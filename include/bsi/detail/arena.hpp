@@ -36,7 +36,7 @@ class Arena {
     return start;
   }
 
-  /// Sizes the next block for about this much more.
+  /// Sizes the next blocks for about this much in all.
   void expect(std::size_t bytes) noexcept { expected_ = bytes; }
 
   [[nodiscard]] std::size_t capacity() const noexcept { return capacity_; }
@@ -56,12 +56,12 @@ class Arena {
   static constexpr std::size_t largest_block = std::size_t{30} << 20;
 
   [[gnu::noinline]] void grow(std::size_t bytes) {
-    const std::size_t planned = expected_ > 0 ? std::max(expected_, capacity_ / 8) : capacity_ / 2;
+    const std::size_t planned =
+        expected_ > 0 ? std::max(expected_, capacity_ + capacity_ / 32) - capacity_ : capacity_ / 2;
     const Buffer<std::byte>& block = blocks_.emplace_back(std::max(bytes, std::min(planned, largest_block)));
     top_ = block.data();
     end_ = top_ + block.size();
     capacity_ += block.size();
-    expected_ = 0;
   }
 
   void swap(Arena& other) noexcept {

@@ -22,7 +22,8 @@ namespace bsi::detail {
 }
 
 /// Faulting fresh memory in 4 KiB at a time costs more than most operations do.
-inline void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) noexcept {
+[[gnu::noinline]] inline void prefer_huge_pages([[maybe_unused]] void* data,
+                                                [[maybe_unused]] std::size_t bytes) noexcept {
 #ifdef MADV_HUGEPAGE
   constexpr std::size_t huge_page = std::size_t{2} << 20;
   const std::size_t skipped = padding(data, huge_page);
@@ -32,15 +33,19 @@ inline void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std:
 #endif
 }
 
+/// Room for `bytes` from the first line boundary on.
+[[nodiscard, gnu::noinline]] inline std::byte* allocate_lines(std::size_t bytes) {
+  void* const memory = ::operator new(bytes + line_bytes);
+  prefer_huge_pages(memory, bytes);
+  return static_cast<std::byte*>(memory);
+}
+
 template <class T>
 requires std::is_trivially_copyable_v<T>
 class Buffer {
  public:
   Buffer() noexcept = default;
-  explicit Buffer(std::size_t size)
-      : allocation_(static_cast<std::byte*>(::operator new(size * sizeof(T) + line_bytes))), size_(size) {
-    prefer_huge_pages(data(), size * sizeof(T));
-  }
+  explicit Buffer(std::size_t size) : allocation_(allocate_lines(size * sizeof(T))), size_(size) {}
   Buffer(Buffer&& other) noexcept
       : allocation_(std::exchange(other.allocation_, nullptr)), size_(std::exchange(other.size_, 0)) {}
   Buffer& operator=(Buffer&& other) noexcept {

@@ -61,7 +61,7 @@ struct Container {
   }
 
   /// One past the last member.
-  [[nodiscard]] std::uint32_t extent() const noexcept {
+  [[nodiscard, gnu::noinline]] std::uint32_t extent() const noexcept {
     if (empty()) return 0;
     if (kind == Kind::array) return offsets().back() + 1U;
     if (kind == Kind::runs) return runs().back().end();
@@ -70,7 +70,7 @@ struct Container {
     return 64 * count - static_cast<std::uint32_t>(std::countl_zero(words()[count - 1]));
   }
 
-  [[nodiscard]] bool contains(Offset offset) const noexcept {
+  [[nodiscard, gnu::noinline]] bool contains(Offset offset) const noexcept {
     if (kind == Kind::bitset) return test_bit(words(), offset);
     if (kind == Kind::array) {
       const std::size_t at = rank(offsets(), offset);
@@ -82,7 +82,7 @@ struct Container {
   }
 
   /// Writes the members in rising order.
-  void list(Offset* out) const noexcept {
+  [[gnu::noinline]] void list(Offset* out) const noexcept {
     if (kind == Kind::array) {
       std::copy(offsets().begin(), offsets().end(), out);
     } else if (kind == Kind::runs) {

@@ -42,12 +42,9 @@ struct Layout {
 
   /// The values that fit, for messages: "[-128, 127]", or with a fraction "[-128, 128)".
   [[nodiscard, gnu::cold]] std::string range_text() const {
-    std::string text = "[";
-    text += number_text(static_cast<std::int64_t>(lowest() >> frac_bits));
-    text += ", ";
-    text += number_text(static_cast<std::uint64_t>(highest() >> frac_bits) + (frac_bits > 0 ? 1 : 0));
-    text += frac_bits > 0 ? ')' : ']';
-    return text;
+    const auto top = static_cast<std::uint64_t>(highest() >> frac_bits) + (frac_bits > 0 ? 1 : 0);
+    return concatenate({"[", number_text(static_cast<std::int64_t>(lowest() >> frac_bits)), ", ",
+                        number_text(top), frac_bits > 0 ? ")" : "]"});
   }
 
   friend constexpr bool operator==(const Layout&, const Layout&) = default;
@@ -90,8 +87,8 @@ template <Number Value, Layout layout>
 
 [[noreturn, gnu::cold]] inline void throw_outside_layout(const std::string& key, const std::string& value,
                                                          Layout layout) {
-  throw ValueError("bsi: key " + key + " has the value " + value + ", outside the vector's range " +
-                   layout.range_text());
+  throw ValueError(concatenate(
+      {"bsi: key ", key, " has the value ", value, ", outside the vector's range ", layout.range_text()}));
 }
 
 }  // namespace bsi::detail

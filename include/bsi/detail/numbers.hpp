@@ -5,6 +5,7 @@
 #include <charconv>
 #include <concepts>
 #include <cstdint>
+#include <initializer_list>
 #include <string>
 #include <string_view>
 
@@ -24,9 +25,17 @@ concept Number = Integer<T> || Floating<T>;
 
 /// The shortest text that reads back as the number. Unlike a stream, it ignores the locale.
 template <Number T>
-[[nodiscard]] std::string number_text(T number) {
+[[nodiscard, gnu::noinline]] std::string number_text(T number) {
   std::array<char, 48> text{};
   return {text.data(), std::to_chars(text.data(), text.data() + text.size(), +number).ptr};
+}
+
+/// Joins the parts of a message, with far less code than a chain of `+` would be.
+[[nodiscard, gnu::cold, gnu::noinline]] inline std::string concatenate(
+    std::initializer_list<std::string_view> parts) {
+  std::string text;
+  for (const std::string_view part : parts) text.append(part);
+  return text;
 }
 
 /// A key as a message shows it.
@@ -34,9 +43,7 @@ template <Integer T>
 [[nodiscard]] std::string key_text(T key) {
   return number_text(key);
 }
-[[nodiscard]] inline std::string key_text(std::string_view key) {
-  return std::string("\"").append(key).append("\"");
-}
+[[nodiscard]] inline std::string key_text(std::string_view key) { return concatenate({"\"", key, "\""}); }
 
 /// A mask of the lowest `count` bits, for a count from 0 to 64.
 [[nodiscard]] constexpr std::uint64_t low_bits(std::uint64_t count) noexcept {

@@ -44,7 +44,7 @@ constexpr void flip_bit(Word* plane, std::size_t slot) noexcept {
 }
 
 /// Sets the bits from `first` up to, and not including, `end`.
-constexpr void set_bits(Word* plane, std::size_t first, std::size_t end) noexcept {
+[[gnu::noinline]] constexpr void set_bits(Word* plane, std::size_t first, std::size_t end) noexcept {
   if (first >= end) return;
   Word bits = ~Word{0} << (first % 64);
   const std::size_t last_word = (end - 1) / 64;

@@ -152,6 +152,12 @@ class Bitmap {
     return croaring::view(directory().containers[index], directory().typecodes[index]);
   }
 
+  /// Asks for the header of a container soon to come, which also brings the data of a small one.
+  void prefetch_after(std::size_t index) const noexcept {
+    __builtin_prefetch(directory().containers + index + 16);
+    __builtin_prefetch(directory().containers[std::min(index + 2, size() - 1)]);
+  }
+
   /// How many members an array has room for where it lies.
   [[nodiscard]] std::uint32_t array_capacity(std::size_t index) const noexcept {
     return static_cast<std::uint32_t>(static_cast<croaring::Array*>(directory().containers[index])->capacity);
@@ -160,7 +166,7 @@ class Bitmap {
   /// The index of the first container at or after a chunk.
   [[nodiscard]] std::size_t lower_bound(std::uint32_t chunk) const noexcept { return rank(chunks(), chunk); }
 
-  [[nodiscard]] bool contains(Position position) const noexcept {
+  [[nodiscard, gnu::noinline]] bool contains(Position position) const noexcept {
     return roaring_bitmap_contains(&raw_, position);
   }
 
@@ -204,7 +210,7 @@ class Bitmap {
   }
 
   /// Adds all of another bitmap's containers after this one's, by reference.
-  void splice(const Bitmap& other) noexcept {
+  [[gnu::noinline]] void splice(const Bitmap& other) noexcept {
     copy_entries(other, 0, other.size(), size());
     directory().size += other.directory().size;
     cardinality_ += other.cardinality_;

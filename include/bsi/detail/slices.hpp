@@ -23,11 +23,11 @@ class Slices {
   static constexpr std::size_t keys_index = 0, zeros_index = 1, negatives_index = 2, first_layer = 3;
 
   Slices() noexcept = default;
-  Slices(Slices&&) noexcept = default;
-  Slices& operator=(Slices&&) noexcept = default;
+  [[gnu::noinline]] Slices(Slices&&) noexcept = default;
+  [[gnu::noinline]] Slices& operator=(Slices&&) noexcept = default;
   Slices(const Slices& other) : Slices(other.copy(other.bitmap_count(), 0, chunk_size, 0)) {}
   Slices& operator=(const Slices& other) { return *this = Slices(other); }
-  ~Slices() = default;
+  [[gnu::noinline]] ~Slices() = default;
 
   /// Every present key. It is the union of the others, kept so that no operation has to work it out.
   [[nodiscard]] const Bitmap& keys() const noexcept { return bitmap(keys_index); }
@@ -43,8 +43,7 @@ class Slices {
   }
 
   [[nodiscard]] const Bitmap& bitmap(std::size_t index) const noexcept {
-    static const Bitmap none;
-    return index < bitmaps_.size() ? bitmaps_[index] : none;
+    return index < bitmaps_.size() ? bitmaps_[index] : empty_bitmap();
   }
 
   /// Adds empty bitmaps as needed, which moves the others.
@@ -62,7 +61,7 @@ class Slices {
   }
 
   /// The code of a present key.
-  [[nodiscard]] Code code_at(Position position) const noexcept {
+  [[nodiscard, gnu::noinline]] Code code_at(Position position) const noexcept {
     Code folded = 0;
     for (std::uint32_t i = 0; i < width(); ++i) folded |= Code{layer(i).contains(position)} << i;
     return negatives().contains(position) ? ~folded : folded;
@@ -75,7 +74,7 @@ class Slices {
   }
 
   /// Copies a container onto the end of a bitmap.
-  void append_copy(std::size_t index, ChunkId chunk, Container container) {
+  [[gnu::noinline]] void append_copy(std::size_t index, ChunkId chunk, Container container) {
     Bitmap& target = edit(index);
     target.make_room();
     arena_.reserve(container.bytes() + Bitmap::overhead);
@@ -86,8 +85,8 @@ class Slices {
 
   /// A tight copy of the first `bitmaps` bitmaps in the chunks [first, end), with `shift` added to each
   /// chunk.
-  [[nodiscard]] Slices copy(std::size_t bitmaps, std::uint32_t first, std::uint32_t end,
-                            std::int32_t shift) const {
+  [[nodiscard, gnu::cold]] Slices copy(std::size_t bitmaps, std::uint32_t first, std::uint32_t end,
+                                       std::int32_t shift) const {
     Slices result;
     result.extend(bitmaps);
     std::vector<std::size_t> next(bitmaps);
@@ -113,7 +112,7 @@ class Slices {
   }
 
   /// Gives back the room that writing reserved and did not use.
-  void settle() {
+  [[gnu::noinline]] void settle() {
     if (arena_.capacity() - arena_.used() > arena_.used() / 4 + 1024) *this = Slices(*this);
     for (Bitmap& each : bitmaps_) {
       if (each.capacity() > each.size() + each.size() / 4 + 8) each.set_capacity(each.size());
@@ -139,7 +138,12 @@ class Slices {
     return container.kind == Container::Kind::bitset ? line_bytes : alignof(void*);
   }
 
-  [[gnu::noinline]] void extend(std::size_t count) { bitmaps_.resize(count); }
+  [[nodiscard, gnu::noinline]] static const Bitmap& empty_bitmap() noexcept {
+    static const Bitmap none;
+    return none;
+  }
+
+  [[gnu::cold, gnu::noinline]] void extend(std::size_t count) { bitmaps_.resize(count); }
 
   Arena arena_;
   std::vector<Bitmap> bitmaps_;

@@ -109,7 +109,7 @@ class Wide {
     return limbs_[static_cast<std::size_t>(index)];
   }
 
-  [[nodiscard]] constexpr Wide window(std::int64_t first_bit) const noexcept {
+  [[nodiscard, gnu::noinline]] constexpr Wide window(std::int64_t first_bit) const noexcept {
     Wide result;
     std::int64_t index = first_bit >> 6;
     for (std::uint64_t& out : result.limbs_) {

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <vector>
+#include <span>
 
 #include "bsi/detail/algorithms/order.hpp"
 #include "bsi/detail/chunk/driver.hpp"
@@ -113,11 +113,9 @@ struct CodeRange {
   });
 }
 
-/// The keys whose codes are among some that the layout holds.
-[[nodiscard]] inline Slices keys_among(const Slices& vector, std::vector<Code> codes, Layout layout,
+/// The keys whose codes are among some, sorted and distinct, that the layout holds.
+[[nodiscard]] inline Slices keys_among(const Slices& vector, std::span<const Code> codes, Layout layout,
                                        const Options& options) {
-  std::sort(codes.begin(), codes.end());
-  codes.erase(std::unique(codes.begin(), codes.end()), codes.end());
   // A circuit for each code is cheaper than a search for each row up to about this many.
   constexpr std::size_t circuit_limit = 128;
   return transform(std::array{&vector}, Cover::all, options, [&](Scan& scan, Writer& writer) {

@@ -21,7 +21,7 @@ struct Target {
 };
 
 /// Reduces modulo 2^bits.
-[[nodiscard]] inline Planes wrap(const Frame& frame, Planes x, Layout layout) {
+[[nodiscard, gnu::noinline]] inline Planes wrap(const Frame& frame, Planes x, Layout layout) {
   const std::uint32_t width = layout.digits();
   if (layout.is_signed) return {x.digits, std::min(x.width, width), x[width]};
   if (!x.may_be_negative()) return {x.digits, std::min(x.width, width)};
@@ -34,8 +34,9 @@ struct Target {
                                                    const Target& target) {
   Offset* const offsets = frame.workspace().allocate_offsets(frame.size());
   frame.list(frame.both(outside, frame.present()), offsets);
-  throw OverflowError("bsi: the result for key " + target.key_text(position_of(chunk, offsets[0])) +
-                      " is outside the vector's range " + target.layout.range_text());
+  throw OverflowError(
+      concatenate({"bsi: the result for key ", target.key_text(position_of(chunk, offsets[0])),
+                   " is outside the vector's range ", target.layout.range_text()}));
 }
 
 [[nodiscard]] inline Planes fit(ChunkId chunk, const Frame& frame, Planes x, const Target& target) {

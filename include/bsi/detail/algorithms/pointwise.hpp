@@ -55,7 +55,7 @@ struct Factor {
   std::int32_t exponent;
 };
 
-[[nodiscard]] inline Factor factor(const Step& step, std::size_t side) {
+[[nodiscard, gnu::noinline]] inline Factor factor(const Step& step, std::size_t side) {
   if (step.sides[side].vector == nullptr) {
     const Scalar& scalar = step.sides[side].scalar;
     return {constant(step.frame, scalar.magnitude), scalar.negative ? step.frame.present() : zero_plane,
@@ -93,28 +93,28 @@ inline void truncate_double(double value, std::uint64_t& low, std::uint64_t& bey
   return trim(step.frame, result);
 }
 
+/// `divide` or `multiply`: two magnitudes to their result times 2^exponent, rounded down.
+using MagnitudeFunction = Planes (*)(const Frame&, Planes, Planes, std::int32_t exponent, Algorithm);
+
 /// Products and quotients are taken on magnitudes, which truncates them toward zero.
-[[nodiscard]] inline Planes product_or_quotient(const Step& step, bool dividing) {
-  const Factor x = factor(step, 0);
-  const Factor y = factor(step, 1);
-  const auto frac_bits = static_cast<std::int32_t>(step.target.layout.frac_bits);
-  const Algorithm algorithm = step.target.options.algorithm;
+[[nodiscard]] inline Planes product_or_quotient(const Step& step, MagnitudeFunction function, bool dividing) {
+  // Long multiplication skips the empty digits of its second operand, and a scalar has many.
+  const std::size_t first = !dividing && step.sides[0].vector == nullptr ? 1 : 0;
+  const Factor x = factor(step, first);
+  const Factor y = factor(step, 1 - first);
+  const Target& target = step.target;
   Planes result;
-  if (!step.sides[0].scalar.is_whole()) {
-    result = with_fraction(step, y.magnitude, 0, dividing);
-  } else if (!step.sides[1].scalar.is_whole()) {
-    result = with_fraction(step, x.magnitude, 1, dividing);
-  } else if (dividing) {
-    result = divide(step.frame, x.magnitude, y.magnitude, x.exponent - y.exponent + frac_bits, algorithm);
+  if (!step.sides[first].scalar.is_whole()) {
+    result = with_fraction(step, y.magnitude, first, dividing);
+  } else if (!step.sides[1 - first].scalar.is_whole()) {
+    result = with_fraction(step, x.magnitude, 1 - first, dividing);
   } else {
-    // Long multiplication skips the empty digits of its second operand, and a scalar has many.
-    const bool swapped = step.sides[0].vector == nullptr;
-    result = multiply(step.frame, (swapped ? y : x).magnitude, (swapped ? x : y).magnitude,
-                      x.exponent + y.exponent + frac_bits, algorithm);
+    const std::int32_t exponent = x.exponent + (dividing ? -y.exponent : y.exponent) +
+                                  static_cast<std::int32_t>(target.layout.frac_bits);
+    result = function(step.frame, x.magnitude, y.magnitude, exponent, target.options.algorithm);
   }
   // Wrapping discards the digits above the layout, so they need not be negated.
-  if (step.target.options.overflow == Overflow::wrap)
-    result.width = std::min(result.width, step.target.layout.bits());
+  if (target.options.overflow == Overflow::wrap) result.width = std::min(result.width, target.layout.bits());
   return negate_where(step.frame, result, step.frame.differ(x.sign, y.sign));
 }
 
@@ -133,8 +133,12 @@ namespace operation {
 [[nodiscard]] inline Planes subtract(const Step& step) {
   return detail::add(step.frame, step.codes(0), step.codes(1), true);
 }
-[[nodiscard]] inline Planes multiply(const Step& step) { return product_or_quotient(step, false); }
-[[nodiscard]] inline Planes divide(const Step& step) { return product_or_quotient(step, true); }
+[[nodiscard]] inline Planes multiply(const Step& step) {
+  return product_or_quotient(step, detail::multiply, false);
+}
+[[nodiscard]] inline Planes divide(const Step& step) {
+  return product_or_quotient(step, detail::divide, true);
+}
 [[nodiscard]] inline Planes minimum(const Step& step) { return extreme(step, true); }
 [[nodiscard]] inline Planes maximum(const Step& step) { return extreme(step, false); }
 [[nodiscard]] inline Planes negate(const Step& step) {

@@ -34,8 +34,8 @@ class RowSource {
                                                   Row* scratch) const = 0;
 
   /// Hands the rows from `first` up to `end` to `visit` in batches, until it returns false.
-  [[nodiscard]] bool read_all(std::size_t first, std::size_t end,
-                              FunctionRef<bool(std::span<const Row>)> visit) const {
+  [[nodiscard, gnu::noinline]] bool read_all(std::size_t first, std::size_t end,
+                                             FunctionRef<bool(std::span<const Row>)> visit) const {
     std::array<Row, batch_rows> scratch;
     for (; first < end; first += batch_rows) {
       if (!visit(read(first, std::min(batch_rows, end - first), scratch.data()))) return false;

@@ -26,7 +26,9 @@ class Cursor {
   [[nodiscard]] Container seek(ChunkId chunk) noexcept {
     const std::span<const ChunkId> chunks = bitmap_->chunks();
     next_ = advance_to(chunks, next_, chunk);
-    return next_ < chunks.size() && chunks[next_] == chunk ? (*bitmap_)[next_] : Container{};
+    if (next_ == chunks.size() || chunks[next_] != chunk) return {};
+    bitmap_->prefetch_after(next_);
+    return (*bitmap_)[next_];
   }
 
  private:

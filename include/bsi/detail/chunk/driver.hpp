@@ -18,7 +18,7 @@ namespace bsi::detail {
 /// The chunks that an operation has to visit, rising.
 class Plan {
  public:
-  Plan(Operands operands, Cover cover) : operands_(operands), cover_(cover) {
+  [[gnu::cold]] Plan(Operands operands, Cover cover) : operands_(operands), cover_(cover) {
     const Slices* smallest = nullptr;
     std::size_t count = 0;
     std::size_t total = 0;

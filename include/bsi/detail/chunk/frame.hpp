@@ -43,8 +43,8 @@ class Frame {
   }
 
   /// The better frame over the `size` bits of a plane, all below `extent`.
-  [[nodiscard]] static Frame over(Workspace& workspace, Plane present, std::uint32_t size,
-                                  std::uint32_t extent) {
+  [[nodiscard, gnu::noinline]] static Frame over(Workspace& workspace, Plane present, std::uint32_t size,
+                                                 std::uint32_t extent) {
     if (is_well_filled(size, extent)) return {workspace, present, size, extent};
     Offset* const offsets = workspace.allocate_offsets(size);
     workspace.kernels().list(present, words_for(extent), offsets);
@@ -73,7 +73,7 @@ class Frame {
   }
 
   /// The plane of a container's members.
-  [[nodiscard]] Plane load(Container container) const {
+  [[nodiscard, gnu::noinline]] Plane load(Container container) const {
     if (container.empty()) return zero_plane;
     if (is_packed()) return load_packed(container);
     if (container.kind == Container::Kind::bitset) return container.words();
@@ -98,7 +98,7 @@ class Frame {
 
   // New planes, which last as long as the frame.
 
-  [[nodiscard]] Word* fresh() const { return workspace_->allocate_plane(words_); }
+  [[nodiscard, gnu::noinline]] Word* fresh() const { return workspace_->allocate_plane(words_); }
   [[nodiscard]] Word* blank() const { return copy(zero_plane); }
   [[nodiscard, gnu::noinline]] Word* copy(Plane plane) const {
     if (words_ == line_words) return static_cast<Word*>(std::memcpy(fresh(), plane, line_bytes));

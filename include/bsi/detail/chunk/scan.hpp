@@ -25,7 +25,7 @@ using Operands = std::span<const Slices* const>;
 
 class Scan {
  public:
-  Scan(Operands operands, Cover cover)
+  [[gnu::cold]] Scan(Operands operands, Cover cover)
       : operands_(operands), cover_(cover), starts_(operands.size() + 1), key_sets_(operands.size()) {
     std::size_t count = 0;
     for (const Slices* operand : operands) {
@@ -65,7 +65,7 @@ class Scan {
   [[nodiscard]] Container container(std::size_t operand, std::size_t bitmap) noexcept {
     return cursors_.data()[starts_.data()[operand] + bitmap].seek(chunk_);
   }
-  [[nodiscard]] Plane plane(std::size_t operand, std::size_t bitmap) {
+  [[nodiscard, gnu::noinline]] Plane plane(std::size_t operand, std::size_t bitmap) {
     return frame_.load(container(operand, bitmap));
   }
   [[nodiscard]] Plane keys(std::size_t operand) { return plane(operand, Slices::keys_index); }

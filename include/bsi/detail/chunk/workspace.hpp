@@ -34,7 +34,7 @@ class Workspace {
     return reinterpret_cast<T*>(now_.top - bytes);
   }
 
-  [[nodiscard]] Offset* allocate_offsets(std::size_t count) {
+  [[nodiscard, gnu::noinline]] Offset* allocate_offsets(std::size_t count) {
     return allocate<Offset>(count + kernel_overrun);
   }
 
@@ -47,7 +47,7 @@ class Workspace {
   /// Frees what was allocated since the mark, which was made after the chunk's frame.
   void rewind(Mark mark) noexcept { now_ = mark; }
 
-  void reset() noexcept {
+  [[gnu::noinline]] void reset() noexcept {
     forget_frame();
     now_ = {};
   }

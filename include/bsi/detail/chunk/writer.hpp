@@ -19,7 +19,7 @@ class Writer {
   void expect(std::size_t chunks) noexcept { expected_chunks_ = chunks; }
 
   /// Appends the frame's keys with their codes. Chunks come in rising order.
-  void write(ChunkId chunk, const Frame& frame, Planes codes) {
+  [[gnu::noinline]] void write(ChunkId chunk, const Frame& frame, Planes codes) {
     const Batch batch = begin(chunk, frame);
     for (std::uint32_t i = 0; i < codes.width; ++i) {
       put(batch, Slices::first_layer + i, codes.digits[i], codes.sign);
@@ -30,11 +30,11 @@ class Writer {
   }
 
   /// Appends the keys whose bits are set, to a mask.
-  void write_keys(ChunkId chunk, const Frame& frame, Plane keys) {
+  [[gnu::noinline]] void write_keys(ChunkId chunk, const Frame& frame, Plane keys) {
     put(begin(chunk, frame), Slices::keys_index, keys, zero_plane);
   }
 
-  [[nodiscard]] Slices finish() {
+  [[nodiscard, gnu::noinline]] Slices finish() {
     slices_.settle();
     return std::move(slices_);
   }
@@ -52,11 +52,11 @@ class Writer {
   /// Runs take longer to read than the other kinds, so they are used only where they are this much smaller.
   static constexpr std::size_t run_gain = 8;
 
-  [[nodiscard]] Batch begin(ChunkId chunk, const Frame& frame) {
+  [[nodiscard, gnu::noinline]] Batch begin(ChunkId chunk, const Frame& frame) {
     // The pace is judged again each time that the count of chunks doubles, or passes 64 more.
-    if (chunks_ > 0 && chunks_ < expected_chunks_ && (chunks_ % 64 == 0 || (chunks_ & (chunks_ - 1)) == 0)) {
-      const std::size_t remaining = slices_.arena().used() / chunks_ * (expected_chunks_ - chunks_);
-      slices_.arena().expect(remaining + remaining / 32);
+    if (chunks_ > 0 && (chunks_ % 64 == 0 || (chunks_ & (chunks_ - 1)) == 0)) {
+      slices_.arena().expect(chunks_ < expected_chunks_ ? slices_.arena().used() / chunks_ * expected_chunks_
+                                                        : 0);
     }
     ++chunks_;
     return {frame, chunk, frame.blank(), frame.fresh()};

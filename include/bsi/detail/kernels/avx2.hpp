@@ -20,16 +20,19 @@ namespace bsi::detail::avx2 {
 }
 
 /// For each byte, the shuffle that packs the 16-bit lanes of its set bits to the front.
-alignas(line_bytes) inline constexpr auto packing_shuffles = [] {
-  std::array<std::array<std::uint16_t, 8>, 256> shuffles{};
-  for (std::size_t bits = 0; bits < 256; ++bits) {
-    for (std::size_t lane = 0, filled = 0; lane < 8; ++lane) {
-      if (((bits >> lane) & 1) != 0)
-        shuffles[bits][filled++] = static_cast<std::uint16_t>(0x0100 + 0x0202 * lane);
+struct alignas(line_bytes) PackingShuffles {
+  std::uint16_t lanes[256][8]{};
+
+  consteval PackingShuffles() noexcept {
+    for (std::uint32_t byte = 0; byte < 256; ++byte) {
+      for (std::uint32_t bits = byte, filled = 0; bits != 0; bits &= bits - 1) {
+        lanes[byte][filled++] = static_cast<std::uint16_t>(0x0100 + 0x0202 * __builtin_ctz(bits));
+      }
     }
   }
-  return shuffles;
-}();
+};
+
+inline constexpr PackingShuffles packing_shuffles;
 
 #ifdef __clang__
 #pragma clang attribute push(__attribute__((target("avx2,bmi,bmi2,popcnt"))), apply_to = function)
@@ -79,7 +82,7 @@ using Block = Word __attribute__((vector_size(32)));
 
 /// Byte b of register r moves to place 8b + r of the eight.
 [[gnu::always_inline]] inline void interleave(Block (&blocks)[8]) noexcept {
-  interleave_lanes(blocks);
+  rotate_lanes(blocks, 3);
   const Block lanes[8] = {blocks[0], blocks[1], blocks[2], blocks[3],
                           blocks[4], blocks[5], blocks[6], blocks[7]};
 #pragma GCC unroll 4
@@ -97,7 +100,7 @@ using Block = Word __attribute__((vector_size(32)));
     blocks[2 * i] = low_lanes(lanes[i], lanes[i + 4]);
     blocks[2 * i + 1] = high_lanes(lanes[i], lanes[i + 4]);
   }
-  deinterleave_lanes(blocks);
+  rotate_lanes(blocks, 4);
 }
 
 [[nodiscard]] inline Word top_bits(__m256i bytes) noexcept {
@@ -114,7 +117,7 @@ using Block = Word __attribute__((vector_size(32)));
 
 /// Stores those of eight offsets whose bits are set, and returns the next place.
 [[nodiscard]] inline Offset* pack(__m128i offsets, Word bits, Offset* out) noexcept {
-  const __m128i shuffle = _mm_load_si128(reinterpret_cast<const __m128i*>(packing_shuffles[bits].data()));
+  const __m128i shuffle = _mm_load_si128(reinterpret_cast<const __m128i*>(packing_shuffles.lanes[bits]));
   _mm_storeu_si128(reinterpret_cast<__m128i*>(out), _mm_shuffle_epi8(offsets, shuffle));
   return out + _mm_popcnt_u64(bits);
 }

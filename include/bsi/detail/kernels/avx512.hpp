@@ -73,7 +73,6 @@ using Block = Word __attribute__((vector_size(64)));
 
 /// Byte b of register r moves to place 8b + r of the eight. Each round rotates that index one bit left.
 [[gnu::always_inline]] inline void interleave(Block (&blocks)[8]) noexcept {
-#pragma GCC unroll 3
   for (std::size_t round = 0; round < 3; ++round) {
     const Block in[8] = {blocks[0], blocks[1], blocks[2], blocks[3],
                          blocks[4], blocks[5], blocks[6], blocks[7]};
@@ -86,7 +85,6 @@ using Block = Word __attribute__((vector_size(64)));
 }
 
 [[gnu::always_inline]] inline void deinterleave(Block (&blocks)[8]) noexcept {
-#pragma GCC unroll 3
   for (std::size_t round = 0; round < 3; ++round) {
     const Block in[8] = {blocks[0], blocks[1], blocks[2], blocks[3],
                          blocks[4], blocks[5], blocks[6], blocks[7]};

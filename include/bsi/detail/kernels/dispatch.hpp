@@ -15,8 +15,7 @@ namespace bsi::detail {
 /// The best kernels that the processor runs, and that are no higher than `ceiling` unless that is empty.
 [[nodiscard, gnu::cold]] inline const Kernels& choose_kernels(std::string_view ceiling) {
   if (!ceiling.empty() && ceiling != "portable" && ceiling != "avx2" && ceiling != "avx512") {
-    throw ValueError(
-        std::string("bsi: BSI_ISA is \"").append(ceiling).append("\"; it must be portable, avx2 or avx512"));
+    throw ValueError(concatenate({"bsi: BSI_ISA is \"", ceiling, "\"; it must be portable, avx2 or avx512"}));
   }
 #ifdef __x86_64__
   __builtin_cpu_init();

@@ -48,8 +48,8 @@ using Bytes = std::uint8_t __attribute__((vector_size(16)));
 #include "bsi/detail/kernels/generic/shuffles.inl"
 
 /// Byte b of register r moves to place 8b + r of the eight.
-[[gnu::always_inline]] inline void interleave(Block (&blocks)[8]) noexcept { interleave_lanes(blocks); }
-[[gnu::always_inline]] inline void deinterleave(Block (&blocks)[8]) noexcept { deinterleave_lanes(blocks); }
+[[gnu::always_inline]] inline void interleave(Block (&blocks)[8]) noexcept { rotate_lanes(blocks, 3); }
+[[gnu::always_inline]] inline void deinterleave(Block (&blocks)[8]) noexcept { rotate_lanes(blocks, 4); }
 
 /// Gathers the top bits of 64 bytes, and zeroes the bytes.
 [[nodiscard]] inline Word take_flags(std::uint8_t* flags) noexcept {

@@ -26,7 +26,7 @@ concept Keyed = KeySpace<typename T::space_type>;
 struct Access {
   template <Keyed T>
   [[nodiscard]] static const Slices& slices(const T& keyed) noexcept {
-    return keyed.slices();
+    return keyed.slices_;
   }
 
   template <Keyed T>
@@ -37,7 +37,7 @@ struct Access {
   template <Keyed T>
   [[nodiscard]] static T make(typename T::space_type space, Slices slices) {
     T made;
-    made.adopt(std::move(slices));
+    made.slices_ = std::move(slices);
     made.space_ = std::move(space);
     return made;
   }

@@ -38,8 +38,8 @@ concept ValueFor = Integer<T> ||(Floating<T>&& Floating<Value>);
 
 [[noreturn, gnu::cold]] inline void throw_unequal_columns(std::size_t keys, std::size_t others,
                                                           const char* name) {
-  throw ValueError("bsi: the columns differ in length: " + number_text(keys) + " keys and " +
-                   number_text(others) + " " + name);
+  throw ValueError(concatenate({"bsi: the columns differ in length: ", number_text(keys), " keys and ",
+                                number_text(others), " ", name}));
 }
 
 /// The code of a value. Throws ValueError, naming the key, if the layout cannot hold it.

@@ -51,8 +51,8 @@ template <Layout layout, Number T>
   const Scalar scalar = Scalar::of(number);
   if (scalar.infinite) throw ValueError("bsi: the scalar is infinite");
   if (layout.is_floating && use == ScalarUse::term && !layout.holds(scalar.code(layout.frac_bits))) {
-    throw ValueError("bsi: the scalar " + number_text(number) + " is outside the vector's range " +
-                     layout.range_text());
+    throw ValueError(concatenate(
+        {"bsi: the scalar ", number_text(number), " is outside the vector's range ", layout.range_text()}));
   }
   return {nullptr, scalar};
 }

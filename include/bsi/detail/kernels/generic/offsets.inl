@@ -2,10 +2,10 @@
 
 inline void spread(const Offset* offsets, std::size_t count, Word* plane) noexcept {
   // Neighbours share a word, and each would wait for the other's store. Offsets far apart seldom do.
-  constexpr std::size_t streams = 8;
+  constexpr std::size_t streams = 4;
   const std::size_t stride = count / streams;
   for (std::size_t i = 0; i < stride; ++i) {
-#pragma GCC unroll 8
+#pragma GCC unroll 4
     for (std::size_t stream = 0; stream < streams; ++stream) {
       const std::size_t offset = offsets[stream * stride + i];
       plane[offset / 64] |= Word{1} << (offset % 64);

@@ -1,28 +1,18 @@
 // For instruction sets whose shuffles stay within 16 bytes, written once on `zip_low` and `zip_high`.
 
-/// Rotates the index of each of the 128 bytes in a column of 16-byte lanes one bit to the left.
-[[gnu::always_inline]] inline void shuffle_round(Block (&blocks)[8]) noexcept {
-  Block mixed[8];
+/// Each round rotates the index of each of the 128 bytes in a column of 16-byte lanes one bit to the left.
+/// Three bring the register's number, the top of its 7 bits, to the bottom, and four more complete the
+/// circle.
+[[gnu::always_inline]] inline void rotate_lanes(Block (&blocks)[8], std::size_t rounds) noexcept {
+  for (std::size_t round = 0; round < rounds; ++round) {
+    const Block in[8] = {blocks[0], blocks[1], blocks[2], blocks[3],
+                         blocks[4], blocks[5], blocks[6], blocks[7]};
 #pragma GCC unroll 4
-  for (std::size_t i = 0; i < 4; ++i) {
-    mixed[2 * i] = zip_low(blocks[i], blocks[i + 4]);
-    mixed[2 * i + 1] = zip_high(blocks[i], blocks[i + 4]);
+    for (std::size_t i = 0; i < 4; ++i) {
+      blocks[2 * i] = zip_low(in[i], in[i + 4]);
+      blocks[2 * i + 1] = zip_high(in[i], in[i + 4]);
+    }
   }
-#pragma GCC unroll 8
-  for (std::size_t i = 0; i < 8; ++i) blocks[i] = mixed[i];
-}
-
-/// Three rounds bring the register's number, the top 3 of the index's 7 bits, to the bottom.
-[[gnu::always_inline]] inline void interleave_lanes(Block (&blocks)[8]) noexcept {
-  shuffle_round(blocks);
-  shuffle_round(blocks);
-  shuffle_round(blocks);
-}
-
-/// Four more complete the circle.
-[[gnu::always_inline]] inline void deinterleave_lanes(Block (&blocks)[8]) noexcept {
-  interleave_lanes(blocks);
-  shuffle_round(blocks);
 }
 
 /// Exchanges the bits under `mask` with those `distance` above them.
