@@ -50,7 +50,7 @@ namespace bsi::detail {
   std::uint64_t steps = 0;
   for (std::uint32_t j = 0; j < y.width; ++j) steps += y[j] != zero_plane ? x.width : 0;
   // Fitted to the benchmarks' width sweep.
-  const std::uint64_t passes = 60 + 2 * (x.width + y.width) + (x.width + y.width > 64 ? 250 : 0);
+  const std::uint64_t passes = 110 + 3 * (x.width + y.width) + (x.width + y.width > 64 ? 400 : 0);
   return scale(
       frame,
       prefers_sliced(algorithm, steps, passes) ? multiply_sliced(frame, x, y) : multiply_decoded(frame, x, y),

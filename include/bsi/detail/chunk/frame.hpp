@@ -39,7 +39,7 @@ class Frame {
   /// Whether `size` keys below `extent` are better served by a direct frame. Around this fill the two cost
   /// the same in the benchmarks' fill sweep.
   [[nodiscard]] static bool is_well_filled(std::uint32_t size, std::uint32_t extent) noexcept {
-    return 6 * size > extent;
+    return 8 * size > extent;
   }
 
   /// The better frame over the `size` bits of a plane, all below `extent`.
