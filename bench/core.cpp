@@ -153,6 +153,8 @@ template <Number Value>
 void add_workload(const Workload& workload, std::uint32_t growth) {
   add_operations<Value>(workload);
   add_baselines<Value>(workload);
+  add_build<Value>(workload, "two_threads", {.threads = 2});
+  add_products<Value>(workload, "two_threads", {.threads = 2});
   Workload grown = workload;
   grown.name = "scale_" + workload.name;
   grown.candidates *= growth;

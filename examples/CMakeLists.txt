@@ -19,6 +19,15 @@ add_executable(summarize summarize/main.cpp)
 bsi_developer_target(summarize)
 target_link_libraries(summarize PRIVATE bsi_example_support)
 
+# OpenMP comes with g++. The sanitizers' compiler needs a package for it, and they have the threads' own tests.
+find_package(OpenMP QUIET COMPONENTS CXX)
+if(OpenMP_CXX_FOUND AND NOT BSI_SANITIZERS)
+  add_executable(pool pool/main.cpp)
+  bsi_developer_target(pool)
+  target_link_libraries(pool PRIVATE OpenMP::OpenMP_CXX)
+  add_test(NAME examples.pool COMMAND pool)
+endif()
+
 if(TARGET GTest::gmock)
   add_executable(bsi_example_tests
     tests/numbers_test.cpp

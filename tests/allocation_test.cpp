@@ -86,6 +86,9 @@ TEST(Allocation, AFailureLeaksNothingAndChangesNothing) {
         v = Ints{{1, bsi::dot(v, other).as<std::int64_t>()}};
       },
       [&](Ints& v) { v = Ints::from_pairs(v); },
+      [&](Ints& v) {
+        v = bsi::add_all(std::array{std::cref(v), std::cref(other)}, bsi::top_k(v, 500));
+      },
       [&](Ints& v) { v.set(5, INT64_MIN / 3); },
       [&](Ints& v) { v.add(2 * 65536 + 1, 1L << 40); },
       [&, key = other.keys().to_keys().end()[-50]](Ints& v) { v.set(key ^ 0x8000, 127); },

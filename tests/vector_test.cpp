@@ -147,6 +147,8 @@ TEST(Vector, BadRowsAreNamed) {
   EXPECT_ERROR(bsi::ValueError, Ints::from_columns({1, 2}, {1}), "2 keys", "1 values");
   EXPECT_ERROR(bsi::ValueError, Ints::from_columns(std::array{1}, std::array{1}, std::vector<char>{}),
                "0 keep");
+  EXPECT_ERROR(bsi::ValueError, Bytes::from_pairs({{7, 300}}), "300");
+  EXPECT_ERROR(bsi::ValueError, Bytes::from_columns({-7}, {1}), "key -7");
   EXPECT_ERROR(bsi::ValueError, Bytes{}.layer(8), "layer 8");
 }
 
@@ -167,6 +169,17 @@ TEST(Vector, CopiesAreIndependentAndZeroIsNotAbsent) {
   EXPECT_NE(first, second);
   EXPECT_EQ(keys, Mask{1});
   for (auto& [key, value] : second) EXPECT_EQ(first.get(key), value);
+}
+
+TEST(Vector, MovingLeavesNothingBehind) {
+  std::array<Ints, 2> vectors{Ints{{1, 5}}, Ints{{2, 6}}};
+  vectors[0] = std::move(vectors[1]);
+  EXPECT_EQ(vectors[0], (Ints{{2, 6}}));
+  EXPECT_EQ(vectors[1].memory_bytes(), Ints{}.memory_bytes());
+  std::array<bsi::Builder<Ints>, 2> builders;
+  builders[0].add(1, 5);
+  builders[0] = std::move(builders[1]);
+  EXPECT_TRUE(builders[0].finish().empty() && builders[1].finish().empty());
 }
 
 TEST(Vector, Prints) {

@@ -2,6 +2,7 @@
 'use strict';
 
 const { execFileSync } = require('node:child_process');
+const fs = require('node:fs');
 const path = require('node:path');
 const { DuckDBInstance } = require('@duckdb/node-api');
 const { Session } = require('chdb');
@@ -63,9 +64,15 @@ class ClickHouse {
     this.query(`CREATE OR REPLACE TABLE ${name} ENGINE = Memory AS ${select}`);
   }
 
-  // Loads the exported file with this number.
-  load(name, number, columns) {
-    this.table(name, `SELECT * FROM file('${this.directory}/${number}.bin', RowBinary, '${columns}')`);
+  forgetFiles() {
+    for (const name of fs.readdirSync(this.directory)) {
+      if (name.endsWith('.bin')) fs.rmSync(path.join(this.directory, name));
+    }
+  }
+
+  // Loads the exported files that match a pattern.
+  load(name, pattern, columns, ...more) {
+    this.table(name, `SELECT ${['*', ...more]} FROM file('${this.directory}/${pattern}.bin', RowBinary, '${columns}')`);
   }
 
   // The time of an expression, less that of a query that computes nothing.

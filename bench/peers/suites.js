@@ -20,13 +20,15 @@ const clickhouseOperations = {
 // Collects the cells of one data set, whose own benchmarks it runs first.
 class Cells {
   constructor({ bsi, clickhouse }, data) {
+    clickhouse.forgetFiles();
     bsi.export(data, clickhouse.directory);
     this.data = data;
     this.ours = bsi.run(data);
     this.list = [];
     for (const [name, { time }] of Object.entries(this.ours)) {
       const [operation, engine] = name.split('/');
-      if (engine !== 'bsi') this.add(operation, engine, time);
+      if (engine === 'two_threads') this.add(operation, 'one_thread, against two', this.ours[`${operation}/bsi`].time, time);
+      else if (engine !== 'bsi') this.add(operation, engine, time);
     }
   }
 
@@ -62,6 +64,8 @@ async function workload(engines, data) {
   const queries = {
     dot: 'SELECT sum(a.v * b.v) FROM a JOIN b USING (k)',
     conditional_sum: 'SELECT sum(b.v) FROM a JOIN b USING (k) WHERE a.v < 100',
+    median: 'SELECT quantile_disc(v, 0.5) FROM a',
+    top_100: 'SELECT sum(v) FROM (SELECT k, v FROM a ORDER BY v DESC LIMIT 100)',
   };
   for (const [operation, sql] of Object.entries(queries)) {
     cells.add(operation, 'DuckDB', await duckdb.time(sql, cells.answer(operation)));
@@ -69,4 +73,15 @@ async function workload(engines, data) {
   return cells.list;
 }
 
-module.exports = { dense: workload, mid: workload, sparse: workload, real: workload };
+async function month(engines, data) {
+  const { clickhouse } = engines;
+  const cells = new Cells(engines, data);
+  clickhouse.load('a', '*', 'k UInt32, v UInt32', '_file AS day');
+  clickhouse.table('states', 'SELECT groupNumericIndexedVectorState(k, v) AS x FROM a GROUP BY day');
+  const merge = 'groupNumericIndexedVectorMergeState(x)';
+  check("ClickHouse's merge", clickhouse.query(`SELECT ${vector('AllValueSum', merge)} FROM states`), cells.answer('add_all'));
+  cells.add('add_all', 'ClickHouse, merging 29 days', await clickhouse.time(merge, 'states'));
+  return cells.list;
+}
+
+module.exports = { dense: workload, mid: workload, sparse: workload, real: workload, month };

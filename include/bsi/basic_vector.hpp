@@ -169,4 +169,10 @@ template <class T>
 concept AnyVector = std::derived_from<
     T, BasicVector<typename T::space_type, typename T::mapped_type, T::int_bits, T::frac_bits>>;
 
+template <AnyVector V>
+using MaskFor = typename V::mask_type;
+
+template <AnyVector V>
+using ValueOf = typename V::mapped_type;
+
 }  // namespace bsi

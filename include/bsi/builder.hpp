@@ -13,13 +13,15 @@ namespace bsi {
 template <AnyVector V>
 requires V::space_type::keeps_order class Builder {
  public:
+  Builder() noexcept = default;
+  explicit Builder(const Options& options) noexcept : rows_(V::layout, options) {}
+
   template <detail::Integer K, detail::ValueFor<typename V::mapped_type> X>
   void add(K key, X value) {
     rows_.add(typename V::Entry(key, value).row);
   }
 
-  template <detail::Column Keys = std::initializer_list<typename V::key_type>,
-            detail::Column Values = std::initializer_list<typename V::mapped_type>>
+  template <detail::Column Keys = detail::KeyList, detail::Column Values = detail::ValueList<ValueOf<V>>>
   requires detail::Integer<detail::Element<Keys>> && detail::ValueFor < detail::Element<Values>,
   typename V::mapped_type > void append(const Keys& keys, const Values& values) {
     rows_.append(detail::column_rows<typename V::space_type, V::layout>(detail::as_span(keys),
@@ -30,7 +32,7 @@ requires V::space_type::keeps_order class Builder {
   [[nodiscard]] V finish() { return detail::Access::make<V>({}, rows_.finish()); }
 
  private:
-  detail::Collector rows_{V::layout};
+  detail::Collector rows_{V::layout, {}};
 };
 
 }  // namespace bsi

@@ -53,20 +53,17 @@ requires detail::Comparable<A, B>
 
 /// Both ends are included.
 template <AnyVector V, detail::Number Low, detail::Number High>
-[[nodiscard]] typename V::mask_type between(const V& vector, Low low, High high,
-                                            const Options& options = {}) {
+[[nodiscard]] MaskFor<V> between(const V& vector, Low low, High high, const Options& options = {}) {
   const detail::CodeRange range{
       detail::codes_where(detail::Relation::greater_equal, detail::Scalar::of(low), V::layout).low,
       detail::codes_where(detail::Relation::less_equal, detail::Scalar::of(high), V::layout).high};
-  return detail::Access::make<typename V::mask_type>(
-      detail::space_of(vector), detail::keys_within(detail::slices_of(vector), range, options));
+  return detail::Access::make<MaskFor<V>>(detail::space_of(vector),
+                                          detail::keys_within(detail::slices_of(vector), range, options));
 }
 
 /// The keys whose value equals any in a range of scalars.
-template <AnyVector V, class Values>
-requires requires(const Values& values) { detail::Scalar::of(*std::begin(values)); }
-[[nodiscard]] typename V::mask_type is_in(const V& vector, const Values& values,
-                                          const Options& options = {}) {
+template <AnyVector V, detail::Numbers Values = std::initializer_list<long double>>
+[[nodiscard]] MaskFor<V> is_in(const V& vector, const Values& values, const Options& options = {}) {
   std::vector<detail::Code> codes;
   for (const auto value : values) {
     const detail::CodeRange range =
@@ -76,13 +73,13 @@ requires requires(const Values& values) { detail::Scalar::of(*std::begin(values)
   }
   std::sort(codes.begin(), codes.end());
   codes.erase(std::unique(codes.begin(), codes.end()), codes.end());
-  return detail::Access::make<typename V::mask_type>(
+  return detail::Access::make<MaskFor<V>>(
       detail::space_of(vector), detail::keys_among(detail::slices_of(vector), codes, V::layout, options));
 }
 
 template <AnyVector V, detail::Number T = typename V::mapped_type>
-[[nodiscard]] typename V::mask_type is_in(const V& vector, std::initializer_list<T> values,
-                                          const Options& options = {}) {
+[[nodiscard]] MaskFor<V> is_in(const V& vector, std::initializer_list<T> values,
+                               const Options& options = {}) {
   return is_in(vector, detail::as_span(values), options);
 }
 

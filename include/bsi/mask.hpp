@@ -37,12 +37,12 @@ class BasicMask {
   explicit BasicMask(const RoaringBitmap& bitmap) requires is_direct : BasicMask(from_roaring(bitmap)) {}
 
   /// From a contiguous range of keys, in any order, with or without repeats.
-  template <detail::Column Keys>
+  template <detail::Column Keys = detail::KeyList>
   [[nodiscard]] static BasicMask from_keys(const Keys& keys, const Options& options = {}) requires is_direct {
     const auto no_code = [](std::size_t /*row*/) { return detail::Code{0}; };
     const detail::ColumnRows<Space, detail::Element<Keys>, decltype(no_code)> rows(detail::as_span(keys),
                                                                                    no_code);
-    return detail::Access::make<BasicMask>({}, detail::build(rows, std::nullopt, options));
+    return detail::Access::make<BasicMask>({}, detail::build(rows, nullptr, options));
   }
 
   /// In CRoaring a signed key is sign-extended to 32 bits. Throws ValueError for a member that is no Key.

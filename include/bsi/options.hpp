@@ -1,7 +1,10 @@
 // The optional last argument of an operation.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+
+#include "bsi/executor.hpp"
 
 namespace bsi {
 
@@ -22,6 +25,11 @@ enum class Algorithm : std::uint8_t {
 struct Options {
   Overflow overflow = Overflow::wrap;
   Algorithm algorithm = Algorithm::automatic;
+  /// The most threads to use, the caller's included, or 0 for one a processor. Small inputs use only the
+  /// caller's. Results and errors are the same at any count.
+  std::size_t threads = 1;
+  /// Runs the work instead of new threads. With `threads` left at 1, it is given a task for each processor.
+  Executor* executor = nullptr;
 };
 
 }  // namespace bsi

@@ -15,7 +15,7 @@ template <AnyVector V>
 }
 
 template <AnyVector V>
-[[nodiscard]] Total sum(const V& vector, const typename V::mask_type& mask, const Options& options = {}) {
+[[nodiscard]] Total sum(const V& vector, const MaskFor<V>& mask, const Options& options = {}) {
   return {detail::sum(detail::slices_of(vector), detail::mask_for(mask, vector), options),
           V::layout.frac_bits};
 }
@@ -30,8 +30,7 @@ requires detail::VectorsHaveOneTypeOrUseCast<A, B>
 
 template <AnyVector A, AnyVector B>
 requires detail::VectorsHaveOneTypeOrUseCast<A, B>
-[[nodiscard]] Total dot(const A& a, const B& b, const typename A::mask_type& mask,
-                        const Options& options = {}) {
+[[nodiscard]] Total dot(const A& a, const B& b, const MaskFor<A>& mask, const Options& options = {}) {
   return {detail::dot(detail::slices_of(a), detail::slices_of(b), detail::mask_for(mask, a, b), options),
           2 * A::layout.frac_bits};
 }

@@ -18,7 +18,7 @@ namespace bsi {
 ///   IntBits   the bits before the binary point, sign included: by default the integer's width, or 40
 ///   FracBits  the bits after it: 0 for integers, and otherwise by default 24
 ///
-/// Building sums the rows of one key, wrapping, and truncates floating values toward zero. It throws
+/// Building sums the rows of one key, always wrapping, and truncates floating values toward zero. It throws
 /// ValueError for a NaN, an infinity, a key or value that does not fit, or columns of unequal length.
 template <class Key, class Value, std::int32_t IntBits = detail::default_int_bits<Value>,
           std::int32_t FracBits = detail::default_frac_bits<Value>>
@@ -40,15 +40,10 @@ class Vector : public BasicVector<detail::DirectKeys<Key>, Value, IntBits, FracB
 
   Vector() noexcept = default;
 
-  Vector(std::initializer_list<Entry> entries) {
-    detail::StoredRows rows;
-    for (const Entry& entry : entries) rows.push_back(entry.row);
-    *this = from_rows(rows, {});
-  }
+  Vector(std::initializer_list<Entry> entries) : Vector(from_pairs(entries)) {}
 
   /// From contiguous ranges, in any order. Rows in order of key need no memory beyond the result's.
-  template <detail::Column Keys = std::initializer_list<Key>,
-            detail::Column Values = std::initializer_list<Value>>
+  template <detail::Column Keys = detail::KeyList, detail::Column Values = detail::ValueList<Value>>
   requires detail::Integer<detail::Element<Keys>> && detail::ValueFor<detail::Element<Values>, Value>
   [[nodiscard]] static Vector from_columns(const Keys& keys, const Values& values,
                                            const Options& options = {}) {
@@ -57,7 +52,8 @@ class Vector : public BasicVector<detail::DirectKeys<Key>, Value, IntBits, FracB
   }
 
   /// From the rows whose `keep` byte is not zero. The others are not looked at.
-  template <detail::Column Keys, detail::Column Values, detail::ByteColumn Keep>
+  template <detail::Column Keys = detail::KeyList, detail::Column Values = detail::ValueList<Value>,
+            detail::ByteColumn Keep = detail::KeepList>
   requires detail::Integer<detail::Element<Keys>> && detail::ValueFor<detail::Element<Values>, Value>
   [[nodiscard]] static Vector from_columns(const Keys& keys, const Values& values, const Keep& keep,
                                            const Options& options = {}) {
@@ -68,7 +64,7 @@ class Vector : public BasicVector<detail::DirectKeys<Key>, Value, IntBits, FracB
   }
 
   /// From any range of pairs, such as a map.
-  template <class Pairs = std::initializer_list<std::pair<Key, Value>>>
+  template <class Pairs>
   requires requires(Pairs& pairs) { std::begin(pairs); }
   [[nodiscard]] static Vector from_pairs(Pairs&& pairs, const Options& options = {}) {
     detail::StoredRows rows;
@@ -76,9 +72,15 @@ class Vector : public BasicVector<detail::DirectKeys<Key>, Value, IntBits, FracB
     return from_rows(rows, options);
   }
 
+  [[nodiscard]] static Vector from_pairs(std::initializer_list<Entry> entries) {
+    detail::StoredRows rows;
+    for (const Entry& entry : entries) rows.push_back(entry.row);
+    return from_rows(rows, {});
+  }
+
  private:
   [[nodiscard]] static Vector from_rows(const detail::RowSource& rows, const Options& options) {
-    return detail::Access::make<Vector>({}, detail::build(rows, Vector::layout, options));
+    return detail::Access::make<Vector>({}, detail::build(rows, &Vector::layout, options));
   }
 };
 

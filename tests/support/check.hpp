@@ -32,6 +32,9 @@ using EveryType =
                    bsi::Vector<std::uint32_t, std::uint64_t, 37>, bsi::Vector<std::uint32_t, double, 1, 63>,
                    bsi::Vector<std::uint16_t, double, 7, 3>>;
 
+/// One type of each kind, for the code that sees only a layout.
+using EveryKind = testing::Types<bsi::Vector<std::int32_t, std::int8_t, 5>, Ints, Words, Reals>;
+
 /// A long double holds any code exactly, where a double holds only 53 bits of one.
 template <class V>
 auto exact_value(model::Int code) {
@@ -127,9 +130,9 @@ AssertionResult holds(const V& vector, const model::Rows& rows) {
 template <class M>
 AssertionResult holds_keys(const M& mask, const model::Keys& keys) {
   const std::vector<std::uint32_t> positions = members(bsi::detail::slices_of(mask).keys());
-  const std::int64_t bias = std::is_signed_v<typename M::key_type> ? 0x80000000 : 0;
+  constexpr std::int64_t bias = std::is_signed_v<typename M::key_type> ? 0x80000000 : 0;
   if (std::equal(positions.begin(), positions.end(), keys.begin(), keys.end(),
-                 [bias](std::int64_t position, std::int64_t key) { return position == key + bias; })) {
+                 [](std::int64_t position, std::int64_t key) { return position == key + bias; })) {
     return AssertionSuccess();
   }
   return AssertionFailure() << "the mask has " << positions.size() << " keys, and the model " << keys.size();

@@ -16,7 +16,7 @@ class Arena {
   Arena() noexcept = default;
   Arena(Arena&& other) noexcept { swap(other); }
   Arena& operator=(Arena&& other) noexcept {
-    swap(other);
+    Arena(std::move(other)).swap(*this);
     return *this;
   }
 
@@ -45,9 +45,8 @@ class Arena {
   }
 
   /// Takes over the other's blocks. Nothing in them moves.
-  void absorb(Arena&& other) {
-    blocks_.reserve(blocks_.size() + other.blocks_.size());
-    for (Buffer<std::byte>& block : other.blocks_) blocks_.push_back(std::move(block));
+  void absorb(Arena& other) {
+    for (Buffer<std::byte>& block : other.blocks_) blocks_.emplace_back(std::size_t{0}) = std::move(block);
     capacity_ += other.capacity_;
   }
 

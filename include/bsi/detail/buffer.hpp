@@ -49,8 +49,9 @@ class Buffer {
   Buffer(Buffer&& other) noexcept
       : allocation_(std::exchange(other.allocation_, nullptr)), size_(std::exchange(other.size_, 0)) {}
   Buffer& operator=(Buffer&& other) noexcept {
-    std::swap(allocation_, other.allocation_);
-    std::swap(size_, other.size_);
+    Buffer taken(std::move(other));
+    std::swap(allocation_, taken.allocation_);
+    std::swap(size_, taken.size_);
     return *this;
   }
   ~Buffer() { ::operator delete(allocation_); }

@@ -1,7 +1,7 @@
 // The only file that knows CRoaring's internals, and how they differ from 0.2.66 to 5.x.
 #pragma once
 
-// clang-format off: on 0.2.66 any other order compiles and then fails to link.
+// clang-format off: on 0.2.66, containers/*.h must not come before roaring.hh, or linking fails.
 #include <roaring/roaring_array.h>
 #include <roaring/roaring.hh>
 // clang-format on

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <cstring>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -109,6 +110,23 @@ class Slices {
     }
     result.settled_bytes_ = bytes;
     return result;
+  }
+
+  /// Joins parts whose chunks follow each other. Their containers stay where they are.
+  [[nodiscard, gnu::cold]] static Slices join(std::span<Slices> parts) {
+    if (parts.size() == 1) return std::move(parts[0]);
+    Slices whole;
+    for (Slices& part : parts) {
+      for (std::size_t i = whole.bitmap_count(); i < part.bitmap_count(); ++i) {
+        std::size_t size = 0;
+        for (const Slices& each : parts) size += each.bitmap(i).size();
+        whole.edit(i).set_capacity(size);
+      }
+      for (std::size_t i = 0; i < part.bitmap_count(); ++i) whole.bitmaps_[i].splice(part.bitmaps_[i]);
+      whole.arena_.absorb(part.arena_);
+    }
+    whole.settled_bytes_ = whole.arena_.used();
+    return whole;
   }
 
   /// Gives back the room that writing reserved and did not use.

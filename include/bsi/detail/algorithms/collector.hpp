@@ -17,7 +17,7 @@ namespace bsi::detail {
 /// they join the vector. If a call throws, the rows that were added before it are all still there.
 class Collector {
  public:
-  explicit Collector(Layout layout) noexcept : layout_(layout) {}
+  Collector(Layout layout, const Options& options) noexcept : layout_(layout), options_(options) {}
 
   void add(Row row) {
     if (waiting_.size() >= limit_) make_room();
@@ -25,7 +25,7 @@ class Collector {
   }
 
   void append(const RowSource& source) {
-    if (source.size() > least_limit / 2) return join(build(source, layout_, {}));
+    if (source.size() > limit_ / 2) return join(build(source, &layout_, options_));
     if (waiting_.size() + source.size() > limit_) make_room();
     const std::size_t before = waiting_.size();
     waiting_.resize(before + source.size());
@@ -60,7 +60,7 @@ class Collector {
   }
 
   void condense() {
-    waiting_ = group_by_chunk(waiting_);
+    waiting_ = group_by_chunk(waiting_, options_);
     StoredRows summed;
     static_cast<void>(
         sum_by_key(waiting_, 0, waiting_.size(), [&](ChunkId chunk, const Frame& frame, const Code* rows) {
@@ -73,24 +73,26 @@ class Collector {
   }
 
   void flush() {
-    join(build(waiting_, layout_, {}));
+    join(build(waiting_, &layout_, options_));
     waiting_ = {};
   }
 
   void join(Slices part) {
     if (built_.size() > 0 && part.size() > 0) {
-      built_ = transform(
-          std::array<const Slices*, 2>{&built_, &part}, Cover::any, {}, [&](Scan& scan, Writer& writer) {
-            const Frame& frame = scan.frame();
-            writer.write(scan.chunk(), frame,
-                         wrap(frame, detail::add(frame, scan.codes(0), scan.codes(1), false), layout_));
-          });
+      built_ = transform(std::array<const Slices*, 2>{&built_, &part}, Cover::any, options_,
+                         [&](Scan& scan, Writer& writer) {
+                           const Frame& frame = scan.frame();
+                           writer.write(
+                               scan.chunk(), frame,
+                               wrap(frame, detail::add(frame, scan.codes(0), scan.codes(1), false), layout_));
+                         });
     } else if (part.size() > 0) {
       built_ = std::move(part);
     }
   }
 
   Layout layout_;
+  Options options_;
   StoredRows waiting_;
   Slices built_;
   std::size_t limit_ = least_limit;

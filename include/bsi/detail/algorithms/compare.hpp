@@ -116,11 +116,9 @@ struct CodeRange {
 /// The keys whose codes are among some, sorted and distinct, that the layout holds.
 [[nodiscard]] inline Slices keys_among(const Slices& vector, std::span<const Code> codes, Layout layout,
                                        const Options& options) {
-  // A circuit for each code is cheaper than a search for each row up to about this many.
-  constexpr std::size_t circuit_limit = 128;
   return transform(std::array{&vector}, Cover::all, options, [&](Scan& scan, Writer& writer) {
     const Frame& frame = scan.frame();
-    if (codes.size() > (frame.is_packed() ? circuit_limit / 16 : circuit_limit)) {
+    if (!prefers_circuits(frame, codes.size())) {
       const Planes found =
           map_rows(frame, scan.codes(0), nullptr, 1, [&](Code* rows, Code* /*high*/, std::size_t count) {
             for (Code& row : std::span(rows, count))

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "bsi/detail/chunk/driver.hpp"
 #include "bsi/detail/chunk/rows.hpp"
@@ -48,7 +49,7 @@ using DecodedVisitor = FunctionRef<void(const Decoded&)>;
 inline void decode(const Slices& slices, std::span<const ChunkId> chunks, std::size_t rank, bool with_codes,
                    DecodedVisitor visit) {
   const std::array operands{&slices};
-  Plan(operands, Cover::all).visit(chunks, [&](Scan& scan) {
+  Plan(operands, Cover::all, {}).visit(chunks, [&](Scan& scan) {
     const auto pass_on = [&](std::span<const Offset> offsets, const Code* codes) {
       visit({rank, scan.chunk(), offsets, codes});
       rank += offsets.size();
@@ -58,9 +59,19 @@ inline void decode(const Slices& slices, std::span<const ChunkId> chunks, std::s
   });
 }
 
-/// Hands over every key.
-inline void decode(const Slices& slices, bool with_codes, const Options& /*options*/, DecodedVisitor visit) {
-  decode(slices, slices.keys().chunks(), 0, with_codes, visit);
+/// Hands over every key, perhaps from several threads at once.
+inline void decode(const Slices& slices, bool with_codes, const Options& options, DecodedVisitor visit) {
+  const std::array operands{&slices};
+  const Plan plan(operands, Cover::all, options);
+  std::vector<std::size_t> ranks(plan.parts());
+  for (std::size_t part = 1, index = 0; part < plan.parts(); ++part) {
+    ranks[part] = ranks[part - 1];
+    for (const std::size_t end = index + plan.chunks(part - 1).size(); index < end; ++index) {
+      ranks[part] += slices.keys()[index].cardinality();
+    }
+  }
+  run_parts(plan.parts(), options,
+            [&](std::size_t part) { decode(slices, plan.chunks(part), ranks[part], with_codes, visit); });
 }
 
 }  // namespace bsi::detail

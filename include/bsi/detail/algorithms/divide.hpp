@@ -20,12 +20,10 @@ inline constexpr std::uint32_t quotient_width = 65;
   const Kernels& kernels = frame.kernels();
   const std::size_t words = frame.words();
   const std::uint32_t width = std::min(x.width + shift, quotient_width);
-  auto** const quotient = frame.workspace().allocate<Word*>(width);
-  for (std::uint32_t i = 0; i < width; ++i) quotient[i] = frame.blank();
-  Word** const remainder = fresh_digits(frame, y.width + 1);
+  Word** const quotient = blank_digits(frame, width);
+  Word** const remainder = blank_digits(frame, y.width + 1);
   Word** const difference = fresh_digits(frame, y.width + 1);
   Word* const fits = frame.fresh();
-  for (std::uint32_t i = 0; i <= y.width; ++i) std::memset(remainder[i], 0, words * sizeof(Word));
 
   for (std::uint32_t digit = x.width + shift; digit-- > 0;) {
     Word* const emptied = remainder[y.width];

@@ -18,8 +18,7 @@ namespace bsi::detail {
 
 /// Long multiplication: for each digit of y, adds x, shifted, where that digit is set.
 [[nodiscard]] inline Planes multiply_sliced(const Frame& frame, Planes x, Planes y) {
-  auto** const product = frame.workspace().allocate<Word*>(x.width + y.width);
-  for (std::uint32_t i = 0; i < x.width + y.width; ++i) product[i] = frame.blank();
+  Word** const product = blank_digits(frame, x.width + y.width);
   for (std::uint32_t j = 0; j < y.width; ++j) {
     // Nothing has reached the digit above this partial sum yet, so it takes the last carry.
     for (std::uint32_t i = 0; y[j] != zero_plane && i < x.width; ++i) {

@@ -8,6 +8,11 @@
 
 namespace bsi::detail {
 
+/// Whether a circuit for each of some constants costs less than decoding the rows and searching for each.
+[[nodiscard]] inline bool prefers_circuits(const Frame& frame, std::size_t constants) noexcept {
+  return constants <= (frame.is_packed() ? 8 : 128);
+}
+
 /// x < y, or x <= y: the last borrow of x - y, or of x - y - 1. Folding reverses the order of negative codes,
 /// so x < y among them is the opposite of folded x <= y: their chains start from the other borrow, and flip.
 [[nodiscard]] inline Plane is_less(const Frame& frame, Folded x, Folded y, bool or_equal) {

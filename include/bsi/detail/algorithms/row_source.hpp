@@ -28,6 +28,9 @@ class RowSource {
 
   [[nodiscard]] virtual std::size_t size() const noexcept = 0;
 
+  /// A row's chunk, if the row is valid and kept. It only guides where the rows are cut into parts.
+  [[nodiscard]] virtual ChunkId chunk_at(std::size_t row) const noexcept = 0;
+
   /// Returns those of `count` rows from `first` on that are kept, in `scratch` or where they lie.
   /// Throws ValueError at the first that is not valid.
   [[nodiscard]] virtual std::span<const Row> read(std::size_t first, std::size_t count,
@@ -60,12 +63,15 @@ class StoredRows final : public RowSource {
       : rows_(std::move(other.rows_)), size_(std::exchange(other.size_, 0)) {}
   StoredRows& operator=(StoredRows&& other) noexcept {
     rows_ = std::move(other.rows_);
-    std::swap(size_, other.size_);
+    size_ = std::exchange(other.size_, 0);
     return *this;
   }
 
   [[nodiscard]] std::size_t size() const noexcept override { return size_; }
   [[nodiscard]] Row* data() const noexcept { return rows_.data(); }
+  [[nodiscard]] ChunkId chunk_at(std::size_t row) const noexcept override {
+    return chunk_of(data()[row].position);
+  }
   [[nodiscard]] std::span<const Row> read(std::size_t first, std::size_t count,
                                           Row* /*scratch*/) const override {
     return {data() + first, count};

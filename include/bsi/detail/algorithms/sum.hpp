@@ -57,6 +57,11 @@ class Products {
   Wide merged_;
 };
 
+/// An operand's codes, made zero outside the frame if a mask or another operand has narrowed that.
+[[nodiscard]] inline Planes confined(const Frame& frame, Planes x) {
+  return frame.is_packed() ? x : choose(frame, frame.present(), x, {});
+}
+
 /// The sum of the codes, within a mask unless that is null.
 [[nodiscard]] inline Wide sum(const Slices& vector, const Slices* mask, const Options& options) {
   if (mask == nullptr && vector.negatives().empty()) {
@@ -78,8 +83,7 @@ class Products {
                             const Frame& frame = scan.frame();
                             Planes x = scan.codes(0);
                             // Without a mask, one of the two is already zero outside the frame.
-                            if (mask != nullptr && !frame.is_packed())
-                              x = choose(frame, frame.present(), x, {});
+                            if (mask != nullptr) x = confined(frame, x);
                             sums.add(frame, x, scan.codes(1));
                           })
       .total();

@@ -11,31 +11,44 @@
 #include "bsi/detail/chunk/scan.hpp"
 #include "bsi/detail/chunk/writer.hpp"
 #include "bsi/detail/function_ref.hpp"
+#include "bsi/detail/parallel.hpp"
 #include "bsi/options.hpp"
 
 namespace bsi::detail {
 
-/// The chunks that an operation has to visit, rising.
+/// The chunks that an operation has to visit, rising, cut into parts that threads can take.
 class Plan {
  public:
-  [[gnu::cold]] Plan(Operands operands, Cover cover) : operands_(operands), cover_(cover) {
+  [[gnu::cold]] Plan(Operands operands, Cover cover, const Options& options)
+      : operands_(operands), cover_(cover) {
     const Slices* smallest = nullptr;
     std::size_t count = 0;
     std::size_t total = 0;
+    std::uint64_t work = 0;
     for (const Slices* operand : cover == Cover::first ? operands.first(1) : operands) {
       if (operand == nullptr) continue;
       if (count++ == 0 || operand->keys().size() < smallest->keys().size()) smallest = operand;
       total += operand->keys().size();
+      // A chunk costs about as much to set up as this many keys do to compute.
+      const std::uint64_t its_work = operand->size() + 512 * operand->keys().size();
+      work = cover == Cover::all && count > 1 ? std::min(work, its_work) : work + its_work;
     }
     if (count == 0) return;
     chunks_ = smallest->keys().chunks();
-    if (count == 1) return;
-    storage_ = Buffer<ChunkId>(
-        cover == Cover::all ? chunks_.size() : std::min<std::size_t>(total, chunk_size) + kernel_overrun);
-    chunks_ = {storage_.data(), cover == Cover::all ? intersect() : unite()};
+    if (count > 1) {
+      storage_ = Buffer<ChunkId>(
+          cover == Cover::all ? chunks_.size() : std::min<std::size_t>(total, chunk_size) + kernel_overrun);
+      chunks_ = {storage_.data(), cover == Cover::all ? intersect() : unite()};
+    }
+    parts_ = std::min(part_count(options, work), std::max<std::size_t>(chunks_.size(), 1));
   }
 
-  [[nodiscard]] std::span<const ChunkId> chunks() const noexcept { return chunks_; }
+  [[nodiscard]] std::size_t parts() const noexcept { return parts_; }
+
+  [[nodiscard]] std::span<const ChunkId> chunks(std::size_t part) const noexcept {
+    const std::size_t first = part_start(chunks_.size(), part, parts_);
+    return {chunks_.data() + first, part_start(chunks_.size(), part + 1, parts_) - first};
+  }
 
   /// Visits those of some chunks that have a covered key.
   void visit(std::span<const ChunkId> chunks, FunctionRef<void(Scan&)> visitor) const {
@@ -77,15 +90,20 @@ class Plan {
   Cover cover_;
   Buffer<ChunkId> storage_;
   std::span<const ChunkId> chunks_;
+  std::size_t parts_ = 1;
 };
 
 /// Makes a vector or a mask, from what `step` writes for each chunk.
-[[nodiscard]] inline Slices transform(Operands operands, Cover cover, const Options& /*options*/,
-                                      FunctionRef<void(Scan&, Writer&)> step) {
-  const Plan plan(operands, cover);
-  Writer writer(plan.chunks().size());
-  plan.visit(plan.chunks(), [&](Scan& scan) { step(scan, writer); });
-  return writer.finish();
+[[nodiscard, gnu::noinline]] inline Slices transform(Operands operands, Cover cover, const Options& options,
+                                                     FunctionRef<void(Scan&, Writer&)> step) {
+  const Plan plan(operands, cover, options);
+  std::vector<Slices> parts(plan.parts());
+  run_parts(plan.parts(), options, [&](std::size_t part) {
+    Writer writer(plan.chunks(part).size());
+    plan.visit(plan.chunks(part), [&](Scan& scan) { step(scan, writer); });
+    parts[part] = writer.finish();
+  });
+  return Slices::join(parts);
 }
 
 template <class T>
@@ -95,12 +113,15 @@ concept Accumulator = std::default_initializable<T> && requires(T& total, T& par
 
 /// Gathers a result from the keys that every operand has.
 template <Accumulator Result>
-[[nodiscard]] Result reduce(Operands operands, const Options& /*options*/,
+[[nodiscard]] Result reduce(Operands operands, const Options& options,
                             FunctionRef<void(Scan&, Result&)> step) {
-  const Plan plan(operands, Cover::all);
-  Result result;
-  plan.visit(plan.chunks(), [&](Scan& scan) { step(scan, result); });
-  return result;
+  const Plan plan(operands, Cover::all, options);
+  std::vector<Result> results(plan.parts());
+  run_parts(plan.parts(), options, [&](std::size_t part) {
+    plan.visit(plan.chunks(part), [&](Scan& scan) { step(scan, results[part]); });
+  });
+  for (std::size_t part = 1; part < results.size(); ++part) results[0].merge(results[part]);
+  return std::move(results[0]);
 }
 
 }  // namespace bsi::detail

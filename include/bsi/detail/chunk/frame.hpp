@@ -60,6 +60,11 @@ class Frame {
   [[nodiscard]] std::uint32_t words() const noexcept { return words_; }
   [[nodiscard]] Plane present() const noexcept { return present_; }
 
+  [[nodiscard]] bool contains(Offset offset) const noexcept {
+    return is_packed() ? Container{offsets_, size_}.contains(offset)
+                       : offset < slots() && test_bit(present_, offset);
+  }
+
   /// Writes the offsets of a plane that has no bit outside `present()`.
   std::uint32_t list(Plane plane, Offset* out) const noexcept {
     return is_packed() ? kernels().pick(offsets_, size_, plane, out) : kernels().list(plane, words_, out);

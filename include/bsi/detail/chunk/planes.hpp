@@ -44,6 +44,12 @@ struct Folded {
   return digits;
 }
 
+[[nodiscard, gnu::noinline]] inline Word** blank_digits(const Frame& frame, std::uint32_t width) {
+  auto** const digits = frame.workspace().allocate<Word*>(width);
+  for (std::uint32_t i = 0; i < width; ++i) digits[i] = frame.blank();
+  return digits;
+}
+
 /// The same code for every key. Its planes are the frame's own, so it costs nothing to make.
 [[nodiscard, gnu::noinline]] inline Planes constant(const Frame& frame, Int128 code) {
   std::uint32_t width = 0;

@@ -35,7 +35,7 @@ struct Access {
   }
 
   template <Keyed T>
-  [[nodiscard]] static T make(typename T::space_type space, Slices slices) {
+  [[nodiscard]] static T make(typename T::space_type space, Slices&& slices) {
     T made;
     made.slices_ = std::move(slices);
     made.space_ = std::move(space);

@@ -3,6 +3,7 @@
 
 #include <concepts>
 #include <cstddef>
+#include <initializer_list>
 #include <iterator>
 #include <span>
 #include <string>
@@ -32,6 +33,13 @@ template <Column T>
   return {std::data(column), std::size(column)};
 }
 
+/// What a braced list of keys, of values or of keep flags is read as: types wide enough to narrow nothing.
+using KeyList = std::initializer_list<std::int64_t>;
+template <class Value>
+using ValueList = std::initializer_list<std::conditional_t<
+    Floating<Value>, double, std::conditional_t<std::same_as<Value, std::uint64_t>, Value, std::int64_t>>>;
+using KeepList = std::initializer_list<std::uint8_t>;
+
 /// A floating value would be cut short by an integer vector, so it is refused when compiling.
 template <class T, class Value>
 concept ValueFor = Integer<T> ||(Floating<T>&& Floating<Value>);
@@ -59,6 +67,9 @@ class ColumnRows final : public RowSource {
       : keys_(keys), code_at_(code_at), keep_(keep) {}
 
   [[nodiscard]] std::size_t size() const noexcept override { return keys_.size(); }
+  [[nodiscard]] ChunkId chunk_at(std::size_t row) const noexcept override {
+    return chunk_of(Space::find(keys_[row]).value_or(0));
+  }
 
   [[nodiscard]] std::span<const Row> read(std::size_t first, std::size_t count, Row* scratch) const override {
     // Copies, which the stores below cannot be suspected of changing.

@@ -61,9 +61,10 @@ struct DirectKeys {
 
  private:
   [[noreturn, gnu::cold]] static void throw_outside(const std::string& key) {
-    throw ValueError(concatenate(
-        {"bsi: key ", key, " is outside the key type's range [", number_text(std::numeric_limits<Key>::min()),
-         ", ", number_text(std::numeric_limits<Key>::max()), "]; for 64-bit keys use bsi::BucketedVector"}));
+    throw ValueError(concatenate({"bsi: key ", key, " is outside the key type's range [",
+                                  number_text(std::numeric_limits<Key>::min()), ", ",
+                                  number_text(std::numeric_limits<Key>::max()),
+                                  sizeof(Key) < 4 ? "]" : "]; for 64-bit keys use bsi::BucketedVector"}));
   }
 };
 

@@ -33,6 +33,12 @@ concept Comparable = OneSideIsAVector<A, B> && VectorsHaveOneTypeOrUseCast<A, B>
 template <class A, class B>
 concept Arithmetic = Comparable<A, B> && FloatingScalarNeedsAFloatingVector<A, B>;
 
+/// A range of scalars.
+template <class T>
+concept Numbers = requires(const T& range) {
+  Scalar::of(*std::begin(range));
+};
+
 template <class A, class B>
 using MaskOf = typename VectorOf<A, B>::mask_type;
 

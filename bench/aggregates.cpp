@@ -1,0 +1,76 @@
+// Order statistics, the unmasked sum, and merging a month of vectors.
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "rowwise.hpp"
+
+namespace bench {
+namespace {
+
+template <Number Value>
+void add_aggregates(const Workload& workload) {
+  add<Value>(workload, "median/bsi", [](const Pair<Value>& pair, Counters& counters) {
+    std::vector<Value> values = pair.rows.values;
+    const auto middle = values.begin() + (std::ssize(values) - 1) / 2;
+    std::nth_element(values.begin(), middle, values.end());
+    require(bsi::median(pair.a) == value_of<Value>(code_of(*middle)), "median");
+    counters["answer"] = static_cast<double>(*middle);
+    return timed([&pair] { return bsi::median(pair.a); });
+  });
+  add<Value>(workload, "top_100/bsi", [](const Pair<Value>& pair, Counters& counters) {
+    const Table<Value>& table = pair.sorted_a;
+    std::vector<std::size_t> rows(table.keys.size());
+    std::iota(rows.begin(), rows.end(), 0);
+    std::partial_sort(rows.begin(), rows.begin() + 100, rows.end(), [&](std::size_t x, std::size_t y) {
+      return std::pair(table.values[y], x) < std::pair(table.values[x], y);
+    });
+    std::vector<std::uint32_t> keys;
+    for (std::size_t i = 0; i < 100; ++i) keys.push_back(table.keys[rows[i]]);
+    std::sort(keys.begin(), keys.end());
+    require(bsi::top_k(pair.a, 100).to_keys() == keys, "top 100");
+    counters["answer"] = static_cast<double>(bsi::sum(pair.a, bsi::top_k(pair.a, 100)));
+    return timed([&pair] { return bsi::top_k(pair.a, 100); });
+  });
+  add<Value>(workload, "sum/bsi", [](const Pair<Value>& pair, Counters&) {
+    Int128 codes = 0;
+    for (const Value value : pair.rows.values) codes += code_of(value);
+    require(bsi::sum(pair.a) == bsi::Total(codes, frac_bits<Value>), "sum");
+    return timed([&pair] { return bsi::sum(pair.a); });
+  });
+  add<Value>(workload, "sum/arrays", [](const Pair<Value>& pair, Counters&) {
+    return timed(
+        [&pair] { return std::reduce(pair.rows.values.begin(), pair.rows.values.end(), Sum<Value>{0}); });
+  });
+}
+
+void add_month() {
+  constexpr std::uint32_t days = 29;
+  const Workload daily{"month", 2'000'000, dense.fill};
+  add_exporter<std::uint32_t>(daily, days);
+  add("month/add_all/bsi", [daily](Counters& counters) {
+    using Vector = bsi::Vector<std::uint32_t, std::uint32_t>;
+    std::vector<Vector> vectors;
+    Table<std::uint32_t> expected;
+    for (std::uint32_t day = 0; day < days; ++day) {
+      const Table<std::uint32_t> table = generate<std::uint32_t>(daily, day);
+      vectors.push_back(Vector::from_columns(table.keys, table.values));
+      expected = pointwise(expected, table, std::plus{});
+    }
+    require(bsi::add_all(vectors).to_columns() == expected, "add_all");
+    counters["answer"] = static_cast<double>(bsi::sum(bsi::add_all(vectors)));
+    return timed([vectors = std::make_shared<std::vector<Vector>>(std::move(vectors))] {
+      return bsi::add_all(*vectors);
+    });
+  });
+}
+
+}  // namespace
+
+void add_aggregate_benchmarks() {
+  for (const Workload& workload : {dense, mid, sparse}) add_aggregates<std::uint32_t>(workload);
+  add_aggregates<double>(real);
+  add_month();
+}
+
+}  // namespace bench

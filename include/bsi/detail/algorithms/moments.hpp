@@ -1,0 +1,95 @@
+// Counts, and the exact totals that means, variances and correlations come from.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <optional>
+
+#include "bsi/detail/algorithms/sum.hpp"
+
+namespace bsi::detail {
+
+struct Count {
+  std::uint64_t keys = 0;
+  void merge(const Count& other) noexcept { keys += other.keys; }
+};
+
+/// The keys of a vector or a mask, or those that are not zero, within a mask unless that is null.
+[[nodiscard]] inline std::uint64_t count(const Slices& vector, const Slices* mask, bool nonzero,
+                                         const Options& options) {
+  if (mask == nullptr) return vector.size() - (nonzero ? vector.zeros().cardinality() : 0);
+  return reduce<Count>(std::array{&vector, mask}, options,
+                       [nonzero](Scan& scan, Count& total) {
+                         total.keys += scan.frame().size() -
+                                       (nonzero ? scan.frame().count(scan.plane(0, Slices::zeros_index)) : 0);
+                       })
+      .keys;
+}
+
+/// Σxy - ΣxΣy/n: the sum of the products of deviations. It is exact until its one division.
+[[nodiscard]] inline long double centred(const Wide& xy, const Wide& x, const Wide& y,
+                                         std::uint64_t count) noexcept {
+  return (xy * count - x * y).scaled<long double>(0) / static_cast<long double>(count);
+}
+
+/// The totals of the codes of two vectors, over the keys that both have.
+struct Moments {
+  std::uint64_t count = 0;
+  Products x, y, xx, yy, xy;
+
+  void merge(const Moments& other) noexcept {
+    count += other.count;
+    for (const auto member : {&Moments::x, &Moments::y, &Moments::xx, &Moments::yy, &Moments::xy})
+      (this->*member).merge(other.*member);
+  }
+};
+
+/// Which of the totals are wanted: each costs a product of widths.
+enum class Order : std::uint8_t { variance, covariance, correlation };
+
+[[nodiscard]] inline Moments moments(const Slices& a, const Slices* b, const Slices* mask, Order order,
+                                     const Options& options) {
+  return reduce<Moments>(std::array{&a, b, mask}, options, [&](Scan& scan, Moments& totals) {
+    const Frame& frame = scan.frame();
+    const Planes x = confined(frame, scan.codes(0));
+    totals.count += frame.size();
+    totals.x.add(frame, x, frame.present());
+    if (order != Order::covariance) totals.xx.add(frame, x, x);
+    if (order == Order::variance) return;
+    const Planes y = confined(frame, scan.codes(1));
+    totals.y.add(frame, y, frame.present());
+    totals.xy.add(frame, x, y);
+    if (order == Order::correlation) totals.yy.add(frame, y, y);
+  });
+}
+
+[[nodiscard]] inline std::optional<double> mean(const Slices& vector, const Slices* mask, Layout layout,
+                                                const Options& options) {
+  const std::uint64_t keys = count(vector, mask, false, options);
+  if (keys == 0) return std::nullopt;
+  const auto total =
+      sum(vector, mask, options).scaled<long double>(-static_cast<std::int32_t>(layout.frac_bits));
+  return static_cast<double>(total / static_cast<long double>(keys));
+}
+
+/// The sample variance of `a`, or its covariance or correlation with `b`.
+[[nodiscard]] inline std::optional<double> spread(const Slices& a, const Slices* b, const Slices* mask,
+                                                  Order order, Layout layout, const Options& options) {
+  const Moments totals = moments(a, b, mask, order, options);
+  if (totals.count < 2) return std::nullopt;
+  const Wide x = totals.x.total();
+  const Wide y = totals.y.total();
+  const long double xx = centred(totals.xx.total(), x, x, totals.count);
+  const long double xy = centred(totals.xy.total(), x, y, totals.count);
+  if (order == Order::correlation) {
+    const long double scale = std::sqrt(xx * centred(totals.yy.total(), y, y, totals.count));
+    if (scale == 0) return std::nullopt;
+    return static_cast<double>(xy / scale);
+  }
+  const long double in_codes =
+      (order == Order::variance ? xx : xy) / static_cast<long double>(totals.count - 1);
+  return static_cast<double>(std::ldexp(in_codes, -2 * static_cast<std::int32_t>(layout.frac_bits)));
+}
+
+}  // namespace bsi::detail

@@ -1,0 +1,22 @@
+// The hook by which operations run on a thread pool of the caller's.
+#pragma once
+
+#include <cstddef>
+
+#include "bsi/detail/function_ref.hpp"
+
+namespace bsi {
+
+class Executor {
+ public:
+  /// Called as `task(index)`. It never throws: the operation carries its errors to its own caller.
+  using Task = detail::FunctionRef<void(std::size_t)>;
+
+  virtual ~Executor() = default;
+
+  /// Calls the task once for each index below `count`, on any threads and in any order, and returns when all
+  /// those calls have. No task waits for another, so running them one by one is correct.
+  virtual void run(std::size_t count, Task task) = 0;
+};
+
+}  // namespace bsi

@@ -1,0 +1,138 @@
+// A program of its own, so that ThreadSanitizer has only this to build.
+#include <atomic>
+#include <thread>
+
+#include "support/check.hpp"
+
+namespace {
+
+using namespace check;
+
+/// Enough rows, in enough chunks, to be cut into several parts.
+bsi::Columns<std::uint32_t, std::int64_t> many_rows(std::uint64_t seed) {
+  cases::Random random(seed);
+  model::Keys keys;
+  for (std::int64_t chunk = 0; chunk < 400; ++chunk) {
+    cases::add_keys(keys, chunk * 65536, chunk % 25 == 0 ? cases::Shape::dense : cases::Shape::thin, random);
+  }
+  bsi::Columns<std::uint32_t, std::int64_t> columns{{keys.begin(), keys.end()}, {}};
+  for (std::size_t i = 0; i < keys.size(); ++i) columns.values.push_back(cases::below(random, 2000) - 500);
+  return columns;
+}
+
+Ints many(std::uint64_t seed) {
+  const auto columns = many_rows(seed);
+  return Ints::from_columns(columns.keys, columns.values);
+}
+
+auto everything(const Ints& a, const Ints& b, const bsi::Options& options) {
+  const Mask mask = bsi::less(a, b, options);
+  return std::tuple(mask, bsi::add(a, b, options), bsi::multiply(a, b, options), bsi::divide(a, 7, options),
+                    bsi::between(a, 0, 99, options), bsi::filter(a, mask, options), a.to_columns(options),
+                    bsi::sum(a, mask, options), bsi::dot(a, b, options), bsi::count_nonzero(a, mask, options),
+                    bsi::correlation(a, b, options), bsi::median(a, options), bsi::top_k(a, 5000, options),
+                    bsi::histogram(a, {0, 10, 100}, options), bsi::value_counts(a, options),
+                    bsi::gather(a, mask.to_keys(), options),
+                    bsi::add_all(std::array{std::cref(a), std::cref(b)}, options));
+}
+
+/// Runs each task on a thread of its own, last first.
+struct CountingExecutor final : bsi::Executor {
+  std::size_t tasks = 0;
+
+  void run(std::size_t count, Task task) override {
+    tasks += count;
+    std::vector<std::jthread> threads;
+    while (count > 0) threads.emplace_back(task, --count);
+  }
+};
+
+TEST(Threads, ResultsDoNotDependOnTheCount) {
+  const Ints a = many(1);
+  const Ints b = many(2);
+  const auto expected = everything(a, b, {});
+  CountingExecutor executor;
+  for (const bsi::Options& options :
+       {bsi::Options{.threads = 0}, {.threads = 7}, {.threads = 3, .executor = &executor}}) {
+    EXPECT_TRUE(everything(a, b, options) == expected);
+  }
+  EXPECT_GE(executor.tasks, 2 * std::tuple_size_v<decltype(expected)>);
+}
+
+TEST(Threads, BuildingDoesNotDependOnTheCountOrTheOrder) {
+  auto columns = many_rows(1);
+  const Ints expected = many(1);
+  const auto middle = std::ssize(columns.keys) / 2;
+  for (int turn = 0; turn < 3; ++turn) {
+    for (const std::size_t threads : {2U, 5U}) {
+      Ints built = Ints::from_columns(columns.keys, columns.values, {.threads = threads});
+      EXPECT_TRUE(built == expected);
+      built.set(1, 1);
+      EXPECT_EQ(built.get(1), 1);
+    }
+    // Two sorted halves in the wrong order, and then no order at all.
+    const auto disorder = [&](auto& column) {
+      if (turn == 0) std::rotate(column.begin(), column.begin() + middle, column.end());
+      if (turn == 1) std::shuffle(column.begin(), column.end(), cases::Random(1));
+    };
+    disorder(columns.keys);
+    disorder(columns.values);
+  }
+}
+
+TEST(Threads, ADescentOfManyKeysRunsOnThem) {
+  bsi::RoaringBitmap bitmap;
+  bitmap.addRange(0, 18'000'000);
+  Bytes vector = bsi::to_vector<Bytes>(Mask::from_roaring(bitmap));
+  vector.set(9'000'000, 7);
+  CountingExecutor executor;
+  EXPECT_EQ(bsi::top_k(vector, 2, {.threads = 2, .executor = &executor}), (Mask{0, 9'000'000}));
+  EXPECT_GT(executor.tasks, 2U);
+}
+
+TEST(Threads, TheFirstErrorReachesTheCaller) {
+  auto columns = many_rows(1);
+  const std::size_t first = columns.keys.size() / 3;
+  for (std::size_t row = first; row < columns.keys.size(); row += 5000) columns.values[row] = 1L << 40;
+  const std::string key = "key " + std::to_string(columns.keys[first]) + " ";
+  const Ints vector = Ints::from_columns(columns.keys, columns.values);
+  using Narrow = bsi::Vector<std::uint32_t, std::int32_t>;
+  for (const std::size_t threads : {1U, 2U, 8U}) {
+    const bsi::Options options{.overflow = bsi::Overflow::check, .threads = threads};
+    EXPECT_ERROR(bsi::OverflowError, bsi::multiply(vector, vector, options), key);
+    EXPECT_ERROR(bsi::ValueError, Narrow::from_columns(columns.keys, columns.values, options), key);
+    // Disorder just before the bad row makes its part give up without seeing it.
+    auto keys = columns.keys;
+    keys[first - 2000] = 0;
+    EXPECT_ERROR(bsi::ValueError, Narrow::from_columns(keys, columns.values, options), key);
+  }
+}
+
+TEST(Threads, SmallInputsStayOnTheCallingThread) {
+  CountingExecutor executor;
+  const Ints small{{1, 2}, {70000, 3}, {900000, 4}};
+  EXPECT_TRUE(everything(small, small, {.threads = 8, .executor = &executor}) ==
+              everything(small, small, {}));
+  EXPECT_EQ(executor.tasks, 0U);
+}
+
+TEST(Threads, ManyMayReadOneVector) {
+  const Ints a = many(1);
+  const Ints b = many(2);
+  std::array<std::optional<decltype(everything(a, b, {}))>, 4> results;
+  std::atomic<int> wrong = 0;
+  {
+    std::vector<std::jthread> readers;
+    readers.reserve(results.size());
+    for (auto& result : results) {
+      readers.emplace_back([&] {
+        result = everything(a, b, {});
+        wrong += Ints(a) != a || a.get(a.begin()->first) != a.begin()->second;
+      });
+    }
+  }
+  EXPECT_EQ(wrong, 0);
+  for (const auto& result : results) EXPECT_TRUE(result == results[0]);
+}
+
+}  // namespace
