@@ -2,6 +2,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cstddef>
 #include <cstdint>
 #include <ostream>
@@ -24,7 +26,14 @@ struct ReportColumn {
 struct Report {
   std::vector<ReportColumn> columns;
   std::vector<std::vector<std::string>> rows;  ///< One cell for each column.
+  std::vector<std::string> notes{};            ///< For standard error.
 };
+
+/// The shortest text that reads back as the number.
+[[nodiscard]] inline std::string format_real(double number) {
+  std::array<char, 32> text{};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), number).ptr};
+}
 
 /// Text as a CSV cell. A leading apostrophe keeps a spreadsheet from running it as a formula.
 [[nodiscard]] inline std::string csv_text(std::string_view text) {

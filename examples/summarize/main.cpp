@@ -38,8 +38,8 @@ void print_help() {
   std::cout << "Usage: summarize FILE [--key COL] --value COL [--times COL] [--where COND]...\n"
                "       summarize [--users N]\n\n"
                "Totals each column per key, applies the conditions and the product to those\n"
-               "totals, and prints the number of keys and their exact sum. FILE is a text table,\n"
-               "or - for standard input. A condition uses <, <=, >, >=, =, == or !=.\n"
+               "totals, and prints the number of keys and their exact sum, mean, min, median and max.\n"
+               "FILE is a text table, or - for standard input. A condition uses <, <=, >, >=, =, == or !=.\n"
                "Without FILE, compares bsi with a hash join on 10 million generated users.\n\n"
             << describe_options(own_options) << "\nFor a file that cannot be read unaided:\n"
             << describe_options(reading_options());
@@ -72,7 +72,9 @@ void summarize_file(const CommandLine& command_line) {
 
   const KeyedTable table = load_table(files.front(), query.columns(), options);
   for (const std::string& note : table.notes) std::cerr << "summarize: note: " << note << '\n';
-  (as_csv ? write_csv : write_aligned)(std::cout, summarize(table, query));
+  const Report report = summarize(table, query);
+  for (const std::string& note : report.notes) std::cerr << "summarize: note: " << note << '\n';
+  (as_csv ? write_csv : write_aligned)(std::cout, report);
 }
 
 void run(std::span<const std::string> arguments) {

@@ -41,14 +41,18 @@ struct Outcome {
   return {WEXITSTATUS(status), output.read(), errors.read()};
 }
 
-// "keys,sum" if the run succeeds with the expected CSV around them; otherwise all that it printed.
-[[nodiscard]] std::string answer(const std::string& arguments, std::string_view input = "") {
-  constexpr std::string_view start = "group,keys,sum\nall,";
+// The first cells after "all" if the run succeeds with the expected CSV around them; otherwise all that it
+// printed.
+[[nodiscard]] std::string answer(const std::string& arguments, std::string_view input = "",
+                                 std::int32_t cells = 2) {
+  constexpr std::string_view start = "group,keys,sum,mean,min,median,max\nall,";
   const Outcome outcome = run_program(arguments + " --format csv", input);
   if (outcome.status != 0 || !outcome.output.starts_with(start) || !outcome.output.ends_with('\n')) {
     return outcome.output + outcome.errors;
   }
-  return outcome.output.substr(start.size(), outcome.output.size() - start.size() - 1);
+  std::size_t end = start.size() - 1;
+  while (cells-- > 0) end = outcome.output.find_first_of(",\n", end + 1);
+  return outcome.output.substr(start.size(), end - start.size());
 }
 
 // Per key, price and units: 1 has 0.30 and 3; -2 has 0.00 and 4; 3 has only 99.99; 4 has only 5 units.
@@ -58,7 +62,9 @@ constexpr std::string_view orders =
 TEST(Summarize, PrintsAnAlignedTableAndNothingElse) {
   const Outcome outcome = run_program("- --key id --value price", orders);
   EXPECT_EQ(outcome.status, 0);
-  EXPECT_EQ(outcome.output, "group  keys     sum\nall       3  100.29\n");
+  EXPECT_EQ(outcome.output,
+            "group  keys     sum   mean   min  median    max\n"
+            "all       3  100.29  33.43  0.00    0.30  99.99\n");
   EXPECT_EQ(outcome.errors, "");
 }
 
@@ -70,6 +76,13 @@ TEST(Summarize, UsesTheRowNumberWithoutAKey) {
 TEST(Summarize, MultipliesTheTotalsOfKeysThatHaveBoth) {
   EXPECT_EQ(answer("- --key id --value price --times units", orders), "2,0.90");
   EXPECT_EQ(answer("- --key id --value price --times PRICE", orders), "3,9998.0901");
+}
+
+TEST(Summarize, RanksProductsWhileTheyFit) {
+  EXPECT_EQ(answer("- --value price --times units", orders, 6), "3,20.50,6.833333333333333,0.10,0.40,20.00");
+  EXPECT_EQ(answer("- --value price --where 'price>100'", orders, 6), "0,0.00,,,,");
+  EXPECT_EQ(answer("- --value x --times x", "x\n1e10\n", 6), "1,100000000000000000000,1e+20,,,");
+  EXPECT_THAT(run_program("- --value x --times x", "x\n1e10\n").errors, HasSubstr("left empty"));
 }
 
 TEST(Summarize, TestsTotalsAndFailsAbsentOnes) {
@@ -166,6 +179,7 @@ class RealFile : public testing::Test {
 TEST_F(RealFile, CookieCats) {
   const std::string start = path("cookie_cats.csv") + " --key userid --value ";
   EXPECT_EQ(answer(start + "sum_gamerounds"), "90189," + std::to_string(2'344'795 + 2'333'530));
+  EXPECT_THAT(answer(start + "sum_gamerounds", "", 6), testing::EndsWith(",0,16,49854"));
   EXPECT_EQ(answer(start + "retention_1"), "90189," + std::to_string(20'034 + 20'119));
   EXPECT_EQ(answer(start + "retention_7 --where retention_7=TRUE"), "16781," + std::to_string(8'502 + 8'279));
   EXPECT_EQ(answer(start + "sum_gamerounds --where 'sum_gamerounds>=49854'"), "1,49854");
@@ -175,6 +189,8 @@ TEST_F(RealFile, Cdnow) {
   const std::string file = path("CDNOW_master.txt");
   const std::string start = file + " --key customer_id --value ";
   EXPECT_EQ(answer(start + "dollar_value"), "23570,2500315.63");
+  EXPECT_THAT(answer(start + "dollar_value", "", 6),
+              testing::MatchesRegex(".*,106.08042[56][0-9]*,0.00,43.38,13990.93"));
   EXPECT_EQ(answer(start + "number_of_cds"), "23570,167881");
   EXPECT_EQ(answer(start + "dollar_value --where dollar_value=0"), "68,0.00");
   EXPECT_EQ(answer(start + "dollar_value --where 'dollar_value>13990.929'"), "1,13990.93");

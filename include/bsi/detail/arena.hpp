@@ -55,8 +55,10 @@ class Arena {
   static constexpr std::size_t largest_block = std::size_t{30} << 20;
 
   [[gnu::noinline]] void grow(std::size_t bytes) {
+    // An early estimate rests on little, so it is trusted only so far.
     const std::size_t planned =
-        expected_ > 0 ? std::max(expected_, capacity_ + capacity_ / 32) - capacity_ : capacity_ / 2;
+        expected_ > 0 ? std::clamp(expected_, capacity_ + capacity_ / 32, 16 * capacity_) - capacity_
+                      : capacity_ / 2;
     const Buffer<std::byte>& block = blocks_.emplace_back(std::max(bytes, std::min(planned, largest_block)));
     top_ = block.data();
     end_ = top_ + block.size();

@@ -32,8 +32,9 @@ struct Run {
 };
 
 struct Container {
-  /// Numbered as CRoaring numbers its type codes.
-  enum class Kind : std::uint8_t { bitset = 1, array = 2, runs = 3 };
+  /// Numbered as CRoaring numbers its type codes. It is wide enough to leave no padding, which GCC would copy
+  /// around with overlapping moves that stall.
+  enum class Kind : std::uint32_t { bitset = 1, array = 2, runs = 3 };
 
   const void* data = nullptr;
   /// The number of members, or of runs.

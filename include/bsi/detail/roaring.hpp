@@ -152,12 +152,6 @@ class Bitmap {
     return croaring::view(directory().containers[index], directory().typecodes[index]);
   }
 
-  /// Asks for the header of a container soon to come, which also brings the data of a small one.
-  void prefetch_after(std::size_t index) const noexcept {
-    __builtin_prefetch(directory().containers + index + 16);
-    __builtin_prefetch(directory().containers[std::min(index + 2, size() - 1)]);
-  }
-
   /// How many members an array has room for where it lies.
   [[nodiscard]] std::uint32_t array_capacity(std::size_t index) const noexcept {
     return static_cast<std::uint32_t>(static_cast<croaring::Array*>(directory().containers[index])->capacity);

@@ -35,7 +35,7 @@ enum class SetOperation : std::uint8_t { both, either, differ, without };
   Slices mask;
   std::size_t bytes = 0;
   for (std::size_t i = 0; i < bitmap.size(); ++i) bytes += Slices::footprint(bitmap[i]);
-  mask.arena().expect(bytes + Bitmap::overhead);
+  if (!bitmap.empty()) mask.arena().reserve(bytes + Bitmap::overhead);
   for (std::size_t i = 0; i < bitmap.size(); ++i)
     mask.append_copy(Slices::keys_index, bitmap.chunks()[i], bitmap[i]);
   return mask;

@@ -84,8 +84,9 @@ class Snapshot {
       for (std::uint32_t i = 0; i < words; ++i) const_cast<Word*>(to)[filled_ + i] = from[i];
     };
     append(frame.present(), segment.frame.present());
-    for (std::uint32_t level = 0; level <= width; ++level) {
-      const Plane plane = scan.plane(0, Slices::negatives_index + level);
+    const Folded stored = scan.folded(0);
+    for (std::uint32_t level = 0; level <= stored.width; ++level) {
+      const Plane plane = level == 0 ? stored.sign : stored[level - 1];
       if (plane == zero_plane) continue;
       Container& target = segment.containers[level];
       if (target.empty()) target = {segment.frame.blank(), 1, Container::Kind::bitset};

@@ -27,8 +27,10 @@ class Cursor {
     const std::span<const ChunkId> chunks = bitmap_->chunks();
     next_ = advance_to(chunks, next_, chunk);
     if (next_ == chunks.size() || chunks[next_] != chunk) return {};
-    bitmap_->prefetch_after(next_);
-    return (*bitmap_)[next_];
+    const Container container = (*bitmap_)[next_];
+    // The containers of thin chunks follow each other in memory, too small for the hardware to see a stream.
+    __builtin_prefetch(static_cast<const std::byte*>(container.data) + 2048);
+    return container;
   }
 
  private:

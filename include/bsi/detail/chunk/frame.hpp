@@ -78,13 +78,23 @@ class Frame {
   }
 
   /// The plane of a container's members.
-  [[nodiscard, gnu::noinline]] Plane load(Container container) const {
-    if (container.empty()) return zero_plane;
-    if (is_packed()) return load_packed(container);
-    if (container.kind == Container::Kind::bitset) return container.words();
-    Word* const plane = blank();
-    paint(container, plane);
+  [[nodiscard]] Plane load(Container container) const {
+    Plane plane = zero_plane;
+    load({&container, 1}, &plane);
     return plane;
+  }
+
+  [[gnu::noinline]] void load(std::span<const Container> containers, Plane* planes) const {
+    if (is_packed()) return load_packed(containers, planes);
+    for (const Container& container : containers) {
+      if (container.empty() || container.kind == Container::Kind::bitset) {
+        *planes++ = container.empty() ? zero_plane : container.words();
+      } else {
+        Word* const plane = blank();
+        paint(container, plane);
+        *planes++ = plane;
+      }
+    }
   }
 
   /// Adds a container's members to a plane of a direct frame.
@@ -144,19 +154,24 @@ class Frame {
     return out;
   }
 
-  [[nodiscard, gnu::noinline]] Plane load_packed(Container container) const {
-    Word* const plane = fresh();
-    std::memset(plane + words_ - line_words, 0, line_bytes);
-    if (container.kind == Container::Kind::bitset) {
-      kernels().probe(offsets_, size_, container.words(), plane);
-    } else if (container.kind != Container::Kind::array ||
-               !kernels().match(offsets_, size_, container.offsets().data(), container.size, plane)) {
-      search(container, plane);
+  void load_packed(std::span<const Container> containers, Plane* planes) const {
+    Word* next = workspace_->allocate<Word>(containers.size() * words_);
+    const auto match = kernels().match;
+    for (const Container& container : containers) {
+      *planes++ = container.empty() ? zero_plane : next;
+      if (container.empty()) continue;
+      std::memset(next + words_ - line_words, 0, line_bytes);
+      if (container.kind != Container::Kind::array ||
+          !match(offsets_, size_, container.offsets().data(), container.size, next)) {
+        search(container, next);
+      }
+      next += words_;
     }
-    return plane;
   }
 
   [[gnu::noinline]] void search(Container container, Word* plane) const {
+    if (container.kind == Container::Kind::bitset)
+      return kernels().probe(offsets_, size_, container.words(), plane);
     const std::span<const Offset> frame(offsets_, size_);
     // A binary search costs about as much as this many look-ups in the table.
     constexpr std::uint32_t search_cost = 32;

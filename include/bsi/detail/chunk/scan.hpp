@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -79,10 +80,14 @@ class Scan {
 
   /// An operand's layers as they are stored.
   [[nodiscard, gnu::noinline]] Folded folded(std::size_t operand) {
-    const std::uint32_t live = width(operand);
-    Plane* const digits = allocate_digits(frame_, live);
-    for (std::uint32_t i = 0; i < live; ++i) digits[i] = plane(operand, Slices::first_layer + i);
-    return {digits, live, plane(operand, Slices::negatives_index)};
+    std::uint32_t live = operands_[operand]->width();
+    Cursor* const cursors = cursors_.data() + starts_.data()[operand] + Slices::negatives_index;
+    Container* const containers = layers_.data();
+    for (std::uint32_t i = 0; i <= live; ++i) containers[i] = cursors[i].seek(chunk_);
+    while (live > 0 && containers[live].empty()) --live;
+    Plane* const planes = allocate_digits(frame_, live + 1);
+    frame_.load({containers, live + 1}, planes);
+    return {planes + 1, live, planes[0]};
   }
 
   /// An operand's codes. Those of the keys that it lacks are 0.
@@ -94,6 +99,8 @@ class Scan {
   Buffer<Cursor> cursors_;
   Buffer<std::size_t> starts_;
   Buffer<Container> key_sets_;
+  /// An operand's sign and layers.
+  std::array<Container, 1 + 64> layers_;
   Workspace workspace_;
   Frame frame_{workspace_, zero_plane, 0, 0};
   ChunkId chunk_ = 0;

@@ -160,8 +160,16 @@ inline std::uint32_t pick(const Offset* frame, std::size_t size, Plane plane, Of
 /// Walks the frame 64 offsets at a time, and the members 32 at a time, as a merge does.
 [[nodiscard]] inline bool match(const Offset* frame, std::size_t size, const Offset* members,
                                 std::size_t count, Word* out) noexcept {
-  if (size > 128 && size > 2 * count) return false;
   const __m512i last_member = broadcast(members[count - 1]);
+  if (size <= 64 && count <= 32) {
+    const __m512i window =
+        _mm512_mask_loadu_epi16(last_member, static_cast<__mmask32>(low_bits(count)), members);
+    Word bits = search(native(load(frame)), window);
+    if (size > 32) bits |= search(native(load(frame + 32)), window) << 32;
+    out[0] = bits & low_bits(size);
+    return true;
+  }
+  if (size > 128 && size > 2 * count) return false;
   for (std::size_t first = 0, at = 0; first < size; first += 64) {
     const std::size_t slots = std::min<std::size_t>(size - first, 64);
     Word bits = 0;
