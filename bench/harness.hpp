@@ -66,5 +66,6 @@ inline void add(const std::string& name, const std::function<Timed(Counters&)>& 
 // One for each source file.
 void add_core_benchmarks();
 void add_aggregate_benchmarks();
+void add_storage_benchmarks();
 
 }  // namespace bench

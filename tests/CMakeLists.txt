@@ -13,12 +13,33 @@ if(NOT GTest_FOUND)
   return()
 endif()
 
-# Builds the remaining arguments into `target`, and runs it as `name`.<isa> once for each instruction set.
-# Each run has a working directory of its own, because the runs overlap.
-function(bsi_add_suite name target)
+function(bsi_add_test_program target)
   add_executable(${target} ${ARGN})
   bsi_developer_target(${target})
   target_include_directories(${target} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
+  target_compile_definitions(${target} PRIVATE BSI_COMMITTED_FILES="${CMAKE_CURRENT_SOURCE_DIR}/data")
+endfunction()
+
+# Needs Node, so it is built and run only by `./dev interop`. It tests bytes and answers, not the optimiser.
+file(GLOB sources CONFIGURE_DEPENDS interop/*.cpp)
+bsi_add_test_program(bsi_interop EXCLUDE_FROM_ALL ${sources})
+target_link_libraries(bsi_interop PRIVATE GTest::gtest_main)
+target_compile_options(bsi_interop PRIVATE -O0)
+
+# Built by `./dev fuzz`.
+if(BSI_SANITIZERS MATCHES address)
+  foreach(name native clickhouse)
+    bsi_add_test_program(fuzz_${name} EXCLUDE_FROM_ALL fuzz/fuzzer.cpp)
+    target_compile_definitions(fuzz_${name} PRIVATE BSI_FUZZ_TARGET=${name})
+    target_compile_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  endforeach()
+endif()
+
+# Builds the remaining arguments into `target`, and runs it as `name`.<isa> once for each instruction set.
+# Each run has a working directory of its own, because the runs overlap.
+function(bsi_add_suite name target)
+  bsi_add_test_program(${target} ${ARGN})
   target_link_libraries(${target} PRIVATE GTest::gtest_main $<TARGET_NAME_IF_EXISTS:GTest::gmock>)
   foreach(isa portable avx2 avx512)
     set(scratch "${CMAKE_CURRENT_BINARY_DIR}/scratch/${name}.${isa}")

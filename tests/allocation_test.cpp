@@ -1,7 +1,11 @@
 // A program of its own, since it replaces operator new.
+#include <malloc.h>
+
 #include <cstdlib>
 #include <new>
 
+#include "bsi/clickhouse.hpp"
+#include "bsi/io.hpp"
 #include "support/check.hpp"
 
 namespace {
@@ -9,6 +13,8 @@ namespace {
 std::int64_t live_allocations = 0;
 /// The allocation that brings this to zero fails.
 std::int64_t countdown = -1;
+std::size_t live_bytes = 0;
+std::size_t peak_bytes = 0;
 
 }  // namespace
 
@@ -16,11 +22,14 @@ std::int64_t countdown = -1;
   void* const memory = --countdown == 0 ? nullptr : std::malloc(std::max<std::size_t>(size, 1));
   if (memory == nullptr) throw std::bad_alloc();
   ++live_allocations;
+  peak_bytes = std::max(peak_bytes, live_bytes += ::malloc_usable_size(memory));
   return memory;
 }
 
 [[gnu::noinline]] void operator delete(void* memory) noexcept {
-  if (memory != nullptr) --live_allocations;
+  if (memory == nullptr) return;
+  --live_allocations;
+  live_bytes -= ::malloc_usable_size(memory);
   std::free(memory);
 }
 
@@ -86,6 +95,8 @@ TEST(Allocation, AFailureLeaksNothingAndChangesNothing) {
         v = Ints{{1, bsi::dot(v, other).as<std::int64_t>()}};
       },
       [&](Ints& v) { v = Ints::from_pairs(v); },
+      [&](Ints& v) { v = bsi::deserialize<Ints>(bsi::serialize(other)); },
+      [&](Ints& v) { v = bsi::clickhouse::from_state<Ints>(bsi::clickhouse::to_state(other)); },
       [&](Ints& v) {
         v = bsi::add_all(std::array{std::cref(v), std::cref(other)}, bsi::top_k(v, 500));
       },
@@ -94,6 +105,31 @@ TEST(Allocation, AFailureLeaksNothingAndChangesNothing) {
       [&, key = other.keys().to_keys().end()[-50]](Ints& v) { v.set(key ^ 0x8000, 127); },
   };
   for (const auto& change : changes) fail_each_allocation(sample(1), change);
+}
+
+std::size_t peak_of(const std::function<void()>& work) {
+  const std::size_t before = peak_bytes = live_bytes;
+  work();
+  return peak_bytes - before;
+}
+
+TEST(Allocation, ReadersStayWithinTheirStatedBounds) {
+  // The inputs that grow most: a container for each key, and a few runs that do not look like runs.
+  bsi::RoaringBitmap lone;
+  bsi::RoaringBitmap runs;
+  for (std::uint64_t chunk = 0; chunk < 65536; ++chunk) lone.add(static_cast<std::uint32_t>(chunk << 16));
+  for (std::uint64_t start = 1; start < (1 << 25); start += 8192) runs.addRange(start, start + 5000);
+  for (const bsi::RoaringBitmap& keys : {lone, runs}) {
+    for (const std::int64_t value : {0, 1, 255, -1, -128}) {
+      using V = bsi::Vector<std::uint32_t, std::int8_t>;
+      const V vector = bsi::to_vector<V>(Mask::from_roaring(keys)) * value;
+      const auto file = bsi::serialize(vector);
+      const auto state = bsi::clickhouse::to_state(vector);
+      EXPECT_LT(peak_of([&] { static_cast<void>(bsi::deserialize<V>(file)); }), 16 * file.size() + (1 << 20));
+      EXPECT_LT(peak_of([&] { static_cast<void>(bsi::clickhouse::from_state<V>(state)); }),
+                (value < 0 ? V::int_bits : 1) * 32 * state.size() + (4 << 20));
+    }
+  }
 }
 
 TEST(Allocation, ABuilderKeepsItsRowsThroughAFailure) {

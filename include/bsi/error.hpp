@@ -29,6 +29,12 @@ class FormatError : public Error {
   using Error::Error;
 };
 
+/// A file or stream that could not be read or written.
+class IoError : public Error {
+ public:
+  using Error::Error;
+};
+
 /// Operands whose keys were given positions by different encodings.
 class EncodingError : public Error {
  public:

@@ -11,6 +11,12 @@
 
 namespace bsi::detail {
 
+/// Read-only memory that containers point into, such as a mapped file.
+class Backing {
+ public:
+  virtual ~Backing() = default;
+};
+
 class Arena {
  public:
   Arena() noexcept = default;
@@ -19,6 +25,17 @@ class Arena {
     Arena(std::move(other)).swap(*this);
     return *this;
   }
+
+  ~Arena() { delete backing_; }
+
+  /// Takes over memory that already holds containers.
+  void adopt(Buffer<std::byte> block) {
+    capacity_ += (blocks_.emplace_back(std::size_t{0}) = std::move(block)).size();
+  }
+  /// Takes over the one backing that an arena can have. A plain pointer spares every program <memory>'s
+  /// templates.
+  void adopt(const Backing* backing) noexcept { backing_ = backing; }
+  [[nodiscard]] bool is_read_only() const noexcept { return backing_ != nullptr; }
 
   /// Makes sure that the next `bytes`, padding included, can be taken without allocating.
   void reserve(std::size_t bytes) {
@@ -46,8 +63,7 @@ class Arena {
 
   /// Takes over the other's blocks. Nothing in them moves.
   void absorb(Arena& other) {
-    for (Buffer<std::byte>& block : other.blocks_) blocks_.emplace_back(std::size_t{0}) = std::move(block);
-    capacity_ += other.capacity_;
+    for (Buffer<std::byte>& block : other.blocks_) adopt(std::move(block));
   }
 
  private:
@@ -67,6 +83,7 @@ class Arena {
 
   void swap(Arena& other) noexcept {
     blocks_.swap(other.blocks_);
+    std::swap(backing_, other.backing_);
     std::swap(top_, other.top_);
     std::swap(end_, other.end_);
     std::swap(capacity_, other.capacity_);
@@ -74,6 +91,7 @@ class Arena {
   }
 
   std::vector<Buffer<std::byte>> blocks_;
+  const Backing* backing_ = nullptr;
   std::byte* top_ = nullptr;
   std::byte* end_ = nullptr;
   std::size_t capacity_ = 0;

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <new>
+#include <span>
 #include <type_traits>
 #include <utility>
 
@@ -60,6 +61,7 @@ class Buffer {
     return reinterpret_cast<T*>(allocation_ + padding(allocation_, line_bytes));
   }
   [[nodiscard]] std::size_t size() const noexcept { return size_; }
+  [[nodiscard]] std::span<const T> span() const noexcept { return {data(), size_}; }
 
  private:
   std::byte* allocation_ = nullptr;

@@ -74,14 +74,20 @@ class Slices {
            alignof(void*);
   }
 
-  /// Copies a container onto the end of a bitmap.
-  [[gnu::noinline]] void append_copy(std::size_t index, ChunkId chunk, Container container) {
+  /// Puts a container on the end of a bitmap. Its data stays where it is.
+  [[gnu::noinline]] void append(std::size_t index, ChunkId chunk, Container container) {
     Bitmap& target = edit(index);
     target.make_room();
-    arena_.reserve(container.bytes() + Bitmap::overhead);
-    std::byte* const data = arena_.take(container.bytes(), alignment_of(container));
-    container.data = std::memcpy(data, container.data, container.bytes());
+    arena_.reserve(croaring::header_bytes + alignof(void*));
     target.append(arena_, chunk, container);
+  }
+
+  /// The same with a copy of the data.
+  [[gnu::noinline]] void append_copy(std::size_t index, ChunkId chunk, Container container) {
+    arena_.reserve(container.bytes() + Bitmap::overhead);
+    container.data = std::memcpy(arena_.take(container.bytes(), alignment_of(container)), container.data,
+                                 container.bytes());
+    append(index, chunk, container);
   }
 
   /// A tight copy of the first `bitmaps` bitmaps in the chunks [first, end), with `shift` added to each
@@ -132,6 +138,11 @@ class Slices {
   /// Gives back the room that writing reserved and did not use.
   [[gnu::noinline]] void settle() {
     if (arena_.capacity() - arena_.used() > arena_.used() / 4 + 1024) *this = Slices(*this);
+    settle_in_place();
+  }
+
+  /// The same for the directories alone.
+  void settle_in_place() {
     for (Bitmap& each : bitmaps_) {
       if (each.capacity() > each.size() + each.size() / 4 + 8) each.set_capacity(each.size());
     }
@@ -141,7 +152,7 @@ class Slices {
   /// Call before editing containers in place. Edits abandon the containers that they outgrow, so this starts
   /// a tight copy whenever the arena has tripled, which costs each edit a constant share.
   void prepare_to_edit() {
-    if (arena_.used() > 3 * settled_bytes_ + 65536) *this = Slices(*this);
+    if (arena_.is_read_only() || arena_.used() > 3 * settled_bytes_ + 65536) *this = Slices(*this);
   }
 
   [[nodiscard]] friend bool operator==(const Slices& a, const Slices& b) noexcept {

@@ -30,26 +30,32 @@ struct Target {
   return {digits, width};
 }
 
-[[noreturn, gnu::cold]] inline void throw_overflow(ChunkId chunk, const Frame& frame, Plane outside,
-                                                   const Target& target) {
-  Offset* const offsets = frame.workspace().allocate_offsets(frame.size());
-  frame.list(frame.both(outside, frame.present()), offsets);
-  throw OverflowError(
-      concatenate({"bsi: the result for key ", target.key_text(position_of(chunk, offsets[0])),
-                   " is outside the vector's range ", target.layout.range_text()}));
-}
-
-[[nodiscard]] inline Planes fit(ChunkId chunk, const Frame& frame, Planes x, const Target& target) {
-  const Layout layout = target.layout;
-  if (target.options.overflow == Overflow::wrap) return wrap(frame, x, layout);
-
-  // A code fits if all that lies above the layout's digits repeats a sign that the layout has.
+/// The keys whose codes do not fit: where what lies above the layout's digits is not a sign that it has.
+[[nodiscard]] inline Plane outside_layout(const Frame& frame, Planes x, Layout layout) {
   Word* const outside = frame.copy(layout.is_signed ? zero_plane : x.sign);
   for (std::uint32_t i = layout.digits(); i < x.width; ++i) {
     frame.kernels().xor_or(x[i], x.sign, outside, outside, frame.words());
   }
+  return outside;
+}
+
+/// The first key of a plane that has one.
+[[nodiscard, gnu::cold]] inline Position first_position(ChunkId chunk, const Frame& frame, Plane plane) {
+  Offset* const offsets = frame.workspace().allocate_offsets(frame.size());
+  frame.list(frame.both(plane, frame.present()), offsets);
+  return position_of(chunk, offsets[0]);
+}
+
+[[nodiscard]] inline Planes fit(ChunkId chunk, const Frame& frame, Planes x, const Target& target) {
+  const Layout layout = target.layout;
+  const Plane outside =
+      target.options.overflow == Overflow::wrap ? zero_plane : outside_layout(frame, x, layout);
   if (!frame.any(outside)) return wrap(frame, x, layout);
-  if (target.options.overflow == Overflow::check) throw_overflow(chunk, frame, outside, target);
+  if (target.options.overflow == Overflow::check) {
+    throw OverflowError(
+        concatenate({"bsi: the result for key ", target.key_text(first_position(chunk, frame, outside)),
+                     " is outside the vector's range ", layout.range_text()}));
+  }
 
   // The highest code has every digit set, and the lowest none.
   const Plane extreme = frame.invert(x.sign);

@@ -16,6 +16,9 @@ class Writer {
   /// Memory is sized by how far through `expected_chunks` the writing is. A wrong guess costs only time.
   explicit Writer(std::size_t expected_chunks) noexcept : expected_chunks_(expected_chunks) {}
 
+  /// Uses runs wherever they are smaller at all, which bounds what untrusted runs can grow into.
+  void insist_on_runs() noexcept { insists_on_runs_ = true; }
+
   void expect(std::size_t chunks) noexcept { expected_chunks_ = chunks; }
 
   /// Appends the frame's keys with their codes. Chunks come in rising order.
@@ -87,7 +90,9 @@ class Writer {
     } else {
       container.data = unpack(frame, plane, size);
     }
-    if (size >= 8 * run_gain && looks_like_runs(container)) container = as_runs(container);
+    if (insists_on_runs_ || (size >= 8 * run_gain && looks_like_runs(container))) {
+      container = as_runs(container, insists_on_runs_ ? 1 : run_gain);
+    }
 
     Bitmap& bitmap = slices_.edit(index);
     bitmap.make_room(bitmap.size() == 0 && chunks_ > 16 ? 0 : expected_chunks_);
@@ -120,9 +125,9 @@ class Writer {
   }
 
   /// Rewrites the container where it lies, if runs are enough smaller.
-  [[nodiscard, gnu::noinline]] static Container as_runs(Container plain) noexcept {
-    std::array<Run, bitset_bytes / sizeof(Run) / run_gain> runs;
-    const auto limit = static_cast<std::uint32_t>(plain.bytes() / sizeof(Run) / run_gain);
+  [[nodiscard, gnu::noinline]] static Container as_runs(Container plain, std::size_t gain) noexcept {
+    std::array<Run, bitset_bytes / sizeof(Run)> runs;
+    const auto limit = static_cast<std::uint32_t>(plain.bytes() / sizeof(Run) / gain);
     const std::uint32_t count = find_runs(plain, limit, runs.data());
     if (count == 0) return plain;
     return {std::memcpy(const_cast<void*>(plain.data), runs.data(), count * sizeof(Run)), count,
@@ -132,6 +137,7 @@ class Writer {
   Slices slices_;
   std::size_t expected_chunks_;
   std::size_t chunks_ = 0;
+  bool insists_on_runs_ = false;
 };
 
 }  // namespace bsi::detail

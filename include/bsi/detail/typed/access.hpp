@@ -35,6 +35,11 @@ struct Access {
   }
 
   template <Keyed T>
+  [[nodiscard]] static Arena& arena(T& keyed) noexcept {
+    return keyed.slices_.arena();
+  }
+
+  template <Keyed T>
   [[nodiscard]] static T make(typename T::space_type space, Slices&& slices) {
     T made;
     made.slices_ = std::move(slices);

@@ -45,6 +45,10 @@ struct DirectKeys {
     return *position;
   }
 
+  /// The positions that are keys.
+  static constexpr Position first_position = *find(std::numeric_limits<Key>::min());
+  static constexpr Position last_position = *find(std::numeric_limits<Key>::max());
+
   /// Throws ValueError unless every position is a key's. They were placed with `their_flip`.
   static void check_positions(const Bitmap& positions, Position their_flip = flip) {
     if (positions.empty()) return;

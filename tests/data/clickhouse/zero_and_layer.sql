@@ -1,0 +1,1 @@
+SELECT groupNumericIndexedVectorState(toUInt32(1), toUInt8(arrayJoin([5, 0])))

@@ -1,0 +1,245 @@
+#include "bsi/io.hpp"
+
+#include <sys/resource.h>
+#include <sys/wait.h>
+
+#include <csignal>
+
+#include "support/check.hpp"
+#include "support/files.hpp"
+#include "support/stored_samples.hpp"
+
+namespace {
+
+using namespace check;
+namespace fs = std::filesystem;
+
+template <class V>
+class TypedIo : public testing::Test {};
+TYPED_TEST_SUITE(TypedIo, EveryType, );
+
+TYPED_TEST(TypedIo, RoundTrips) {
+  cases::Random random(1);
+  for (int turn = 0; turn < 4; ++turn) {
+    const model::Rows rows = random_rows<TypeParam>(random, turn < 2);
+    files::Blob bytes = bsi::serialize(vector_of<TypeParam>(rows));
+    bytes.insert(bytes.begin(), std::byte{0});
+    EXPECT_TRUE(holds(bsi::deserialize<TypeParam>(std::span(bytes).subspan(1)), rows));
+  }
+}
+
+TEST(Io, RoundTripsThatOthersHaveLost) {
+  for (const Ints& vector : {Ints{{1, 392}, {100, 3}}, Ints{{1, 1L << 32}}}) {
+    EXPECT_EQ(bsi::deserialize<Ints>(bsi::serialize(vector)), vector);
+  }
+}
+
+TEST(Io, EqualVectorsGiveEqualBytes) {
+  cases::Random random(2);
+  for (const cases::Shape shape : cases::shapes) {
+    model::Keys keys;
+    cases::add_keys(keys, 0, shape, random);
+    const model::Rows rows = cases::random_rows(keys, {2, 0, false}, random);
+    Bytes edited{{900000, 255}};
+    for (const auto& [key, code] : rows) edited.set(key, static_cast<int>(code));
+    edited.erase(900000);
+    const files::Blob bytes = bsi::serialize(vector_of<Bytes>(rows));
+    EXPECT_TRUE(bsi::serialize(edited) == bytes);
+    EXPECT_TRUE(bsi::serialize(bsi::deserialize<Bytes>(bytes)) == bytes);
+  }
+}
+
+TEST(Io, TheChecksumIsCrc32c) {
+  files::Blob bytes(300'001);
+  cases::Random random(3);
+  std::uint32_t expected = ~0U;
+  for (std::byte& byte : bytes) {
+    byte = static_cast<std::byte>(random());
+    expected ^= static_cast<std::uint32_t>(byte);
+    for (int bit = 0; bit < 8; ++bit) expected = (expected >> 1) ^ ((expected & 1) != 0 ? 0x82F63B78 : 0);
+  }
+  EXPECT_EQ(bsi::detail::crc32c(bytes), ~expected);
+  EXPECT_EQ(bsi::detail::crc32c(files::from_hex("313233343536373839")), 0xE3069283);
+}
+
+TEST(Io, FilesOfVersion1OpenAndAreStillWhatIsWritten) {
+  samples::for_each([]<class T>(const char* name, const T& expected, const auto&... context) {
+    const fs::path path = files::data / "format_1" / name;
+    EXPECT_TRUE(bsi::load<T>(path, context...) == expected) << name;
+    EXPECT_TRUE(bsi::serialize(expected) == files::read(path)) << name;
+  });
+}
+
+TEST(Io, EveryTruncationAndBitFlipIsRefused) {
+  samples::for_each([]<class T>(const char* name, const T& object, const auto&... context) {
+    files::Blob bytes = bsi::serialize(object);
+    const auto refused = [&](std::size_t size) {
+      return throws<bsi::FormatError>(
+          [&] { static_cast<void>(bsi::deserialize<T>(std::span(bytes).first(size), context...)); });
+    };
+    for (std::size_t at = 0; at < bytes.size(); at += at < 300 || at + 100 > bytes.size() ? 1U : 61U) {
+      ASSERT_TRUE(refused(at)) << name << " cut at " << at;
+      for (int bit = 0; bit < 8; ++bit) {
+        bytes[at] ^= std::byte{1} << bit;
+        ASSERT_TRUE(refused(bytes.size())) << name << " flipped at " << at;
+        bytes[at] ^= std::byte{1} << bit;
+      }
+    }
+    bytes.emplace_back();
+    EXPECT_TRUE(refused(bytes.size()));
+  });
+}
+
+TEST(Io, ErrorsSayWhatWasExpectedAndWhatWasFound) {
+  files::Blob bytes = bsi::serialize(Reals{{1, 2}});
+  EXPECT_ERROR(bsi::FormatError, bsi::deserialize<Ints>(bytes),
+               "expected Vector<uint32, int64, 64, 0>, found Vector<uint32, double, 40, 24>");
+  EXPECT_ERROR(bsi::FormatError, bsi::deserialize<Mask>(bytes), "expected Mask<uint32>");
+  bytes[8] = std::byte{2};
+  EXPECT_ERROR(bsi::FormatError, bsi::deserialize<Reals>(bytes), "version 1, found 2");
+  EXPECT_ERROR(bsi::FormatError, bsi::deserialize<Reals>(files::from_hex("69642c76")), "magic");
+  const files::Scratch scratch;
+  EXPECT_ERROR(bsi::IoError, bsi::load<Ints>(scratch / "absent"), "absent", "No such file");
+  EXPECT_ERROR(bsi::IoError, bsi::load<Ints>(scratch.path), "not a regular file");
+  EXPECT_ERROR(bsi::IoError, bsi::save(Ints{}, scratch.path), "not a regular file");
+  EXPECT_ERROR(bsi::IoError, bsi::save(Ints{}, scratch / "absent/v"), "No such file");
+  files::write(scratch / "empty", {});
+  EXPECT_ERROR(bsi::FormatError, bsi::map_file<Ints>(scratch / "empty"), "cut short");
+}
+
+TEST(Io, ABodyIsCheckedEvenUnderARightChecksum) {
+  using V = bsi::Vector<std::uint8_t, std::uint8_t, 2>;
+  const auto read = [](const std::string& body, std::uint64_t count) {
+    files::Blob file = files::from_hex(std::string(80, '0') + body);
+    bsi::detail::seal(file, bsi::detail::Stored<V>::type, count);
+    return bsi::deserialize<V>(file);
+  };
+  EXPECT_EQ(read("01000000 0000 0300 0100 0000 0180 0900 0100 0100", 3), (V{{1, 1}, {2, 1}, {9, 0}}));
+  for (const auto& [body, cause] : std::vector<std::pair<std::string, std::string>>{
+           {"01000000 0000 0100 0200 0500 0500", "do not rise"},
+           {"02000000 0000 0100 0100 0500 0000 0100 0100 0600", "chunks that do not rise"},
+           {"01000000 0000 0100 0100 0001", "key type's range"},
+           {"01000000 0000 0100 0280 0100 0000 0200 0000", "runs that touch"},
+           {"01000000 0000 0100 0180 FFFF 0100", "leave their chunk"},
+           {"01000000 0000 0100 0080", "empty container"},
+           {"01000000 0000 0100 0110", "unknown kind"},
+           {"01000000 0000 0100 0040" + std::string(2 * (14 + 8192), '0'), "too few keys"},
+           {"01000000 0000 0300 0100 0000 0100 0500 0500", "both zero and not"},
+           {"01000000 0000 0200 0000 0100 0500", "unsigned"},
+           {"01000000 0000 0500", "more layers"},
+           {"01000000 0000 0100 0200 0500 0600", "count of keys"},
+           {"FFFFFFFF", "cut short"}}) {
+    const std::string& text = body;
+    EXPECT_ERROR(bsi::FormatError, read(text, 1), cause);
+  }
+}
+
+TEST(Io, InspectReadsTheHeader) {
+  const fs::path path = files::data / "format_1/narrow.bsi";
+  const bsi::FileInfo info = bsi::inspect(path);
+  EXPECT_EQ(info.type, "Vector<int16, uint8, 5, 0>");
+  EXPECT_EQ(
+      std::tie(info.version, info.kind, info.key_type, info.value_type, info.int_bits, info.keys, info.bytes),
+      std::tuple(1U, "Vector", "int16", "uint8", 5, 4U, fs::file_size(path)));
+}
+
+Ints large(std::int64_t offset) {
+  bsi::RoaringBitmap keys;
+  for (std::uint32_t key = 0; key < 600'000; key += 3) keys.add(key);
+  return bsi::to_vector<Ints>(Mask::from_roaring(keys)) * ((1L << 40) - 1) + 2 * offset;
+}
+
+TEST(Io, AMappedVectorCopiesNoLayerAndIsOutlivedByItsResults) {
+  const files::Scratch scratch;
+  const Ints expected = large(0);
+  bsi::save(expected, scratch / "v");
+  Ints sum;
+  Ints copy;
+  Mask layer;
+  {
+    const Ints mapped = bsi::map_file<Ints>(scratch / "v");
+    EXPECT_LT(mapped.memory_bytes(), expected.memory_bytes() / 20);
+    Ints edited = bsi::map_file<Ints>(scratch / "v");
+    edited.set(0, 1);
+    EXPECT_EQ(bsi::min(edited), 1);
+    EXPECT_TRUE(bsi::load<Ints>(scratch / "v") == expected);
+    bsi::save(Ints{}, scratch / "v");
+    EXPECT_EQ(bsi::median(mapped), (1L << 40) - 1);
+    sum = mapped + Ints{};
+    copy = mapped;
+    layer = mapped.layer(3);
+  }
+  EXPECT_TRUE(sum == expected && copy == expected && layer == expected.keys());
+}
+
+TEST(Io, ALoadedVectorCanBeEdited) {
+  Ints loaded = bsi::deserialize<Ints>(bsi::serialize(Ints{{1, 3}, {2, 3}}));
+  loaded.set(3, 1);
+  loaded.erase(1);
+  EXPECT_EQ(loaded, (Ints{{2, 3}, {3, 1}}));
+}
+
+TEST(Io, SaveKeepsLinksAndPermissions) {
+  const files::Scratch scratch;
+  fs::create_symlink("real", scratch / "link");
+  bsi::save(Ints{{1, 1}}, scratch / "link");
+  fs::permissions(scratch / "real", fs::perms{0640});
+  bsi::save(Ints{{1, 2}}, scratch / "link");
+  EXPECT_TRUE(fs::is_symlink(scratch / "link"));
+  EXPECT_EQ(fs::status(scratch / "real").permissions(), fs::perms{0640});
+  EXPECT_EQ(bsi::load<Ints>(scratch / "real"), (Ints{{1, 2}}));
+}
+
+/// Runs `work` in a child process, which exits with what it returns, and gives the child's status.
+int in_child(
+    const std::function<int()>& work, const std::function<void(pid_t)>& meanwhile = [](pid_t) {}) {
+  const pid_t child = ::fork();
+  if (child == 0) ::_exit(work());
+  meanwhile(child);
+  int status = 0;
+  ::waitpid(child, &status, 0);
+  return status;
+}
+
+TEST(Io, AKillLeavesTheOldFileOrTheNew) {
+  const files::Scratch scratch;
+  const std::array versions{large(0), large(1)};
+  bsi::save(versions[0], scratch / "v");
+  const auto save_for_ever = [&]() -> int {
+    for (std::size_t turn = 1;; ++turn) bsi::save(versions[turn % 2], scratch / "v");
+  };
+  for (useconds_t delay = 0; delay < 30'000; delay += 1500) {
+    EXPECT_TRUE(WIFSIGNALED(in_child(save_for_ever, [&](pid_t child) {
+      ::usleep(delay);
+      ::kill(child, SIGKILL);
+    })));
+    const Ints found = bsi::load<Ints>(scratch / "v");
+    EXPECT_TRUE(found == versions[0] || found == versions[1]);
+  }
+}
+
+TEST(Io, AWriteThatFailsOrDiesPartWayLeavesTheOldFile) {
+  const files::Scratch scratch;
+  const Ints old{{1, 5}};
+  const Ints next = large(0);
+  bsi::save(old, scratch / "v");
+  // Past the limit on a file's size, a write fails as on a full disk if the signal is ignored, and else
+  // kills.
+  for (const bool dies : {false, true}) {
+    for (const rlim_t limit :
+         {rlim_t{0}, rlim_t{20}, rlim_t{100'000}, rlim_t{bsi::serialize(next).size() - 1}}) {
+      const int status = in_child([&] {
+        std::signal(SIGXFSZ, dies ? SIG_DFL : SIG_IGN);
+        const std::array limits{rlimit{0, 0}, rlimit{limit, limit}};
+        ::setrlimit(RLIMIT_CORE, limits.data());
+        ::setrlimit(RLIMIT_FSIZE, &limits[1]);
+        return throws<bsi::IoError>([&] { bsi::save(next, scratch / "v"); }, {"File too large"}) ? 0 : 1;
+      });
+      EXPECT_TRUE(dies ? WIFSIGNALED(status) : status == 0);
+      EXPECT_EQ(bsi::load<Ints>(scratch / "v"), old);
+      EXPECT_TRUE(dies || std::distance(fs::directory_iterator(scratch.path), {}) == 1);
+    }
+  }
+}
+
+}  // namespace
