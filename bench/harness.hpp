@@ -67,5 +67,6 @@ inline void add(const std::string& name, const std::function<Timed(Counters&)>& 
 void add_core_benchmarks();
 void add_aggregate_benchmarks();
 void add_storage_benchmarks();
+void add_bucketed_benchmarks();
 
 }  // namespace bench

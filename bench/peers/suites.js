@@ -17,6 +17,8 @@ const clickhouseOperations = {
   decode: vector('ToMap', 'x'),
 };
 
+const joinAndSum = 'SELECT sum(a.v * b.v) FROM a JOIN b USING (k)';
+
 // Collects the cells of one data set, whose own benchmarks it runs first.
 class Cells {
   constructor({ bsi, clickhouse }, data) {
@@ -34,6 +36,10 @@ class Cells {
 
   answer(operation) {
     return this.ours[`${operation}/bsi`].answer;
+  }
+
+  addSize(operation, ours, theirs) {
+    this.add(operation, 'Size', theirs / 1e6, ours / 1e6);
   }
 
   add(operation, peer, theirs, ours = this.ours[`${operation}/bsi`].time) {
@@ -59,10 +65,17 @@ async function workload(engines, data) {
   const cells = new Cells(engines, data);
   await timeClickHouse(clickhouse, cells, data === 'real' ? 'Float64' : 'UInt32');
 
+  const { keys, bytes } = cells.ours['build/bsi'];
+  const file = cells.ours['serialize/bsi'].bytes;
+  const rows = keys * (data === 'real' ? 12 : 8);
+  cells.addSize("the file, against ClickHouse's state", file, clickhouse.query('SELECT length(toString(x)) FROM states'));
+  cells.addSize('the file, against its rows', file, rows);
+  cells.addSize('memory, against its rows', bytes, rows);
+
   await duckdb.copy(clickhouse, 'a');
   await duckdb.copy(clickhouse, 'b');
   const queries = {
-    dot: 'SELECT sum(a.v * b.v) FROM a JOIN b USING (k)',
+    dot: joinAndSum,
     conditional_sum: 'SELECT sum(b.v) FROM a JOIN b USING (k) WHERE a.v < 100',
     median: 'SELECT quantile_disc(v, 0.5) FROM a',
     top_100: 'SELECT sum(v) FROM (SELECT k, v FROM a ORDER BY v DESC LIMIT 100)',
@@ -84,4 +97,19 @@ async function month(engines, data) {
   return cells.list;
 }
 
-module.exports = { dense: workload, mid: workload, sparse: workload, real: workload, month };
+async function wide(engines, data) {
+  const { clickhouse, duckdb } = engines;
+  const cells = new Cells(engines, data);
+  for (const [number, table] of ['a', 'b'].entries()) {
+    clickhouse.load(table, number, 'k UInt64, v UInt32');
+    await duckdb.copy(clickhouse, table);
+  }
+  const join = await duckdb.time(joinAndSum, cells.answer('dot'));
+  for (const operation of ['dot', 'encode_and_build']) cells.add(operation, "DuckDB's join, on 64-bit ids", join);
+  const sizes = cells.ours['dot/bsi'];
+  for (const name of ['a', 'b']) cells.addSize(`column ${name}, against its 12-byte rows`, sizes[`${name}_bytes`], 12 * sizes[`${name}_rows`]);
+  cells.addSize('the dictionary, against the rows of both', sizes.dictionary_bytes, 12 * (sizes.a_rows + sizes.b_rows));
+  return cells.list;
+}
+
+module.exports = { dense: workload, mid: workload, sparse: workload, real: workload, month, wide };

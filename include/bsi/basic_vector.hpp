@@ -58,18 +58,21 @@ class BasicVector {
   /// The present keys, those whose value is zero included.
   [[nodiscard]] std::uint64_t size() const noexcept { return slices_.size(); }
   [[nodiscard]] bool empty() const noexcept { return size() == 0; }
+  [[nodiscard]] auto encoding() const requires(!Space::keeps_order) {
+    return typename Space::encoding_type(space_);
+  }
   /// All that the vector has allocated.
   [[nodiscard]] std::size_t memory_bytes() const noexcept { return sizeof(*this) + slices_.memory_bytes(); }
 
-  template <class K = key_type>
-  requires Space::template accepts<K> [[nodiscard]] bool contains(const K& key) const {
+  template <detail::KeyOf<Space> K = key_type>
+  [[nodiscard]] bool contains(const K& key) const {
     const auto position = space_.find(key);
     return position && slices_.keys().contains(*position);
   }
 
   /// Costs a look-up in each layer.
-  template <class K = key_type>
-  requires Space::template accepts<K> [[nodiscard]] std::optional<Value> get(const K& key) const {
+  template <detail::KeyOf<Space> K = key_type>
+  [[nodiscard]] std::optional<Value> get(const K& key) const {
     const auto position = space_.find(key);
     const auto code = position ? detail::find(slices_, *position) : std::nullopt;
     if (!code) return std::nullopt;
@@ -116,16 +119,20 @@ class BasicVector {
   [[nodiscard]] iterator end() const noexcept { return {}; }
 
   /// Throws ValueError for a key or a value that the vector cannot hold.
-  template <class K = key_type, detail::ValueFor<Value> X = Value>
-  requires Space::template accepts<K> void set(const K& key, X value) { change(key, value, false); }
+  template <detail::KeyOf<Space> K = key_type, detail::ValueFor<Value> X = Value>
+  void set(const K& key, X value) {
+    change(key, value, false);
+  }
 
   /// Adds to a key's value, wrapping. An absent key starts from 0. Throws as `set` does.
-  template <class K = key_type, detail::ValueFor<Value> X = Value>
-  requires Space::template accepts<K> void add(const K& key, X value) { change(key, value, true); }
+  template <detail::KeyOf<Space> K = key_type, detail::ValueFor<Value> X = Value>
+  void add(const K& key, X value) {
+    change(key, value, true);
+  }
 
   /// Returns whether the key was present.
-  template <class K = key_type>
-  requires Space::template accepts<K> bool erase(const K& key) {
+  template <detail::KeyOf<Space> K = key_type>
+  bool erase(const K& key) {
     const auto position = space_.find(key);
     const auto code = position ? detail::find(slices_, *position) : std::nullopt;
     if (code) detail::update(slices_, *position, code, std::nullopt, layout);
@@ -152,8 +159,8 @@ class BasicVector {
     return detail::Access::make<mask_type>(space_, std::move(keys));
   }
 
-  template <class K, detail::Number X>
-  requires Space::template accepts<K> void change(const K& key, X value, bool adding) {
+  template <detail::KeyOf<Space> K, detail::Number X>
+  void change(const K& key, X value, bool adding) {
     const detail::Code code = detail::encode<layout>(value, [&] { return detail::key_text(key); });
     const detail::Position position = space_.place(key);
     const std::optional<detail::Code> before = detail::find(slices_, position);
@@ -171,6 +178,21 @@ concept AnyVector = std::derived_from<
 
 template <AnyVector V>
 using MaskFor = typename V::mask_type;
+
+/// A vector of any values that a mask of type M applies to.
+template <class V, class M>
+concept VectorOver = AnyVector<V> && std::same_as<MaskFor<V>, M>;
+
+namespace detail {
+
+/// Null for a mask.
+template <Keyed T>
+inline constexpr const Layout* layout_of = nullptr;
+template <AnyVector V>
+requires Keyed<V>
+inline constexpr const Layout* layout_of<V> = &V::layout;
+
+}  // namespace detail
 
 template <AnyVector V>
 using ValueOf = typename V::mapped_type;

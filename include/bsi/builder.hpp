@@ -24,8 +24,7 @@ requires V::space_type::keeps_order class Builder {
   template <detail::Column Keys = detail::KeyList, detail::Column Values = detail::ValueList<ValueOf<V>>>
   requires detail::Integer<detail::Element<Keys>> && detail::ValueFor < detail::Element<Values>,
   typename V::mapped_type > void append(const Keys& keys, const Values& values) {
-    rows_.append(detail::column_rows<typename V::space_type, V::layout>(detail::as_span(keys),
-                                                                        detail::as_span(values)));
+    rows_.append(detail::column_rows<V::layout>(typename V::space_type{}, keys, values));
   }
 
   /// Returns the vector, and leaves the builder empty.

@@ -62,6 +62,18 @@ void write_row(std::ostream& stream, const Cells&... cells) {
   }
 }
 
+/// Writes a row of (leading cells, UInt16 bucket, state) for each bucket of a BucketedVector that is not
+/// empty.
+template <AnyVector V, detail::Cell... Cells>
+requires detail::StateVector<typename V::bucket_type>
+void write_buckets(std::ostream& stream, const V& vector, const Cells&... leading) {
+  std::uint16_t index = 0;
+  for (const auto& bucket : vector.buckets()) {
+    if (!bucket.empty()) write_row(stream, leading..., index, bucket);
+    ++index;
+  }
+}
+
 /// Reads one row of RowBinary, or nothing at the end of the stream. Throws FormatError if it ends within a
 /// row.
 template <detail::Cell... Cells>

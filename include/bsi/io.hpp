@@ -58,7 +58,7 @@ template <detail::Storable T, class... Context>
 /// their memory, and an update first makes it a copy, so the file is never written. `save` may replace the
 /// file while it is mapped; nothing may change it in place.
 template <detail::Storable T, class... Context>
-requires detail::Keyed<T>
+requires detail::Sliced<T>
 [[nodiscard]] T map_file(const std::filesystem::path& path, const Context&... encoding) {
   const detail::InputFile file(path);
   const detail::Header header = detail::header_for<T>(file.start(detail::header_size).span(), file.size());

@@ -20,7 +20,7 @@ namespace bsi {
 /// CRoaring's C++ bitmap, whichever namespace its version keeps it in.
 using RoaringBitmap = detail::croaring::Roaring;
 
-/// Spelled Mask<Key>.
+/// Spelled Mask<Key>, or BucketedMask<Key>.
 template <detail::KeySpace Space>
 class BasicMask {
   static constexpr bool is_direct = Space::keeps_order;
@@ -39,10 +39,14 @@ class BasicMask {
   /// From a contiguous range of keys, in any order, with or without repeats.
   template <detail::Column Keys = detail::KeyList>
   [[nodiscard]] static BasicMask from_keys(const Keys& keys, const Options& options = {}) requires is_direct {
-    const auto no_code = [](std::size_t /*row*/) { return detail::Code{0}; };
-    const detail::ColumnRows<Space, detail::Element<Keys>, decltype(no_code)> rows(detail::as_span(keys),
-                                                                                   no_code);
-    return detail::Access::make<BasicMask>({}, detail::build(rows, nullptr, options));
+    return from_column({}, keys, options);
+  }
+
+  /// The same for a BucketedMask. The encoding gains the keys that it lacks.
+  template <detail::KeyColumn<Space> Keys = std::initializer_list<key_type>, class Encoded = Space>
+  [[nodiscard]] static BasicMask from_keys(typename Encoded::encoding_type& encoding, const Keys& keys,
+                                           const Options& options = {}) requires(!is_direct) {
+    return from_column(detail::space_of(encoding), keys, options);
   }
 
   /// In CRoaring a signed key is sign-extended to 32 bits. Throws ValueError for a member that is no Key.
@@ -58,10 +62,13 @@ class BasicMask {
 
   [[nodiscard]] std::uint64_t size() const noexcept { return slices_.size(); }
   [[nodiscard]] bool empty() const noexcept { return size() == 0; }
+  [[nodiscard]] auto encoding() const requires(!Space::keeps_order) {
+    return typename Space::encoding_type(space_);
+  }
   [[nodiscard]] std::size_t memory_bytes() const noexcept { return sizeof(*this) + slices_.memory_bytes(); }
 
-  template <class K = key_type>
-  requires Space::template accepts<K> [[nodiscard]] bool contains(const K& key) const {
+  template <detail::KeyOf<Space> K = key_type>
+  [[nodiscard]] bool contains(const K& key) const {
     const auto position = space_.find(key);
     return position && slices_.keys().contains(*position);
   }
@@ -103,6 +110,13 @@ class BasicMask {
  private:
   friend detail::Access;
   using Operation = detail::SetOperation;
+
+  template <detail::KeyColumn<Space> Keys>
+  [[nodiscard]] static BasicMask from_column(const Space& space, const Keys& keys, const Options& options) {
+    return detail::Access::make<BasicMask>(
+        space,
+        detail::build(detail::column_rows(space, detail::as_span(keys), detail::no_code), nullptr, options));
+  }
 
   [[nodiscard]] BasicMask with(Operation operation, const BasicMask& other) const {
     const Space space = detail::space_of(*this, other);

@@ -47,8 +47,7 @@ class Vector : public BasicVector<detail::DirectKeys<Key>, Value, IntBits, FracB
   requires detail::Integer<detail::Element<Keys>> && detail::ValueFor<detail::Element<Values>, Value>
   [[nodiscard]] static Vector from_columns(const Keys& keys, const Values& values,
                                            const Options& options = {}) {
-    return from_rows(
-        detail::column_rows<Space, Vector::layout>(detail::as_span(keys), detail::as_span(values)), options);
+    return from_rows(detail::column_rows<Vector::layout>(Space{}, keys, values), options);
   }
 
   /// From the rows whose `keep` byte is not zero. The others are not looked at.
@@ -58,8 +57,7 @@ class Vector : public BasicVector<detail::DirectKeys<Key>, Value, IntBits, FracB
   [[nodiscard]] static Vector from_columns(const Keys& keys, const Values& values, const Keep& keep,
                                            const Options& options = {}) {
     return from_rows(
-        detail::column_rows<Space, Vector::layout>(detail::as_span(keys), detail::as_span(values),
-                                                   detail::keep_bytes(keep, std::size(keys))),
+        detail::column_rows<Vector::layout>(Space{}, keys, values, detail::keep_bytes(keep, std::size(keys))),
         options);
   }
 

@@ -7,7 +7,7 @@
 #include <stdexcept>
 
 #include "bsi/clickhouse.hpp"
-#include "bsi/io.hpp"
+#include "support/stored_samples.hpp"
 
 namespace fuzz {
 
@@ -53,10 +53,16 @@ inline std::vector<std::byte> resealed(Input input) {
 }
 
 inline bool native(Input input) {
+  static const auto names = samples::named().encoding();
+  static const auto ids = samples::wide_mask().encoding();
   const std::vector<std::byte> file = resealed(input);
   return read_native<bsi::Vector<std::uint32_t, std::int64_t>>(file) ||
          read_native<bsi::Vector<std::int16_t, std::uint8_t, 5>>(file) ||
-         read_native<bsi::Vector<std::int32_t, double>>(file) || read_native<bsi::Mask<std::uint32_t>>(file);
+         read_native<bsi::Vector<std::int32_t, double>>(file) ||
+         read_native<bsi::Mask<std::uint32_t>>(file) || read_native<bsi::Encoding<std::string>>(file) ||
+         read_native<bsi::Encoding<std::uint64_t>>(file) ||
+         read_native<decltype(samples::named())>(file, names) ||
+         read_native<decltype(samples::wide_mask())>(file, ids);
 }
 
 template <class V>

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "bsi/io.hpp"
+#include "bsi/bucketed.hpp"
 
 namespace samples {
 
@@ -25,6 +25,26 @@ inline auto reals() { return bsi::Vector<std::int32_t, double>{{-7, -1.5}, {3, 0
 inline auto empty() { return bsi::Vector<std::uint8_t, float>{}; }
 inline auto mask() { return bsi::Mask<std::uint32_t>{1, 2, 3, 4, 5, 70000}; }
 
+/// An encoding's lineage is random, so these start from empty ones that have a fixed lineage.
+template <class Key>
+bsi::Encoding<Key> fixed_encoding() {
+  return bsi::Encoding<Key>(bsi::detail::EncodedKeys<Key>(
+      std::make_shared<bsi::detail::Dictionary<Key>>(3, bsi::detail::Lineage{1, 2}, 12345)));
+}
+
+inline auto named() {
+  auto names = fixed_encoding<std::string>();
+  return bsi::BucketedVector<std::string, std::int32_t>::from_columns(
+      names, {"ann", "", "bo", "a name of more than sixteen bytes", "cy"}, {5, -1, 0, 70000, 2});
+}
+
+inline auto wide_mask() {
+  auto ids = fixed_encoding<std::uint64_t>();
+  std::vector<std::uint64_t> keys;
+  for (std::uint64_t i = 0; i < 250; ++i) keys.push_back(i << 56);
+  return bsi::BucketedMask<std::uint64_t>::from_keys(ids, keys);
+}
+
 /// Hands over each file's name and contents, and what reading it needs.
 template <class Visit>
 void for_each(const Visit& visit) {
@@ -33,6 +53,10 @@ void for_each(const Visit& visit) {
   visit("reals.bsi", reals());
   visit("empty.bsi", empty());
   visit("mask.bsi", mask());
+  visit("names.bsi", named().encoding());
+  visit("named.bsi", named(), named().encoding());
+  visit("ids.bsi", wide_mask().encoding());
+  visit("wide_mask.bsi", wide_mask(), wide_mask().encoding());
 }
 
 }  // namespace samples

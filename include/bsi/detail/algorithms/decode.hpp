@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "bsi/detail/algorithms/row_source.hpp"
 #include "bsi/detail/chunk/driver.hpp"
 #include "bsi/detail/chunk/rows.hpp"
 
@@ -72,6 +73,14 @@ inline void decode(const Slices& slices, bool with_codes, const Options& options
   }
   run_parts(plan.parts(), options,
             [&](std::size_t part) { decode(slices, plan.chunks(part), ranks[part], with_codes, visit); });
+}
+
+/// Hands over each key of a vector or mask as a row, in the order of their positions.
+inline void for_each_row(const Slices& slices, FunctionRef<void(Row)> visit) {
+  decode(slices, true, {}, [&](const Decoded& part) {
+    for (std::size_t i = 0; i < part.offsets.size(); ++i)
+      visit({position_of(part.chunk, part.offsets[i]), part.codes[i]});
+  });
 }
 
 }  // namespace bsi::detail

@@ -20,6 +20,9 @@ namespace bsi::detail {
   throw FormatError("bsi: " + concatenate(parts));
 }
 
+template <class T>
+concept Item = Integer<T> || std::same_as<T, std::string>;
+
 /// Bytes that are fetched as a reader comes to them.
 class ByteSource {
  public:
@@ -49,6 +52,17 @@ class ByteReader {
     T value{};
     std::memcpy(&value, take(sizeof value).data(), sizeof value);
     return value;
+  }
+
+  /// An integer, or a string as its varint length and its bytes.
+  template <Item T>
+  [[nodiscard]] auto read_item() {
+    if constexpr (Integer<T>) {
+      return read<T>();
+    } else {
+      const std::span<const std::byte> text = take(read_varint());
+      return std::string_view(reinterpret_cast<const char*>(text.data()), text.size());
+    }
   }
 
   /// Unsigned LEB128, of up to 63 bits.
@@ -115,6 +129,16 @@ class ByteWriter {
   template <Integer T>
   void overwrite(std::size_t offset, T value) noexcept {
     std::memcpy(bytes.data() + offset, &value, sizeof value);
+  }
+
+  template <Item T>
+  void write_item(const T& item) {
+    if constexpr (Integer<T>) {
+      write(item);
+    } else {
+      write_varint(item.size());
+      write(item.data(), item.size());
+    }
   }
 
   void write_varint(std::uint64_t value) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -24,6 +25,10 @@ template <class T>
 concept Storable = requires {
   Stored<T>::type;
 };
+
+/// Stored as one stack of bitmaps, which can stay where the file's bytes are.
+template <class T>
+concept Sliced = AnyVector<T> || std::same_as<T, BasicMask<typename T::space_type>>;
 
 /// Specialised for each key space, with its `vector` and `mask` kinds, and `write` and `read` of what a file
 /// records of it, after the bitmaps. `read` also checks that their positions are keys.
@@ -56,9 +61,7 @@ struct StoredSlices {
 
   template <class... Context>
   [[nodiscard]] static T read(ByteReader& reader, const Context&... context) {
-    const Layout* layout = nullptr;
-    if constexpr (AnyVector<T>) layout = &T::layout;
-    Slices slices = SlicesReader(reader, layout).read();
+    Slices slices = SlicesReader(reader, layout_of<T>).read();
     auto space = Space::read(reader, slices.keys(), context...);
     return Access::make<T>(std::move(space), std::move(slices));
   }
@@ -143,7 +146,7 @@ template <Storable T, class... Context>
     copy(offset, {file.data() + offset, count});
   };
   T object = read_body<T>(header, {file.span(), fill}, context...);
-  if constexpr (Keyed<T>) Access::arena(object).adopt(std::move(file));
+  if constexpr (Sliced<T>) Access::arena(object).adopt(std::move(file));
   return object;
 }
 

@@ -19,9 +19,13 @@ concept KeySpace = std::semiregular<T> && requires(const T& space, Position posi
   { space.join(space) } -> std::same_as<T>;
 };
 
-/// A vector or a mask.
+/// Whatever has a key space: a vector, a mask, an encoding or an index.
 template <class T>
 concept Keyed = KeySpace<typename T::space_type>;
+
+/// What may name one of a space's keys.
+template <class K, class Space>
+concept KeyOf = Space::template accepts<K>;
 
 struct Access {
   template <Keyed T>

@@ -11,6 +11,7 @@
 
 #include "bsi/detail/algorithms/row_source.hpp"
 #include "bsi/detail/layout.hpp"
+#include "bsi/detail/typed/access.hpp"
 #include "bsi/error.hpp"
 
 namespace bsi::detail {
@@ -24,6 +25,9 @@ concept Column = requires(const T& column) {
 
 template <Column T>
 using Element = std::remove_cvref_t<decltype(*std::data(std::declval<const T&>()))>;
+
+template <class T, class Space>
+concept KeyColumn = Column<T> && KeyOf<Element<T>, Space>;
 
 template <class T>
 concept ByteColumn = Column<T> && sizeof(Element<T>) == 1;
@@ -89,16 +93,34 @@ class ColumnRows final : public RowSource {
   const std::byte* keep_;
 };
 
-/// Throws ValueError if the columns differ in length.
-template <class Space, Layout layout, Integer K, Number V>
-[[nodiscard]] auto column_rows(std::span<const K> keys, std::span<const V> values,
-                               const std::byte* keep = nullptr) {
+/// A function from a row's index to its code. Throws ValueError if the columns differ in length.
+template <Layout layout, class K, Number V>
+[[nodiscard]] auto column_codes(std::span<const K> keys, std::span<const V> values) {
   if (keys.size() != values.size()) throw_unequal_columns(keys.size(), values.size(), "values");
-  const auto code_at = [keys = keys.data(), values = values.data()](std::size_t i) {
-    return encode<layout>(values[i], [&] { return number_text(keys[i]); });
+  return [keys = keys.data(), values = values.data()](std::size_t i) {
+    return encode<layout>(values[i], [&] { return key_text(keys[i]); });
   };
-  return ColumnRows<Space, K, decltype(code_at)>(keys, code_at, keep);
 }
+
+/// The rows of a column of keys, for any key space. Direct ones are converted only as they are read.
+template <KeySpace Space, KeyOf<Space> K, std::invocable<std::size_t> CodeAt>
+[[nodiscard]] auto column_rows(const Space& space, std::span<const K> keys, CodeAt code_at,
+                               const std::byte* keep = nullptr) {
+  if constexpr (Space::keeps_order) {
+    return ColumnRows<Space, K, CodeAt>(keys, code_at, keep);
+  } else {
+    return space.rows(keys, code_at, keep);
+  }
+}
+
+template <Layout layout, KeySpace Space, KeyColumn<Space> Keys, Column Values>
+[[nodiscard]] auto column_rows(const Space& space, const Keys& keys, const Values& values,
+                               const std::byte* keep = nullptr) {
+  return column_rows(space, as_span(keys), column_codes<layout>(as_span(keys), as_span(values)), keep);
+}
+
+/// The codes of a mask's rows.
+inline constexpr auto no_code = [](std::size_t /*row*/) { return Code{0}; };
 
 /// Throws ValueError if the columns differ in length.
 template <ByteColumn Keep>

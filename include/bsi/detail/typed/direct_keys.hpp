@@ -8,6 +8,7 @@
 #include <string>
 #include <type_traits>
 
+#include "bsi/detail/interleaving.hpp"
 #include "bsi/detail/numbers.hpp"
 #include "bsi/detail/roaring.hpp"
 #include "bsi/error.hpp"
@@ -61,6 +62,8 @@ struct DirectKeys {
     return static_cast<Key>(position ^ flip);
   }
   [[nodiscard]] static std::string key_text(Position position) { return number_text(key_at(position)); }
+  /// Where buckets are called for, these keys fall in them by blocks.
+  [[nodiscard]] static constexpr Interleaving interleaving() noexcept { return {1024}; }
   [[nodiscard]] static constexpr DirectKeys join(DirectKeys /*other*/) noexcept { return {}; }
 
  private:

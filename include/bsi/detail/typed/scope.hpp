@@ -112,7 +112,11 @@ class Scope {
     count = std::min(count, selection.size());
     if (count == 0) return Access::make<Mask>(space_, {});
     const std::uint64_t ties = count - selection.find(count - 1, end, true).passed;
-    return Access::make<Mask>(space_, selection.keys(true, keep_ties ? every_tie : ties));
+    if (keep_ties || V::space_type::keeps_order)
+      return Access::make<Mask>(space_, selection.keys(true, keep_ties ? every_tie : ties));
+    return Access::make<Mask>(
+        space_, combine(selection.keys(true, 0), least_keys(selection.keys(false, every_tie), ties),
+                        SetOperation::either));
   }
 
   template <KeysFor<V> Keys>
@@ -131,6 +135,16 @@ class Scope {
   }
 
  private:
+  /// Those of a mask's positions that have the least keys.
+  [[nodiscard]] Slices least_keys(const Slices& mask, std::uint64_t count) const {
+    StoredRows rows;
+    for_each_row(mask, [&](Row row) { rows.push_back(row); });
+    std::nth_element(
+        rows.data(), rows.data() + count, rows.data() + rows.size(),
+        [&](const Row& a, const Row& b) { return space_.key_at(a.position) < space_.key_at(b.position); });
+    rows.resize(count);
+    return build(rows, nullptr, options_);
+  }
   typename V::space_type space_;
   const Slices& vector_;
   const Slices* mask_ = nullptr;

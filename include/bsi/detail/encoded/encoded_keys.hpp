@@ -1,0 +1,132 @@
+// The key space of bucketed vectors and masks, where a shared dictionary gives each key its position.
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+
+#include "bsi/detail/algorithms/row_source.hpp"
+#include "bsi/detail/encoded/dictionary.hpp"
+
+namespace bsi {
+
+template <class Key>
+class Encoding;
+
+}  // namespace bsi
+
+namespace bsi::detail {
+
+/// One without a dictionary belongs to an empty vector or mask, and joins with any other.
+template <class Key>
+class EncodedKeys {
+ public:
+  using key_type = Key;
+  using encoding_type = Encoding<Key>;
+  using View = typename Dictionary<Key>::View;
+  static constexpr bool keeps_order = false;
+
+  template <class K>
+  static constexpr bool accepts = Integer<Key> ? Integer<K> : std::convertible_to<const K&, std::string_view>;
+
+  EncodedKeys() noexcept = default;
+  explicit EncodedKeys(std::shared_ptr<Dictionary<Key>> dictionary) noexcept
+      : dictionary_(std::move(dictionary)) {}
+
+  [[nodiscard]] Dictionary<Key>& dictionary() const {
+    if (!dictionary_) throw EncodingError("bsi: this has no encoding; construct it from one");
+    return *dictionary_;
+  }
+  [[nodiscard]] Interleaving interleaving() const noexcept {
+    return dictionary_ ? dictionary_->interleaving() : Interleaving{1};
+  }
+
+  template <class K>
+  requires accepts<K>
+  [[nodiscard]] static bool is_key(const K& key) noexcept {
+    if constexpr (Integer<Key>)
+      return Int128{key} >= std::numeric_limits<Key>::min() && Int128{key} <= std::numeric_limits<Key>::max();
+    return true;
+  }
+
+  /// Throws ValueError for an integer that Key cannot hold.
+  template <class K>
+  requires accepts<K>
+  [[nodiscard]] static View view(const K& key) {
+    if (!is_key(key))
+      throw ValueError(concatenate({"bsi: key ", detail::key_text(key), " is outside the key type's range"}));
+    return static_cast<View>(key);
+  }
+
+  template <class K>
+  requires accepts<K>
+  [[nodiscard]] std::optional<Position> find(const K& key) const {
+    return dictionary_ && is_key(key) ? dictionary_->find(view(key)) : std::nullopt;
+  }
+
+  template <class K>
+  requires accepts<K>
+  [[nodiscard]] Position place(const K& key) const { return dictionary().place(view(key)); }
+
+  /// Hands each row that `keeps` to `visit`, with its key, after fetching what a batch of them will need.
+  template <class K, std::predicate<std::size_t> Keeps, std::invocable<std::size_t, View> Visit>
+  requires accepts<K>
+  void for_each_key(std::span<const K> keys, Keeps keeps, Visit visit) const {
+    std::array<View, Dictionary<Key>::batch_size> batch;
+    std::array<std::size_t, Dictionary<Key>::batch_size> rows;
+    for (std::size_t row = 0; row < keys.size();) {
+      std::size_t count = 0;
+      for (; row < keys.size() && count < batch.size(); ++row) {
+        if (!keeps(row)) continue;
+        batch[count] = view(keys[row]);
+        rows[count++] = row;
+      }
+      dictionary().prefetch({batch.data(), count});
+      for (std::size_t i = 0; i < count; ++i) visit(rows[i], batch[i]);
+    }
+  }
+
+  /// The rows of a column of keys, with new keys added. All are checked first, so a bad one adds none.
+  template <class K, std::invocable<std::size_t> CodeAt>
+  requires accepts<K>
+  [[nodiscard]] StoredRows rows(std::span<const K> keys, CodeAt code_at,
+                                const std::byte* keep = nullptr) const {
+    const auto keeps = [keep](std::size_t row) { return keep == nullptr || keep[row] != std::byte{0}; };
+    StoredRows rows(keys.size());
+    Row* next = rows.data();
+    for (std::size_t row = 0; row < keys.size(); ++row) {
+      if (!keeps(row)) continue;
+      static_cast<void>(view(keys[row]));
+      (next++)->code = code_at(row);
+    }
+    rows.resize(static_cast<std::size_t>(next - rows.data()));
+    next = rows.data();
+    for_each_key(keys, keeps,
+                 [&](std::size_t /*row*/, View key) { (next++)->position = dictionary_->place(key); });
+    return rows;
+  }
+
+  [[nodiscard]] const Key& key_at(Position position) const noexcept { return dictionary_->key_at(position); }
+  [[nodiscard]] std::string key_text(Position position) const { return detail::key_text(key_at(position)); }
+
+  [[nodiscard]] EncodedKeys join(const EncodedKeys& other) const {
+    if (!other.dictionary_ || dictionary_ == other.dictionary_) return *this;
+    if (!dictionary_) return other;
+    if (dictionary_->extends(*other.dictionary_)) return *this;
+    if (other.dictionary_->extends(*dictionary_)) return other;
+    throw EncodingError(dictionary_->lineage() == other.dictionary_->lineage()
+                            ? "bsi: the operands' encodings are copies of one that have since been given "
+                              "different keys; reencode one operand"
+                            : "bsi: the operands have different encodings; reencode one operand");
+  }
+
+ private:
+  std::shared_ptr<Dictionary<Key>> dictionary_;
+};
+
+}  // namespace bsi::detail

@@ -1,0 +1,74 @@
+// From each arm's estimate to the tests between them.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "bsi/detail/statistics/distributions.hpp"
+#include "bsi/experiment/scorecard.hpp"
+
+namespace bsi::detail {
+
+struct Estimate {
+  long double value;
+  /// Of the estimate itself.
+  long double variance;
+  long double degrees;
+};
+
+[[nodiscard]] inline Comparison welch(const Estimate& arm, const Estimate& control,
+                                      double confidence) noexcept {
+  const long double variance = arm.variance + control.variance;
+  const long double difference = arm.value - control.value;
+  Comparison result;
+  result.difference = static_cast<double>(difference);
+  result.lift = control.value == 0 ? std::nan("") : static_cast<double>(difference / std::abs(control.value));
+  result.std_error = static_cast<double>(std::sqrt(variance));
+  result.t = static_cast<double>(difference / std::sqrt(variance));
+  result.degrees_of_freedom = static_cast<double>(
+      variance * variance /
+      (arm.variance * arm.variance / arm.degrees + control.variance * control.variance / control.degrees));
+  result.p = result.adjusted_p = two_sided_p(result.t, result.degrees_of_freedom);
+  const double margin =
+      variance == 0 ? 0 : critical_t(1 - confidence, result.degrees_of_freedom) * result.std_error;
+  result.ci_low = result.difference - margin;
+  result.ci_high = result.difference + margin;
+  return result;
+}
+
+/// Holm's step-down: the least of m p-values is multiplied by m, the next by m - 1, and none may fall below
+/// the last.
+inline void adjust(std::span<ArmScore> treatments) {
+  std::vector<Comparison*> tests;
+  for (ArmScore& arm : treatments) {
+    if (!std::isnan(arm.comparison->p)) tests.push_back(&*arm.comparison);
+  }
+  std::sort(tests.begin(), tests.end(), [](const Comparison* a, const Comparison* b) { return a->p < b->p; });
+  double floor = 0;
+  for (std::size_t i = 0; i < tests.size(); ++i) {
+    floor = tests[i]->adjusted_p =
+        std::clamp(static_cast<double>(tests.size() - i) * tests[i]->p, floor, 1.0);
+  }
+}
+
+[[nodiscard]] inline SampleRatio sample_ratio(std::span<const std::uint64_t> units,
+                                              std::span<const double> shares) noexcept {
+  double all_units = 0;
+  double all_shares = 0;
+  for (std::size_t i = 0; i < units.size(); ++i) {
+    all_units += static_cast<double>(units[i]);
+    all_shares += shares[i];
+  }
+  if (all_units == 0 || units.size() < 2) return {};
+  double chi_squared = 0;
+  for (std::size_t i = 0; i < units.size(); ++i) {
+    const double expected = all_units * (shares[i] / all_shares);
+    chi_squared += std::pow(static_cast<double>(units[i]) - expected, 2) / expected;
+  }
+  return {chi_squared, chi_squared_p(chi_squared, units.size() - 1)};
+}
+
+}  // namespace bsi::detail

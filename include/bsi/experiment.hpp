@@ -1,0 +1,131 @@
+// A/B tests: a scorecard from one mask for each arm and vectors of metrics, computed on the slices.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "bsi/bsi.hpp"
+#include "bsi/detail/statistics/estimators.hpp"
+#include "bsi/experiment/daily.hpp"
+#include "bsi/experiment/scorecard.hpp"
+
+namespace bsi {
+
+/// M is a Mask or a BucketedMask. Metrics are vectors over the same keys, of any value types. An exposed unit
+/// with no value counts as 0, and the values of other keys are ignored.
+template <detail::Keyed M>
+class Experiment {
+ public:
+  struct Arm {
+    std::string name;
+    M units;
+    /// The arm's planned share of the units, in any scale.
+    double share = 1;
+  };
+
+  /// The first arm is the control. Throws ValueError, naming it, if a unit is in two arms.
+  explicit Experiment(std::vector<Arm> arms) : arms_(std::move(arms)) {
+    if (arms_.empty()) throw ValueError("bsi: an experiment needs a control arm");
+    M earlier;
+    for (const Arm& arm : arms_) {
+      if (!(arm.share > 0 && std::isfinite(arm.share)))
+        throw ValueError(
+            detail::concatenate({"bsi: the share of arm \"", arm.name, "\" is not a positive number"}));
+      if (const M shared = earlier & arm.units; !shared.empty()) throw_overlap(*shared.begin(), arm);
+      earlier |= arm.units;
+    }
+    space_ = detail::space_of(earlier);
+  }
+  Experiment(std::initializer_list<Arm> arms) : Experiment(std::vector<Arm>(arms)) {}
+
+  [[nodiscard]] const std::vector<Arm>& arms() const noexcept { return arms_; }
+
+  /// The experiment among the units of a mask. Choose them by what was known before exposure.
+  [[nodiscard]] Experiment segment(const M& units) const {
+    Experiment narrowed = *this;
+    for (Arm& arm : narrowed.arms_) arm.units &= units;
+    return narrowed;
+  }
+
+  [[nodiscard]] SampleRatio sample_ratio() const {
+    std::vector<std::uint64_t> units;
+    std::vector<double> shares;
+    for (const Arm& arm : arms_) {
+      units.push_back(arm.units.size());
+      shares.push_back(arm.share);
+    }
+    return detail::sample_ratio(units, shares);
+  }
+
+  /// The mean for each unit.
+  template <VectorOver<M> V>
+  [[nodiscard]] Scorecard mean(const V& metric, const Analysis& analysis = {}) const {
+    return score(detail::Method::mean, metric, V{}, analysis);
+  }
+
+  /// One total over another, such as clicks for each view, with the delta method's variance.
+  template <VectorOver<M> Numerator, VectorOver<M> Denominator>
+  [[nodiscard]] Scorecard ratio(const Numerator& numerator, const Denominator& denominator,
+                                const Analysis& analysis = {}) const {
+    return score(detail::Method::ratio, numerator, denominator, analysis);
+  }
+
+  /// The mean, less the part that a covariate from before the experiment predicts.
+  template <VectorOver<M> V, VectorOver<M> Covariate>
+  [[nodiscard]] Scorecard cuped(const V& metric, const Covariate& covariate,
+                                const Analysis& analysis = {}) const {
+    return score(detail::Method::cuped, metric, covariate, analysis);
+  }
+
+  /// The mean of `since_exposure`, among the units that were exposed by the last day.
+  template <detail::DailyVectors Days, VectorOver<M> Exposure>
+  [[nodiscard]] Scorecard daily(const Days& days, const Exposure& first_exposure, std::int64_t first_day,
+                                std::int64_t last_day, const Analysis& analysis = {}) const {
+    return segment(less_equal(first_exposure, last_day))
+        .mean(since_exposure(days, first_exposure, first_day, last_day, analysis.options), analysis);
+  }
+
+ private:
+  [[noreturn]] void throw_overlap(const typename M::key_type& unit, const Arm& second) const {
+    const auto first =
+        std::find_if(arms_.begin(), arms_.end(), [&](const Arm& arm) { return arm.units.contains(unit); });
+    throw ValueError(detail::concatenate({"bsi: unit ", detail::key_text(unit), " is in both arm \"",
+                                          first->name, "\" and arm \"", second.name, "\""}));
+  }
+
+  template <AnyVector X, AnyVector Y>
+  [[nodiscard]] Scorecard score(detail::Method method, const X& x, const Y& y,
+                                const Analysis& analysis) const {
+    if (!(analysis.confidence > 0 && analysis.confidence < 1)) {
+      throw ValueError(detail::concatenate(
+          {"bsi: a confidence is between 0 and 1, not ", detail::number_text(analysis.confidence)}));
+    }
+    std::vector<const detail::Slices*> masks;
+    masks.reserve(arms_.size());
+    for (const Arm& arm : arms_) masks.push_back(&detail::slices_of(arm.units));
+    const detail::Estimator estimator(method, {detail::slices_of(x), X::layout},
+                                      {detail::slices_of(y), Y::layout}, masks,
+                                      space_.join(detail::space_of(x, y)).interleaving(), analysis);
+
+    Scorecard card{.sample_ratio = sample_ratio()};
+    const detail::Estimate control = estimator.estimate(0);
+    for (std::size_t i = 0; i < arms_.size(); ++i) {
+      const detail::Estimate own = i == 0 ? control : estimator.estimate(i);
+      card.arms.push_back({arms_[i].name, arms_[i].units.size(), static_cast<double>(own.value),
+                           static_cast<double>(std::sqrt(own.variance))});
+      if (i > 0) card.arms[i].comparison = detail::welch(own, control, analysis.confidence);
+    }
+    detail::adjust(std::span(card.arms).subspan(1));
+    if (method == detail::Method::cuped) card.cuped = estimator.cuped();
+    return card;
+  }
+
+  std::vector<Arm> arms_;
+  [[no_unique_address]] typename M::space_type space_;
+};
+
+}  // namespace bsi
