@@ -5,11 +5,13 @@ find_package(Iconv REQUIRED)
 add_library(bsi_example_support STATIC
   command/command_line.cpp
   table/decimal.cpp
+  table/key_column.cpp
   table/keyed_table.cpp
   table/layout.cpp
   table/number_column.cpp
   table/record.cpp
   table/table_reader.cpp
+  table/text_column.cpp
   table/text_source.cpp)
 bsi_developer_target(bsi_example_support)
 target_include_directories(bsi_example_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
@@ -18,6 +20,11 @@ target_link_libraries(bsi_example_support PRIVATE Iconv::Iconv)
 add_executable(summarize summarize/main.cpp)
 bsi_developer_target(summarize)
 target_link_libraries(summarize PRIVATE bsi_example_support)
+
+# Only main.cpp includes the vectors; the other two need just the plain structs of a scorecard.
+add_executable(scorecard scorecard/main.cpp scorecard/page.cpp scorecard/tables.cpp)
+bsi_developer_target(scorecard)
+target_link_libraries(scorecard PRIVATE bsi_example_support)
 
 # OpenMP comes with g++. The sanitizers' compiler needs a package for it, and they have the threads' own tests.
 find_package(OpenMP QUIET COMPONENTS CXX)
@@ -31,14 +38,17 @@ endif()
 if(TARGET GTest::gmock)
   add_executable(bsi_example_tests
     tests/numbers_test.cpp
+    tests/scorecard_test.cpp
     tests/summarize_test.cpp
     tests/table_test.cpp)
   bsi_developer_target(bsi_example_tests)
   target_link_libraries(bsi_example_tests PRIVATE bsi_example_support GTest::gmock GTest::gtest_main)
-  target_compile_definitions(bsi_example_tests PRIVATE BSI_SUMMARIZE_PATH="$<TARGET_FILE:summarize>")
+  target_compile_definitions(bsi_example_tests PRIVATE
+    BSI_SCORECARD_PATH="$<TARGET_FILE:scorecard>"
+    BSI_SUMMARIZE_PATH="$<TARGET_FILE:summarize>")
   # The code under test is in the library and the program; optimizing the assertions only costs build time.
   target_compile_options(bsi_example_tests PRIVATE -O0)
-  add_dependencies(bsi_example_tests summarize)
+  add_dependencies(bsi_example_tests scorecard summarize)
   include(GoogleTest)
   gtest_discover_tests(bsi_example_tests TEST_PREFIX examples. DISCOVERY_MODE PRE_TEST)
 endif()

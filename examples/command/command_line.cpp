@@ -88,7 +88,22 @@ CommandLine::CommandLine(std::span<const std::string> arguments, std::span<const
       throw UsageError(name + (is_switch ? " takes no value" : " needs a value"));
     }
     given_.emplace_back(name, text);
+    while (option.placeholder.ends_with("...") && index + 1 < arguments.size() &&
+           !arguments[index + 1].starts_with('-')) {
+      given_.emplace_back(name, arguments[++index]);
+    }
   }
+}
+
+const std::string& CommandLine::file() const {
+  if (operands_.empty()) {
+    throw UsageError("name a FILE before the options, or - for standard input");
+  }
+  if (operands_.size() > 1) {
+    throw UsageError("expected one FILE, but " + in_quotes(operands_[1]) + " follows " +
+                     in_quotes(operands_[0]));
+  }
+  return operands_.front();
 }
 
 std::vector<std::string> CommandLine::values(std::string_view name) const {

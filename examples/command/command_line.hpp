@@ -15,8 +15,9 @@
 namespace examples {
 
 struct Option {
-  std::string_view name;         ///< With its dashes.
-  std::string_view placeholder;  ///< What help calls the value; empty for a switch.
+  std::string_view name;  ///< With its dashes.
+  std::string_view
+      placeholder;  ///< What help calls the value; empty for a switch, and ending in ... for a list.
   std::string_view help;
   bool repeatable = false;
 };
@@ -29,6 +30,8 @@ class CommandLine {
 
   /// The arguments that belong to no option.
   [[nodiscard]] const std::vector<std::string>& operands() const noexcept { return operands_; }
+  /// The one operand.
+  [[nodiscard]] const std::string& file() const;
   [[nodiscard]] std::size_t option_count() const noexcept { return given_.size(); }
 
   [[nodiscard]] bool has(std::string_view name) const { return !values(name).empty(); }

@@ -9,6 +9,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "table/decimal.hpp"
 #include "table/errors.hpp"
@@ -19,6 +20,7 @@ namespace examples {
 enum class Relation : std::uint8_t { less, less_equal, greater, greater_equal, equal, not_equal };
 
 struct Condition {
+  std::string text;  ///< As the user wrote it.
   std::string column;
   Relation relation = Relation::equal;
   Decimal operand;
@@ -54,12 +56,19 @@ struct Condition {
       if (!number || operand.find(',') != std::string_view::npos) {
         throw error(in_quotes(operand) + " is not TRUE, FALSE or a number written like -1234.5");
       }
-      return {std::string(column), relation, *number};
+      return {std::string(text), std::string(column), relation, *number};
     }
   }
   throw error(
       "expected a column, one of < <= > >= = == != and a number, all in quotes so that "
       "the shell leaves them alone, as in 'price<100'");
+}
+
+[[nodiscard]] inline std::vector<Condition> parse_conditions(const std::vector<std::string>& texts) {
+  std::vector<Condition> conditions;
+  conditions.reserve(texts.size());
+  for (const std::string& text : texts) conditions.push_back(parse_condition(text));
+  return conditions;
 }
 
 /// The codes from `low` to `high`, both included; or, if `inverted`, all the others.

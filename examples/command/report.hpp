@@ -78,12 +78,14 @@ inline void write_aligned(std::ostream& output, const Report& report) {
     widths.push_back(width);
   }
   const auto write_row = [&](const std::vector<std::string>& row) {
+    std::string line;
     for (std::size_t index = 0; index < row.size(); ++index) {
       const std::string padding(widths[index] - width_of(row[index]), ' ');
       const bool is_text = report.columns[index].content == Content::text;
-      output << (index == 0 ? "" : "  ") << (is_text ? row[index] + padding : padding + row[index]);
+      line += index == 0 ? "" : "  ";
+      line += is_text ? printable(row[index]) + padding : padding + row[index];
     }
-    output << '\n';
+    output << line.erase(line.find_last_not_of(' ') + 1) << '\n';
   };
   write_row(names);
   for (const std::vector<std::string>& row : report.rows) {

@@ -2,16 +2,15 @@
 
 #include <array>
 #include <cstdint>
-#include <exception>
 #include <iostream>
-#include <new>
 #include <span>
-#include <stdexcept>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "command/command_line.hpp"
 #include "command/condition.hpp"
+#include "command/program.hpp"
 #include "command/report.hpp"
 #include "summarize/query.hpp"
 #include "summarize/showcase.hpp"
@@ -21,6 +20,7 @@
 namespace examples {
 namespace {
 
+constexpr std::string_view program = "summarize";
 constexpr std::uint32_t default_users = 10'000'000;
 constexpr std::uint32_t most_users = 100'000'000;  // The row-wise side then needs about 8 GB.
 
@@ -46,34 +46,27 @@ void print_help() {
 }
 
 [[nodiscard]] Query to_query(const CommandLine& command_line) {
-  Query query{.key = command_line.value("--key"),
-              .value = command_line.value("--value").value_or(""),
-              .times = command_line.value("--times"),
-              .conditions = {}};
-  for (const std::string& text : command_line.values("--where")) {
-    query.conditions.push_back(parse_condition(text));
-  }
-  return query;
+  return {.key = command_line.value("--key"),
+          .value = command_line.value("--value").value_or(""),
+          .times = command_line.value("--times"),
+          .conditions = parse_conditions(command_line.values("--where"))};
 }
 
 void summarize_file(const CommandLine& command_line) {
-  const std::vector<std::string>& files = command_line.operands();
-  if (files.size() > 1) {
-    throw UsageError("expected one FILE, but " + in_quotes(files[1]) + " follows " + in_quotes(files[0]));
-  }
+  const std::string& file = command_line.file();
   if (command_line.has("--users")) throw UsageError("--users applies only without a FILE");
   const bool as_csv = command_line.choice("--format", {"table", "csv"}) == "csv";
   const ReadOptions options = to_read_options(command_line);
   const Query query = to_query(command_line);
   if (query.value.empty()) {
     throw UsageError("name the column to sum with --value. " +
-                     TableReader(files.front(), {}, options.table).describe_columns());
+                     TableReader(file, {}, options.table).describe_columns());
   }
 
-  const KeyedTable table = load_table(files.front(), query.columns(), options);
-  for (const std::string& note : table.notes) std::cerr << "summarize: note: " << note << '\n';
+  const KeyedTable table = load_table(file, query.columns(), options);
+  print_notes(program, table.notes);
   const Report report = summarize(table, query);
-  for (const std::string& note : report.notes) std::cerr << "summarize: note: " << note << '\n';
+  print_notes(program, report.notes);
   (as_csv ? write_csv : write_aligned)(std::cout, report);
 }
 
@@ -90,23 +83,12 @@ void run(std::span<const std::string> arguments) {
   } else {
     throw UsageError("these options need a FILE, or - for standard input");
   }
-  if (!std::cout.flush()) throw std::runtime_error("cannot write to standard output");
 }
 
 }  // namespace
 }  // namespace examples
 
 int main(int count, char** arguments) {
-  try {
-    examples::run(std::vector<std::string>(arguments + 1, arguments + count));
-    return 0;
-  } catch (const examples::UsageError& error) {
-    std::cerr << "summarize: " << error.what() << "\nSee --help.\n";
-    return 2;
-  } catch (const std::bad_alloc&) {
-    std::cerr << "summarize: out of memory\n";
-  } catch (const std::exception& error) {
-    std::cerr << "summarize: " << error.what() << '\n';
-  }
-  return 1;
+  return examples::exit_status_of(
+      examples::program, [&] { examples::run(std::vector<std::string>(arguments + 1, arguments + count)); });
 }

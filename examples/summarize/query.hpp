@@ -12,12 +12,9 @@
 #include "command/report.hpp"
 #include "table/decimal.hpp"
 #include "table/keyed_table.hpp"
+#include "vectors/sliced_table.hpp"
 
 namespace examples {
-
-/// Decimal amounts are held as whole numbers of their last digit, so every total is exact.
-using Amounts = bsi::Vector<std::uint32_t, std::int64_t>;
-using Keys = bsi::Mask<std::uint32_t>;
 
 struct Query {
   std::optional<std::string> key;
@@ -33,19 +30,6 @@ struct Query {
   }
 };
 
-/// One column's total for each key that has a cell in it.
-struct Metric {
-  Amounts amounts;
-  Scale scale;
-};
-
-[[nodiscard]] inline Keys matching_keys(const Metric& metric, const Condition& condition) {
-  const CodeRange range = matching_codes(condition, metric.scale);
-  Keys inside = bsi::between(metric.amounts, range.low, range.high);
-  if (range.inverted) return metric.amounts.keys() - inside;
-  return inside;
-}
-
 /// The mean of `count` codes that add up to `total`.
 [[nodiscard]] inline std::string format_mean(const bsi::Total& total, std::uint64_t count, Scale scale) {
   if (count == 0) return "";
@@ -55,9 +39,12 @@ struct Metric {
 }
 
 /// What is summarized for each key: its value, or its value times a factor.
+template <KeyKind Keys>
 class Measure {
  public:
-  Measure(const Metric& value, const Metric* factor, const Keys& selected)
+  using Mask = typename Keys::Mask;
+
+  Measure(const Metric<Keys>& value, const Metric<Keys>* factor, const Mask& selected)
       : value_(value),
         factor_(factor),
         scale_(factor != nullptr ? value.scale * factor->scale : value.scale) {
@@ -74,7 +61,7 @@ class Measure {
   [[nodiscard]] bool has_order() const noexcept { return has_order_; }
 
   /// The cells from `keys` to `max`, for some of the selected keys.
-  [[nodiscard]] std::vector<std::string> cells(const Keys& keys) const {
+  [[nodiscard]] std::vector<std::string> cells(const Mask& keys) const {
     const bsi::Total total = factor_ != nullptr ? bsi::dot(value_.amounts, factor_->amounts, keys)
                                                 : bsi::sum(value_.amounts, keys);
     std::vector<std::string> cells{std::to_string(keys.size()), format_code(bsi::to_string(total), scale_),
@@ -87,30 +74,25 @@ class Measure {
   }
 
  private:
-  const Metric& value_;
-  const Metric* factor_;
+  const Metric<Keys>& value_;
+  const Metric<Keys>* factor_;
   Scale scale_;
-  Amounts products_;
+  typename Keys::Amounts products_;
   bool has_order_ = true;
 };
 
 /// Summarizes the keys that have a value, have a factor if one is named, and meet every condition.
-[[nodiscard]] inline Report summarize(const KeyedTable& table, const Query& query) {
-  std::vector<Metric> metrics;
-  metrics.reserve(table.numbers.size());
-  for (const NumberColumn& column : table.numbers) {
-    metrics.push_back({Amounts::from_columns(table.keys, column.codes(), column.present()), column.scale()});
-  }
-  const auto metric = [&](const std::string& name) -> const Metric& {
-    return metrics[table.number_index.at(name)];
-  };
+template <KeyKind Keys>
+[[nodiscard]] Report summarize_with(const KeyedTable& table, const Query& query) {
+  SlicedTable<Keys> sliced(table);
+  const Metric<Keys>& value = sliced.metric(query.value);
+  const Metric<Keys>* const factor = query.times ? &sliced.metric(*query.times) : nullptr;
 
-  Keys selected = metric(query.value).amounts.keys();
-  for (const Condition& condition : query.conditions)
-    selected &= matching_keys(metric(condition.column), condition);
-  if (query.times) selected &= metric(*query.times).amounts.keys();
+  typename Keys::Mask selected = value.amounts.keys();
+  for (const Condition& condition : query.conditions) selected &= sliced.matching(condition);
+  if (factor != nullptr) selected &= factor->amounts.keys();
 
-  const Measure measure(metric(query.value), query.times ? &metric(*query.times) : nullptr, selected);
+  const Measure<Keys> measure(value, factor, selected);
   Report report{
       .columns = {{"group", Content::text}, {"keys"}, {"sum"}, {"mean"}, {"min"}, {"median"}, {"max"}},
       .rows = {measure.cells(selected)}};
@@ -118,6 +100,11 @@ class Measure {
   if (!measure.has_order())
     report.notes.emplace_back("a product passes 64 bits, so min, median and max are left empty");
   return report;
+}
+
+[[nodiscard]] inline Report summarize(const KeyedTable& table, const Query& query) {
+  return table.has_narrow_keys() ? summarize_with<NarrowKeys>(table, query)
+                                 : summarize_with<WideKeys>(table, query);
 }
 
 }  // namespace examples

@@ -20,9 +20,11 @@
 
 #include "command/report.hpp"
 #include "summarize/hash_join.hpp"
-#include "summarize/query.hpp"
+#include "vectors/keys.hpp"
 
 namespace examples {
+
+using Amounts = NarrowKeys::Amounts;
 
 /// Each user has a price and a number of units, either being absent one time in five.
 struct Users {

@@ -1,13 +1,13 @@
 #include "table/keyed_table.hpp"
 
 #include <algorithm>
+#include <concepts>
 #include <limits>
 #include <numeric>
 #include <span>
 #include <string_view>
 #include <unordered_map>
 
-#include "table/key_column.hpp"
 #include "table/text.hpp"
 
 namespace examples {
@@ -29,7 +29,8 @@ constexpr std::uint64_t most_rows = std::numeric_limits<std::uint32_t>::max();
   return true;
 }
 
-void check_key_totals(std::span<const std::uint32_t> keys, const NumberColumn& column) {
+template <std::regular Key>
+void check_key_totals(const std::vector<Key>& keys, const NumberColumn& column) {
   const std::span<const std::int64_t> codes = column.codes();
   if (any_total_fits(codes)) {
     return;
@@ -39,7 +40,7 @@ void check_key_totals(std::span<const std::uint32_t> keys, const NumberColumn& c
     std::int64_t wrapped = 0;
     std::int64_t wraps = 0;
   };
-  std::unordered_map<std::uint32_t, Total> totals;
+  std::unordered_map<Key, Total> totals;
   for (std::size_t row = 0; row < keys.size(); ++row) {
     Total& total = totals[keys[row]];
     if (__builtin_add_overflow(total.wrapped, codes[row], &total.wrapped)) {
@@ -55,18 +56,36 @@ void check_key_totals(std::span<const std::uint32_t> keys, const NumberColumn& c
   }
 }
 
-void add_number_columns(const TableReader& reader, const ColumnRequest& request, const NumberOptions& options,
-                        NumberHints hints, KeyedTable& table) {
+template <class T>
+concept Collector = std::same_as<T, NumberColumn> || std::same_as<T, TextColumn>;
+
+// The index of the file's column among `columns`, or their count.
+template <Collector Column>
+[[nodiscard]] std::size_t index_of(const ColumnPlace& place, const std::vector<Column>& columns) noexcept {
+  std::size_t index = 0;
+  while (index < columns.size() && columns[index].place().index != place.index) {
+    ++index;
+  }
+  return index;
+}
+
+void add_columns(const TableReader& reader, const ColumnRequest& request, const NumberOptions& options,
+                 NumberHints hints, KeyedTable& table) {
   for (const std::string& name : request.numbers) {
     const ColumnPlace place = reader.column(name);
-    std::size_t index = 0;
-    while (index < table.numbers.size() && table.numbers[index].place().index != place.index) {
-      ++index;
-    }
+    const std::size_t index = index_of(place, table.numbers);
     if (index == table.numbers.size()) {
       table.numbers.emplace_back(place, options, hints);
     }
     table.number_index.emplace(name, index);
+  }
+  for (const std::string& name : request.texts) {
+    const ColumnPlace place = reader.column(name);
+    const std::size_t index = index_of(place, table.texts);
+    if (index == table.texts.size()) {
+      table.texts.emplace_back(place, options);
+    }
+    table.text_index.emplace(name, index);
   }
 }
 
@@ -105,7 +124,7 @@ struct Sightings {
       fail_at_line(reader.file(), reader.line(),
                    "the table passes the limit of " + counted(most_rows, "row"));
     }
-    const bool has_key = !key || key->append(reader.cell(key->place().index), reader.line());
+    const bool has_key = !key || key->append(reader.cell(key->place().index));
     if (!has_key) {
       keyless.add(reader.line());
     } else if (is_total_label(reader.cell(0))) {
@@ -113,6 +132,9 @@ struct Sightings {
     }
     for (NumberColumn& column : table.numbers) {
       column.append(has_key ? reader.cell(column.place().index) : "", reader.line());
+    }
+    for (TextColumn& column : table.texts) {
+      column.append(has_key ? reader.cell(column.place().index) : "");
     }
   }
   keyless.report("left out", "with no key", table.notes);
@@ -124,6 +146,7 @@ struct Sightings {
 
 KeyedTable load_table(const std::string& path, const ColumnRequest& request, const ReadOptions& options) {
   std::vector<std::string> wanted = request.numbers;
+  wanted.insert(wanted.end(), request.texts.begin(), request.texts.end());
   if (request.key) {
     wanted.push_back(*request.key);
   }
@@ -136,7 +159,7 @@ KeyedTable load_table(const std::string& path, const ColumnRequest& request, con
   if (request.key) {
     key.emplace(reader.column(*request.key), options.numbers, comma_delimited);
   }
-  add_number_columns(reader, request, options.numbers, {.comma_delimited = comma_delimited}, table);
+  add_columns(reader, request, options.numbers, {.comma_delimited = comma_delimited}, table);
   if (layout.skipped_rows != 0) {
     table.notes.push_back("skipped " + counted(layout.skipped_rows, "row") +
                           " above the column names on line " + std::to_string(layout.header_line));
@@ -149,18 +172,21 @@ KeyedTable load_table(const std::string& path, const ColumnRequest& request, con
   for (NumberColumn& column : table.numbers) {
     column.finish();
   }
+  for (TextColumn& column : table.texts) {
+    column.finish();
+  }
   if (key) {
     table.keys = key->finish();
     for (const NumberColumn& column : table.numbers) {
-      check_key_totals(table.keys, column);
+      std::visit([&column](const auto& keys) { check_key_totals(keys, column); }, table.keys);
       if (column.place().index == key->place().index) {
         table.notes.push_back("the key " + in_quotes(column.place().name) +
                               " is also used as a number, so an id on several rows counts as their total");
       }
     }
   } else {
-    table.keys.resize(rows);
-    std::iota(table.keys.begin(), table.keys.end(), std::uint32_t{1});
+    auto& keys = table.keys.emplace<std::vector<std::uint32_t>>(rows);
+    std::iota(keys.begin(), keys.end(), std::uint32_t{1});
   }
   return table;
 }

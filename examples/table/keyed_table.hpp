@@ -7,10 +7,13 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <variant>
 #include <vector>
 
+#include "table/key_column.hpp"
 #include "table/number_column.hpp"
 #include "table/table_reader.hpp"
+#include "table/text_column.hpp"
 
 namespace examples {
 
@@ -23,15 +26,26 @@ struct ReadOptions {
 struct ColumnRequest {
   std::optional<std::string> key;  ///< Without it, the key is the row number, from 1.
   std::vector<std::string> numbers;
+  std::vector<std::string> texts{};
 };
 
-/// Parallel columns with one entry a row. In a row without a key, every number is absent.
+/// Parallel columns with one entry a row. In a row without a key, every cell is absent.
 struct KeyedTable {
-  std::vector<std::uint32_t> keys;
+  RowKeys keys;
   std::vector<NumberColumn> numbers;  ///< Each column of the file at most once.
   /// From a requested name to its index in `numbers`.
   std::map<std::string, std::size_t, std::less<>> number_index;
+  std::vector<TextColumn> texts;
+  std::map<std::string, std::size_t, std::less<>> text_index;
   std::vector<std::string> notes;  ///< What the user should know that is no error.
+
+  [[nodiscard]] bool has_narrow_keys() const noexcept {
+    return std::holds_alternative<std::vector<std::uint32_t>>(keys);
+  }
+  [[nodiscard]] const NumberColumn& number(const std::string& name) const {
+    return numbers[number_index.at(name)];
+  }
+  [[nodiscard]] const TextColumn& text(const std::string& name) const { return texts[text_index.at(name)]; }
 };
 
 /// Reads the whole file. Each key's total in each column is checked to fit in 64 bits, so vectors

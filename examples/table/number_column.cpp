@@ -47,8 +47,7 @@ void NumberColumn::append(std::string_view cell, std::uint64_t line) {
 }
 
 CellFault NumberColumn::try_append(std::string_view cell, std::uint64_t line) {
-  const std::vector<std::string>& missing = options_.missing;
-  const bool absent = cell.empty() || std::find(missing.begin(), missing.end(), cell) != missing.end();
+  const bool absent = is_missing(cell, options_.missing);
   codes_.push_back(0);
   present_.push_back(absent ? 0 : 1);
   return absent || store_plain(cell) ? CellFault::none : store_general(cell, line);
@@ -147,21 +146,10 @@ bool NumberColumn::widen_scale(std::int32_t decimals) {
 }
 
 std::optional<DecimalMark> NumberColumn::hinted_mark() const {
-  const DecimalMark separator = undecided_.front().separator;
-  bool has_fraction = false;
-  for (const Undecided& cell : undecided_) {
-    if (cell.separator != separator) {
-      return std::nullopt;
-    }
-    has_fraction |= cell.digits % 1000 != 0;
-  }
-  if (hints_.comma_delimited && separator == DecimalMark::point) {
-    return DecimalMark::point;
-  }
-  if (hints_.whole && has_fraction) {
-    return opposite(separator);
-  }
-  return std::nullopt;
+  const bool only_points = std::all_of(undecided_.begin(), undecided_.end(), [](const Undecided& cell) {
+    return cell.separator == DecimalMark::point;
+  });
+  return hints_.comma_delimited && only_points ? std::optional(DecimalMark::point) : std::nullopt;
 }
 
 void NumberColumn::finish() {

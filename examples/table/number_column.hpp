@@ -1,6 +1,7 @@
 // Collects a column of cells as exact scaled integers.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -20,10 +21,13 @@ struct NumberOptions {
   std::vector<std::string> missing;      ///< Texts that count as an empty cell.
 };
 
+[[nodiscard]] inline bool is_missing(std::string_view cell, std::span<const std::string> missing) noexcept {
+  return cell.empty() || std::find(missing.begin(), missing.end(), cell) != missing.end();
+}
+
 /// What settles "1.234" or "1,234" when no cell of the column does.
 struct NumberHints {
   bool comma_delimited = false;  ///< Such files come from places that write a decimal point.
-  bool whole = false;            ///< The column cannot hold fractions.
 };
 
 /// Why a cell was not taken. The caller words the message, since it knows what the column is for.

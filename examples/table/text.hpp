@@ -86,6 +86,13 @@ inline void append_utf8(std::string& text, std::uint32_t point) {
   return shown + '"';
 }
 
+/// A user's text in full, with no control character that a terminal would obey.
+[[nodiscard]] inline std::string printable(std::string_view text) {
+  std::string shown(text);
+  for (char& character : shown) character = byte_of(character) < ' ' ? '?' : character;
+  return shown;
+}
+
 /// "1 row", "2 rows".
 [[nodiscard]] inline std::string counted(std::uint64_t count, std::string_view noun) {
   return std::to_string(count) + ' ' + std::string(noun) + (count == 1 ? "" : "s");

@@ -12,6 +12,7 @@
 #include "command/report.hpp"
 #include "table/key_column.hpp"
 #include "table/number_column.hpp"
+#include "table/text_column.hpp"
 #include "tests/support.hpp"
 
 namespace examples {
@@ -41,15 +42,14 @@ using Cells = std::vector<std::string_view>;
   return message_of<InputError>([&] { return numbers_of(cells, options); });
 }
 
-[[nodiscard]] std::vector<std::uint32_t> keys_of(const Cells& cells, bool comma_delimited = false) {
+[[nodiscard]] RowKeys keys_of(const Cells& cells, bool comma_delimited = false) {
   KeyColumn column({"file", 0, "id"}, {}, comma_delimited);
-  for (const std::string_view cell : cells) EXPECT_TRUE(column.append(cell, 2));
+  for (const std::string_view cell : cells) EXPECT_EQ(column.append(cell), !cell.empty());
   return column.finish();
 }
 
-[[nodiscard]] std::string key_error(const Cells& cells, bool comma_delimited = false) {
-  return message_of<InputError>([&] { return keys_of(cells, comma_delimited); });
-}
+[[nodiscard]] RowKeys narrow(const std::vector<std::uint32_t>& keys) { return keys; }
+[[nodiscard]] RowKeys wide(const Cells& keys) { return std::vector<std::string>(keys.begin(), keys.end()); }
 
 [[nodiscard]] bool holds(const std::string& condition, std::int64_t code, std::int32_t decimals) {
   const CodeRange range = matching_codes(parse_condition(condition), {decimals, decimals});
@@ -120,20 +120,40 @@ TEST(NumberColumn, RefusesDigitsPast64BitsUnlessAskedToRound) {
             "1000.00 0.30 1.01 -1.01 1.00 0.00");
 }
 
-TEST(KeyColumn, ReadsSignedOrUnsignedIds) {
-  using Ids = std::vector<std::uint32_t>;
-  EXPECT_EQ(keys_of({"007", "7.0", "4294967295", "1,066"}), (Ids{7, 7, 4294967295, 1066}));
-  EXPECT_EQ(keys_of({"-1", "-2147483648", "2147483647"}), (Ids{4294967295, 2147483648, 2147483647}));
+TEST(KeyColumn, ReadsWholeNumbersInAnySpelling) {
+  EXPECT_EQ(keys_of({"5", "", "007", "7.0", "4294967295", "1,066", "", "-0"}),
+            narrow({5, 0, 7, 7, 4294967295, 1066, 0, 0}));
+  EXPECT_EQ(keys_of({"1.234", "1234"}), narrow({1234, 1234}));
 }
 
-TEST(KeyColumn, RefusesIdsThatWouldCollide) {
-  EXPECT_THAT(key_error({"4294967296"}), HasSubstr("does not fit in 32 bits"));
-  EXPECT_THAT(key_error({"-2147483649"}), HasSubstr("does not fit in 32 bits"));
-  EXPECT_THAT(key_error({"18446744073709551615"}), HasSubstr("does not fit in 32 bits"));
-  EXPECT_THAT(key_error({"-1", "4294967295"}), HasSubstr("both negative ids and ids above"));
-  EXPECT_THAT(key_error({"u17"}), HasSubstr("text keys"));
-  EXPECT_THAT(key_error({"1.5"}), HasSubstr("not a whole number"));
-  EXPECT_THAT(key_error({"1.234"}, true), HasSubstr("not whole numbers"));
+TEST(KeyColumn, KeepsWideAndNegativeIdsApart) {
+  EXPECT_EQ(keys_of({"0", "", "07", "4294967296"}), wide({"0", "", "7", "4294967296"}));
+  EXPECT_EQ(keys_of({"4294967295", "-01", "18446744073709551615", "018446744073709551616"}),
+            wide({"4294967295", "-1", "18446744073709551615", "18446744073709551616"}));
+}
+
+TEST(KeyColumn, KeepsEverySpellingOnceAnIdIsText) {
+  for (const Cells& cells : {Cells{"7", "", "007", "7.0", "u17"}, Cells{"1.1", "1.10"}, Cells{"1000", "1e3"},
+                             Cells{"1", "TRUE"}, Cells{"1", "1.000", "1000"}}) {
+    EXPECT_EQ(keys_of(cells), wide(cells));
+  }
+  EXPECT_EQ(keys_of({"1.234", "1234"}, true), wide({"1.234", "1234"}));
+}
+
+TEST(TextColumn, SortsNumbersBySizeAndTextByBytes) {
+  const auto column_of = [](const Cells& cells) {
+    TextColumn column({"file", 0, "label"}, {});
+    for (const std::string_view cell : cells) column.append(cell);
+    column.finish();
+    return column;
+  };
+  EXPECT_THAT(column_of({"10", "-2", "0.05", "9", "0", "-11", "9.5"}).labels(),
+              testing::ElementsAre("-11", "-2", "0", "0.05", "9", "9.5", "10"));
+  const TextColumn mixed = column_of({"b", "9", "", "10", "b"});
+  EXPECT_THAT(mixed.labels(), testing::ElementsAre("10", "9", "b"));
+  EXPECT_EQ(std::vector(mixed.codes().begin(), mixed.codes().end()),
+            (std::vector<std::uint32_t>{2, 1, TextColumn::absent, 0, 2}));
+  EXPECT_EQ(mixed.find("b"), 2U);
 }
 
 TEST(Condition, ComparesThousandthsWithCentsExactly) {

@@ -2,14 +2,12 @@
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
-#include <sys/wait.h>
 
 #include <cstdint>
-#include <cstdlib>
 #include <string>
 #include <utility>
 
-#include "tests/support.hpp"
+#include "tests/program.hpp"
 
 namespace examples {
 namespace {
@@ -17,28 +15,8 @@ namespace {
 using testing::AllOf;
 using testing::HasSubstr;
 
-struct Outcome {
-  std::int32_t status = 0;
-  std::string output;
-  std::string errors;
-};
-
-[[nodiscard]] std::string shell_word(std::string_view text) {
-  std::string word = "'";
-  for (const char character : text) word += character == '\'' ? "'\\''" : std::string(1, character);
-  return word + "'";
-}
-
-// `input` arrives through a pipe, so the program cannot seek in it.
 [[nodiscard]] Outcome run_program(const std::string& arguments, std::string_view input = "") {
-  const TemporaryFile source(input);
-  const TemporaryFile output("");
-  const TemporaryFile errors("");
-  const std::string command = "cat " + shell_word(source.path()) + " | " + shell_word(BSI_SUMMARIZE_PATH) +
-                              ' ' + arguments + " >" + shell_word(output.path()) + " 2>" +
-                              shell_word(errors.path());
-  const std::int32_t status = std::system(command.c_str());
-  return {WEXITSTATUS(status), output.read(), errors.read()};
+  return run_command(BSI_SUMMARIZE_PATH, arguments, input);
 }
 
 // The first cells after "all" if the run succeeds with the expected CSV around them; otherwise all that it
@@ -103,6 +81,17 @@ TEST(Summarize, SumsPast64BitsButRefusesAKeyThatWouldWrap) {
   EXPECT_EQ(answer("- --key id --value x", table + "1,-2\n"), "1,9223372036854775806");
 }
 
+TEST(Summarize, TakesWideAndTextKeys) {
+  EXPECT_EQ(
+      answer("- --key id --value x", "id,x\n-1,1\n18446744073709551615,2\n4294967295,4\n-01,8\n,16\n", 6),
+      "3,15,5,2,4,9");
+  constexpr std::string_view table = "id,x,y\n7,1,2\n007,2,3\nann,4,5\nAnn,8,\nann,16,1\n";
+  EXPECT_EQ(answer("- --key id --value x", table), "4,31");
+  EXPECT_EQ(answer("- --key id --value x --times y --where 'x>1'", table), "2,126");
+  EXPECT_THAT(answer("- --key id --value x", "id,x\na,9223372036854775807\na,1\n"),
+              HasSubstr("overflows 64 bits"));
+}
+
 TEST(Summarize, NotesRowsThatTheUserMayNotExpect) {
   constexpr std::string_view table = "Sales\nname,id,x\na,1,5\nTotal,,5\n";
   EXPECT_EQ(answer("- --key id --value x", table), "1,5");
@@ -158,23 +147,6 @@ TEST(Summarize, AgreesWithTheHashJoinOnGeneratedUsers) {
                 AllOf(HasSubstr(users + " users are generated"), HasSubstr("Every answer matches")));
   }
 }
-
-// The expected figures are the published ones, or sums of them across an experiment's arms.
-class RealFile : public testing::Test {
- protected:
-  void SetUp() override {
-    const char* directory = std::getenv("BSI_TEST_DATA");
-    if (directory == nullptr || *directory == '\0') GTEST_SKIP() << "BSI_TEST_DATA is not set";
-    directory_ = directory;
-  }
-
-  [[nodiscard]] std::string path(const std::string& name) const {
-    return shell_word(directory_ + '/' + name);
-  }
-
- private:
-  std::string directory_;
-};
 
 TEST_F(RealFile, CookieCats) {
   const std::string start = path("cookie_cats.csv") + " --key userid --value ";

@@ -1,0 +1,86 @@
+#include "table/key_column.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cstddef>
+#include <system_error>
+
+#include "table/text.hpp"
+
+namespace examples {
+namespace {
+
+// Only the spelling that `std::to_string` gives.
+[[nodiscard]] std::optional<std::uint32_t> plain_number(std::string_view text) noexcept {
+  std::uint32_t number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error != std::errc{} || end != text.data() + text.size() || (text.size() > 1 && text.front() == '0')) {
+    return std::nullopt;
+  }
+  return number;
+}
+
+// The one spelling of a whole number. TRUE and 12e3 are numbers as amounts, but as ids they are words.
+[[nodiscard]] std::optional<std::string> whole_number(std::string_view cell, DecimalMark mark) {
+  if (cell.find_first_of("eE") != std::string_view::npos) return std::nullopt;
+  const std::optional<Decimal> number = parse_decimal(cell, mark);
+  if (!number || number->exponent < 0) return std::nullopt;
+  if (number->digits.empty()) return "0";
+  std::string text = number->negative ? '-' + number->digits : number->digits;
+  return text.append(static_cast<std::size_t>(number->exponent), '0');
+}
+
+// Returns whether all of them fit.
+[[nodiscard]] bool append_narrow(const std::vector<std::string>& ids, std::vector<std::uint32_t>& keys) {
+  for (const std::string& id : ids) {
+    const std::optional<std::uint32_t> key = id.empty() ? 0 : plain_number(id);
+    if (!key) return false;
+    keys.push_back(*key);
+  }
+  return true;
+}
+
+}  // namespace
+
+bool KeyColumn::append(std::string_view cell) {
+  const bool present = !is_missing(cell, missing_);
+  if (written_.empty()) {
+    if (const std::optional<std::uint32_t> key = present ? plain_number(cell) : 0) {
+      plain_.push_back(*key);
+      plain_present_.push_back(present);
+      return present;
+    }
+  }
+  written_.emplace_back(present ? cell : "");
+  if (present && !std::all_of(cell.begin(), cell.end(), is_digit)) weigh_marks(cell);
+  return present;
+}
+
+void KeyColumn::weigh_marks(std::string_view cell) {
+  const auto with_point = point_fits_ ? whole_number(cell, DecimalMark::point) : std::nullopt;
+  const auto with_comma = comma_fits_ ? whole_number(cell, DecimalMark::comma) : std::nullopt;
+  point_fits_ = with_point.has_value();
+  comma_fits_ = with_comma.has_value();
+  marks_disagree_ |= with_point != with_comma;
+}
+
+RowKeys KeyColumn::finish() {
+  // If nothing shows whether 1.000 is 1 or 1000, it stays text and is neither.
+  const bool are_numbers = point_fits_ && comma_fits_ ? !marks_disagree_ : point_fits_ || comma_fits_;
+  if (are_numbers) {
+    for (std::string& id : written_) {
+      id = whole_number(id, point_fits_ ? DecimalMark::point : DecimalMark::comma).value_or("");
+    }
+    if (append_narrow(written_, plain_)) {
+      written_ = std::vector<std::string>();
+      return std::move(plain_);
+    }
+  }
+  written_.insert(written_.begin(), plain_present_.size(), std::string());
+  for (std::size_t row = 0; row < plain_present_.size(); ++row) {
+    if (plain_present_[row]) written_[row] = std::to_string(plain_[row]);
+  }
+  return std::move(written_);
+}
+
+}  // namespace examples

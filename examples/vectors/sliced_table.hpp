@@ -1,0 +1,87 @@
+// A loaded table as bsi holds it: numbers become vectors, and conditions become masks.
+#pragma once
+
+#include <bsi/bsi.hpp>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "command/condition.hpp"
+#include "table/decimal.hpp"
+#include "table/errors.hpp"
+#include "table/keyed_table.hpp"
+#include "table/text.hpp"
+#include "vectors/keys.hpp"
+
+namespace examples {
+
+/// One column's total for each key that has a cell in it.
+template <KeyKind Keys>
+struct Metric {
+  typename Keys::Amounts amounts;
+  Scale scale;
+};
+
+/// Reports what the library found wrong with a column's keys.
+[[noreturn]] inline void fail_in_column(const ColumnPlace& place, const bsi::ValueError& error,
+                                        const std::string& advice) {
+  constexpr std::string_view prefix = "bsi: ";
+  std::string_view cause = error.what();
+  cause.remove_prefix(cause.starts_with(prefix) ? prefix.size() : 0);
+  throw InputError(place.file + ", column " + in_quotes(place.name) + ": " + printable(cause) + ". " +
+                   advice);
+}
+
+/// The table must outlast it. Columns go by the names under which they were requested.
+template <KeyKind Keys>
+class SlicedTable {
+ public:
+  using Key = typename Keys::Key;
+  using Mask = typename Keys::Mask;
+
+  explicit SlicedTable(const KeyedTable& table)
+      : table_(table), rows_(std::get<std::vector<Key>>(table.keys)) {
+    metrics_.reserve(table.numbers.size());
+    for (const NumberColumn& column : table.numbers) {
+      metrics_.push_back({keys_.amounts(rows_, column), column.scale()});
+    }
+  }
+
+  [[nodiscard]] const Metric<Keys>& metric(const std::string& name) const {
+    return metrics_[table_.number_index.at(name)];
+  }
+
+  /// For each of a column's labels, the keys that have it on some row.
+  [[nodiscard]] std::vector<Mask> keys_by_label(const TextColumn& column) {
+    std::vector<std::vector<Key>> members(column.labels().size());
+    for (std::size_t row = 0; row < rows_.size(); ++row) {
+      const std::uint32_t code = column.codes()[row];
+      if (code != TextColumn::absent) members[code].push_back(rows_[row]);
+    }
+    std::vector<Mask> masks;
+    masks.reserve(members.size());
+    for (const std::vector<Key>& each : members) masks.push_back(keys_.mask(each));
+    return masks;
+  }
+
+  /// A key with no cell in the column passes no condition.
+  [[nodiscard]] Mask matching(const Condition& condition) {
+    const auto& [amounts, scale] = metric(condition.column);
+    const CodeRange range = matching_codes(condition, scale);
+    Mask inside = bsi::between(amounts, range.low, range.high);
+    if (range.inverted) return amounts.keys() - inside;
+    return inside;
+  }
+
+ private:
+  const KeyedTable& table_;
+  std::span<const Key> rows_;
+  Keys keys_;
+  std::vector<Metric<Keys>> metrics_;
+};
+
+}  // namespace examples
