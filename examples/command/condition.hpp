@@ -13,6 +13,7 @@
 
 #include "table/decimal.hpp"
 #include "table/errors.hpp"
+#include "table/keyed_table.hpp"
 #include "table/text.hpp"
 
 namespace examples {
@@ -23,10 +24,12 @@ struct Condition {
   std::string text;  ///< As the user wrote it.
   std::string column;
   Relation relation = Relation::equal;
-  Decimal operand;
+  std::string operand;            ///< Without its quotes.
+  bool is_quoted = false;         ///< Then it is text, whatever it looks like.
+  std::optional<Decimal> number;  ///< The operand, unless it is text.
 };
 
-/// Parses text such as `price<=9.99`. Throws `UsageError`.
+/// Parses text such as `price<=9.99`, `channel!=Web` or `zip='007'`. Throws `UsageError`.
 [[nodiscard]] inline Condition parse_condition(std::string_view text) {
   // Longer symbols first, so that <= is not taken for <.
   constexpr std::array<std::pair<std::string_view, Relation>, 7> symbols{{
@@ -48,19 +51,31 @@ struct Condition {
       }
       const std::string_view column = trimmed(text.substr(0, at));
       const std::string_view operand = trimmed(text.substr(at + symbol.size()));
-      const std::optional<Decimal> number = parse_decimal(operand, DecimalMark::point);
       if (column.empty()) {
         throw error("a column's name must come first");
       }
-      // A comma could mean either thing, and one operand has no column of cells to show which.
-      if (!number || operand.find(',') != std::string_view::npos) {
-        throw error(in_quotes(operand) + " is not TRUE, FALSE or a number written like -1234.5");
+      Condition condition{std::string(text), std::string(column), relation, std::string(operand), false,
+                          std::nullopt};
+      if (operand.size() >= 2 && operand.front() == operand.back() &&
+          (operand.front() == '\'' || operand.front() == '"')) {
+        condition.operand = operand.substr(1, operand.size() - 2);
+        condition.is_quoted = true;
+        return condition;
       }
-      return {std::string(text), std::string(column), relation, *number};
+      if (operand.empty() || operand.find_first_of("<>=") != std::string_view::npos) {
+        throw error("expected one comparison and one value. Put text that has <, > or = in quotes");
+      }
+      condition.number = parse_decimal(operand, DecimalMark::point);
+      // A comma could mean either thing, and one operand has no column of cells to show which.
+      if (operand.find(',') != std::string_view::npos &&
+          (condition.number || parse_decimal(operand, DecimalMark::comma))) {
+        throw error("write a number like -1234.5, or put " + in_quotes(operand) + " in quotes if it is text");
+      }
+      return condition;
     }
   }
   throw error(
-      "expected a column, one of < <= > >= = == != and a number, all in quotes so that "
+      "expected a column, one of < <= > >= = == != and a value, all in quotes so that "
       "the shell leaves them alone, as in 'price<100'");
 }
 
@@ -69,6 +84,12 @@ struct Condition {
   conditions.reserve(texts.size());
   for (const std::string& text : texts) conditions.push_back(parse_condition(text));
   return conditions;
+}
+
+inline void request_columns(const std::vector<Condition>& conditions, ColumnRequest& request) {
+  for (const Condition& condition : conditions) {
+    (condition.number ? request.tested : request.texts).push_back(condition.column);
+  }
 }
 
 /// The codes from `low` to `high`, both included; or, if `inverted`, all the others.
@@ -80,14 +101,15 @@ struct CodeRange {
   [[nodiscard]] CodeRange operator!() const noexcept { return {low, high, !inverted}; }
 };
 
-/// The codes at `scale` that meet a condition. The operand may have any size and more decimals
+/// The codes at `scale` that meet a condition on a number. That may have any size and more decimals
 /// than the column: on cents, `< 0.101` is `not >= 11`, and `= 0.101` holds nothing.
 [[nodiscard]] inline CodeRange matching_codes(const Condition& condition, Scale scale) {
   constexpr CodeRange all;
-  const auto floor = to_code(condition.operand, scale.stored, Rounding::down);
-  const auto ceiling = to_code(condition.operand, scale.stored, Rounding::up);
+  const Decimal& operand = condition.number.value();
+  const auto floor = to_code(operand, scale.stored, Rounding::down);
+  const auto ceiling = to_code(operand, scale.stored, Rounding::up);
   // An operand that has no code lies beyond every code, on the side of its sign.
-  const CodeRange beyond_low = condition.operand.negative ? all : !all;
+  const CodeRange beyond_low = operand.negative ? all : !all;
   const CodeRange at_least = ceiling ? CodeRange{.low = *ceiling} : beyond_low;
   const CodeRange at_most = floor ? CodeRange{.high = *floor} : !beyond_low;
   const CodeRange exactly = floor && floor == ceiling ? CodeRange{*floor, *floor} : !all;

@@ -32,7 +32,7 @@ constexpr std::array own_options{
     Option{"--control", "NAME", "the group that the others are compared with"},
     Option{"--metric", "COL...", "the columns to compare, as in 'a b' or 'a,b'; may repeat", true},
     Option{"--covariate", "COL", "a column from before the experiment, to cut variance by CUPED"},
-    Option{"--where", "COND", "keep the units that pass, as in 'age<30'; may repeat", true},
+    Option{"--where", "COND", "keep the units that pass, as in 'age<30' or 'channel!=Web'; may repeat", true},
     Option{"--share", "NAME=N", "a group's planned share, if the split is not even; one for each", true},
     Option{"--format", "NAME", "table (the default), csv or html"},
     Option{"--help", "", "print this page"},

@@ -30,7 +30,7 @@ struct Plan {
   [[nodiscard]] ColumnRequest columns() const {
     ColumnRequest request{.key = unit, .numbers = metrics, .texts = {group}};
     if (covariate) request.numbers.push_back(*covariate);
-    for (const Condition& condition : conditions) request.numbers.push_back(condition.column);
+    request_columns(conditions, request);
     return request;
   }
 };

@@ -28,14 +28,16 @@ constexpr std::array own_options{
     Option{"--value", "COL", "the column to sum"},
     Option{"--key", "COL", "the column of ids; without it, each row is its own key"},
     Option{"--times", "COL", "multiply each key's value by its total in this column"},
-    Option{"--where", "COND", "keep keys whose total passes, as in 'price<100'; may repeat", true},
+    Option{"--where", "COND", "keep the keys that pass, as in 'price<100' or 'channel!=Web'; may repeat",
+           true},
+    Option{"--by", "COL", "print one row for each value of this column"},
     Option{"--format", "NAME", "table (the default) or csv"},
     Option{"--users", "N", "without FILE: how many users to generate"},
     Option{"--help", "", "print this page"},
 };
 
 void print_help() {
-  std::cout << "Usage: summarize FILE [--key COL] --value COL [--times COL] [--where COND]...\n"
+  std::cout << "Usage: summarize FILE [--key COL] --value COL [--times COL] [--where COND]... [--by COL]\n"
                "       summarize [--users N]\n\n"
                "Totals each column per key, applies the conditions and the product to those\n"
                "totals, and prints the number of keys and their exact sum, mean, min, median and max.\n"
@@ -49,6 +51,7 @@ void print_help() {
   return {.key = command_line.value("--key"),
           .value = command_line.value("--value").value_or(""),
           .times = command_line.value("--times"),
+          .by = command_line.value("--by"),
           .conditions = parse_conditions(command_line.values("--where"))};
 }
 
@@ -65,8 +68,10 @@ void summarize_file(const CommandLine& command_line) {
 
   const KeyedTable table = load_table(file, query.columns(), options);
   print_notes(program, table.notes);
-  const Report report = summarize(table, query);
+  Report report = summarize(table, query);
   print_notes(program, report.notes);
+  if (!as_csv && !report.rows.empty() && report.rows.back().front().empty())
+    report.rows.back().front() = "(empty)";
   (as_csv ? write_csv : write_aligned)(std::cout, report);
 }
 

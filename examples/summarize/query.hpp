@@ -1,8 +1,9 @@
 // The job itself: columns become vectors, conditions become a mask, and bsi sums under it.
 #pragma once
 
-#include <bsi/bsi.hpp>
+#include <bsi/index.hpp>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -20,12 +21,14 @@ struct Query {
   std::optional<std::string> key;
   std::string value;
   std::optional<std::string> times;
+  std::optional<std::string> by;
   std::vector<Condition> conditions;
 
   [[nodiscard]] ColumnRequest columns() const {
     ColumnRequest request{key, {value}};
     if (times) request.numbers.push_back(*times);
-    for (const Condition& condition : conditions) request.numbers.push_back(condition.column);
+    if (by) request.texts.push_back(*by);
+    request_columns(conditions, request);
     return request;
   }
 };
@@ -60,11 +63,12 @@ class Measure {
 
   [[nodiscard]] bool has_order() const noexcept { return has_order_; }
 
-  /// The cells from `keys` to `max`, for some of the selected keys.
-  [[nodiscard]] std::vector<std::string> cells(const Mask& keys) const {
+  /// The report's row for some of the selected keys.
+  [[nodiscard]] std::vector<std::string> row(const std::string& group, const Mask& keys) const {
     const bsi::Total total = factor_ != nullptr ? bsi::dot(value_.amounts, factor_->amounts, keys)
                                                 : bsi::sum(value_.amounts, keys);
-    std::vector<std::string> cells{std::to_string(keys.size()), format_code(bsi::to_string(total), scale_),
+    std::vector<std::string> cells{group, std::to_string(keys.size()),
+                                   format_code(bsi::to_string(total), scale_),
                                    format_mean(total, keys.size(), scale_)};
     for (const auto code :
          bsi::quantiles(factor_ != nullptr ? products_ : value_.amounts, {0, 0.5, 1}, keys)) {
@@ -81,6 +85,22 @@ class Measure {
   bool has_order_ = true;
 };
 
+/// A row for each label that a selected key has, in the column's order, and last one for the keys with none.
+template <KeyKind Keys>
+void add_groups(const Measure<Keys>& measure, const TextColumn& column, const typename Keys::Index& index,
+                const typename Keys::Mask& selected, Report& report) {
+  std::vector<bool> is_selected(column.labels().size());
+  for (const auto& group : bsi::group_by(index).where(selected).count()) {
+    if (group.label) is_selected[column.find(*group.label).value()] = true;
+  }
+  for (std::size_t code = 0; code < is_selected.size(); ++code) {
+    const std::string& label = column.labels()[code];
+    if (is_selected[code]) report.rows.push_back(measure.row(label, selected & (index == label).mask()));
+  }
+  if (const auto unlabelled = selected - index.keys(); !unlabelled.empty())
+    report.rows.push_back(measure.row("", unlabelled));
+}
+
 /// Summarizes the keys that have a value, have a factor if one is named, and meet every condition.
 template <KeyKind Keys>
 [[nodiscard]] Report summarize_with(const KeyedTable& table, const Query& query) {
@@ -95,8 +115,13 @@ template <KeyKind Keys>
   const Measure<Keys> measure(value, factor, selected);
   Report report{
       .columns = {{"group", Content::text}, {"keys"}, {"sum"}, {"mean"}, {"min"}, {"median"}, {"max"}},
-      .rows = {measure.cells(selected)}};
-  report.rows[0].insert(report.rows[0].begin(), "all");
+      .rows = {}};
+  if (query.by) {
+    const TextColumn& column = table.text(*query.by);
+    add_groups(measure, column, sliced.index(column), selected, report);
+  } else {
+    report.rows.push_back(measure.row("all", selected));
+  }
   if (!measure.has_order())
     report.notes.emplace_back("a product passes 64 bits, so min, median and max are left empty");
   return report;

@@ -7,7 +7,9 @@
 #include <span>
 #include <string_view>
 #include <unordered_map>
+#include <utility>
 
+#include "table/tested_column.hpp"
 #include "table/text.hpp"
 
 namespace examples {
@@ -57,7 +59,8 @@ void check_key_totals(const std::vector<Key>& keys, const NumberColumn& column) 
 }
 
 template <class T>
-concept Collector = std::same_as<T, NumberColumn> || std::same_as<T, TextColumn>;
+concept Collector =
+    std::same_as<T, NumberColumn> || std::same_as<T, TextColumn> || std::same_as<T, TestedColumn>;
 
 // The index of the file's column among `columns`, or their count.
 template <Collector Column>
@@ -89,6 +92,40 @@ void add_columns(const TableReader& reader, const ColumnRequest& request, const 
   }
 }
 
+// Those that are not known to be numbers already.
+[[nodiscard]] std::vector<TestedColumn> tested_columns(const TableReader& reader,
+                                                       const ColumnRequest& request,
+                                                       const NumberOptions& options, NumberHints hints,
+                                                       const KeyedTable& table) {
+  std::vector<TestedColumn> tested;
+  for (const std::string& name : request.tested) {
+    const ColumnPlace place = reader.column(name);
+    if (index_of(place, table.numbers) == table.numbers.size() && index_of(place, tested) == tested.size()) {
+      tested.emplace_back(place, options, hints);
+    }
+  }
+  return tested;
+}
+
+void settle_tested_columns(const TableReader& reader, const ColumnRequest& request,
+                           std::vector<TestedColumn> tested, KeyedTable& table) {
+  for (TestedColumn& column : tested) {
+    if (!column.is_text()) {
+      table.numbers.push_back(column.take_numbers());
+    } else if (index_of(column.place(), table.texts) == table.texts.size()) {
+      table.texts.push_back(column.take_texts());
+    }
+  }
+  for (const std::string& name : request.tested) {
+    const ColumnPlace place = reader.column(name);
+    if (const std::size_t index = index_of(place, table.numbers); index < table.numbers.size()) {
+      table.number_index.emplace(name, index);
+    } else {
+      table.text_index.emplace(name, index_of(place, table.texts));
+    }
+  }
+}
+
 [[nodiscard]] bool is_total_label(std::string_view cell) noexcept {
   cell.remove_suffix(cell.ends_with(':') ? 1 : 0);
   return is_word(cell, "total") || is_word(cell, "totals") || is_word(cell, "grand total") ||
@@ -115,7 +152,8 @@ struct Sightings {
 };
 
 // Returns the number of rows.
-[[nodiscard]] std::size_t read_rows(TableReader& reader, std::optional<KeyColumn>& key, KeyedTable& table) {
+[[nodiscard]] std::size_t read_rows(TableReader& reader, std::optional<KeyColumn>& key,
+                                    std::vector<TestedColumn>& tested, KeyedTable& table) {
   std::size_t rows = 0;
   Sightings keyless;
   Sightings totals;
@@ -133,6 +171,9 @@ struct Sightings {
     for (NumberColumn& column : table.numbers) {
       column.append(has_key ? reader.cell(column.place().index) : "", reader.line());
     }
+    for (TestedColumn& column : tested) {
+      column.append(has_key ? reader.cell(column.place().index) : "", reader.line());
+    }
     for (TextColumn& column : table.texts) {
       column.append(has_key ? reader.cell(column.place().index) : "");
     }
@@ -147,6 +188,7 @@ struct Sightings {
 KeyedTable load_table(const std::string& path, const ColumnRequest& request, const ReadOptions& options) {
   std::vector<std::string> wanted = request.numbers;
   wanted.insert(wanted.end(), request.texts.begin(), request.texts.end());
+  wanted.insert(wanted.end(), request.tested.begin(), request.tested.end());
   if (request.key) {
     wanted.push_back(*request.key);
   }
@@ -159,13 +201,16 @@ KeyedTable load_table(const std::string& path, const ColumnRequest& request, con
   if (request.key) {
     key.emplace(reader.column(*request.key), options.numbers, comma_delimited);
   }
-  add_columns(reader, request, options.numbers, {.comma_delimited = comma_delimited}, table);
+  const NumberHints hints{.comma_delimited = comma_delimited};
+  add_columns(reader, request, options.numbers, hints, table);
+  std::vector<TestedColumn> tested = tested_columns(reader, request, options.numbers, hints, table);
   if (layout.skipped_rows != 0) {
     table.notes.push_back("skipped " + counted(layout.skipped_rows, "row") +
                           " above the column names on line " + std::to_string(layout.header_line));
   }
 
-  const std::size_t rows = read_rows(reader, key, table);
+  const std::size_t rows = read_rows(reader, key, tested, table);
+  settle_tested_columns(reader, request, std::move(tested), table);
   if (rows == 0) {
     table.notes.emplace_back("the table has no rows below its column names");
   }

@@ -27,6 +27,8 @@ struct ColumnRequest {
   std::optional<std::string> key;  ///< Without it, the key is the row number, from 1.
   std::vector<std::string> numbers;
   std::vector<std::string> texts{};
+  /// Loaded as text if they have cells and none is a number, and otherwise as numbers.
+  std::vector<std::string> tested{};
 };
 
 /// Parallel columns with one entry a row. In a row without a key, every cell is absent.

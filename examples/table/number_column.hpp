@@ -44,6 +44,9 @@ class NumberColumn {
   /// As `append`, but returns the faults that `CellFault` names. One leaves the column unusable.
   [[nodiscard]] CellFault try_append(std::string_view cell, std::uint64_t line);
 
+  /// Throws the `InputError` for `CellFault::too_many_digits`.
+  [[noreturn]] void fail_on_digits(std::string_view cell, std::uint64_t line) const;
+
   /// Call after the last row. Settles the cells that have two readings, or throws `InputError`.
   void finish();
 
@@ -72,7 +75,6 @@ class NumberColumn {
   [[nodiscard]] bool widen_scale(std::int32_t decimals);
   [[nodiscard]] std::optional<DecimalMark> hinted_mark() const;
   [[noreturn]] void fail_on_other_mark(std::string_view cell, std::uint64_t line) const;
-  [[noreturn]] void fail_on_digits(std::string_view cell, std::uint64_t line) const;
 
   ColumnPlace place_;
   NumberOptions options_;

@@ -185,10 +185,17 @@ TEST(Condition, TakesOperandsPastAnyCode) {
 }
 
 TEST(Condition, RefusesMalformedText) {
-  for (const char* text : {"x", "<5", "x<", "x=<5", "x<>5", "x<abc", "x<1,234", "1<x<5"}) {
+  for (const char* text : {"x", "<5", "x<", "x=<5", "x<>5", "x<1,234", "1<x<5"}) {
     EXPECT_THAT(message_of<UsageError>([text] { return parse_condition(text); }), HasSubstr("--where"))
         << text;
   }
+}
+
+TEST(Condition, TakesTextBareOrInQuotes) {
+  EXPECT_EQ(parse_condition("arm != No E-Mail, yet").operand, "No E-Mail, yet");
+  EXPECT_EQ(parse_condition("band=\"<5\"").operand, "<5");
+  EXPECT_FALSE(parse_condition("zip='007'").number.has_value());
+  EXPECT_TRUE(parse_condition("zip=007").number.has_value());
 }
 
 TEST(Report, KeepsTextAsTextInCsv) {

@@ -108,6 +108,13 @@ TEST(ScorecardProgram, GivesTextUnitsTheSameScores) {
   EXPECT_EQ(scores(arguments, renamed), scores(arguments, trial));
 }
 
+TEST(ScorecardProgram, NarrowsToASegmentByText) {
+  const auto rows = scores("- --group g --control a --metric x --where 'os!=ios'",
+                           "g,x,os\na,1,web\na,2,ios\na,4,\nb,8,web\nb,,tv\n");
+  EXPECT_EQ(rows.at("x/a").at("mean"), 1);
+  EXPECT_EQ(rows.at("x/b").at("mean"), 4);
+}
+
 TEST(ScorecardProgram, NamesAUnitInTwoGroups) {
   for (const std::string id : {"17", "-17", "18446744073709551615", "ann"}) {
     std::ostringstream table;
@@ -185,6 +192,16 @@ TEST_F(RealFile, HillstromScorecard) {
   EXPECT_NEAR(womens.at("difference"), 0.4244, 5e-5);
   EXPECT_NEAR(womens.at("t"), 3.256372, 5e-7);
   EXPECT_NEAR(womens.at("holm_p"), 0.00113, 5e-6);
+}
+
+TEST_F(RealFile, HillstromScorecardOfASegment) {
+  double units = 0;
+  for (const auto& [name, row] :
+       scores(path("hillstrom.csv") +
+              " --group segment --control 'No E-Mail' --metric spend --where 'channel!=Web'")) {
+    units += row.at("units");
+  }
+  EXPECT_EQ(units, 28'021 + 7'762);
 }
 
 // Theta is a slope over all the units, so any split into groups gives the same.

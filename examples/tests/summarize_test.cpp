@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include <cstdint>
+#include <sstream>
 #include <string>
 #include <utility>
 
@@ -92,6 +93,63 @@ TEST(Summarize, TakesWideAndTextKeys) {
               HasSubstr("overflows 64 bits"));
 }
 
+// Keys 1 and 5 are Web, 2 is Phone, 3 is App and 4 has no channel.
+constexpr std::string_view visits =
+    "id,channel,x,size\n1,Web,1,10\n1,,2,10\n2,Phone,4,9\n3,App,8,9\n4,,16,\n5,Web,32,-1\n,Web,64,9\n";
+
+// Each row's group, keys and sum.
+[[nodiscard]] std::string groups_of(const std::string& arguments, std::string_view input = "") {
+  const Outcome outcome = run_program(arguments + " --format csv", input);
+  std::istringstream lines(outcome.output.substr(outcome.output.find('\n') + 1));
+  std::string text = outcome.status == 0 ? "" : outcome.errors;
+  for (std::string line; std::getline(lines, line);) {
+    text += line.substr(0, line.find(',', line.find(',', line.find(',') + 1) + 1)) + ';';
+  }
+  return text;
+}
+
+TEST(Summarize, GroupsInOrderOfValueWithEmptyLast) {
+  for (const std::string& table : {std::string(visits), std::string(visits) + "text-id,Web,,\n"}) {
+    const std::string start = "- --key id --value x --by ";
+    EXPECT_EQ(groups_of(start + "channel", table), "App,1,8;Phone,1,4;Web,2,35;,1,16;");
+    EXPECT_EQ(groups_of(start + "size", table), "'-1,1,32;9,2,12;10,1,3;,1,16;");
+    EXPECT_EQ(groups_of(start + "channel --where 'x<8' --times size", table), "Phone,1,36;Web,1,60;");
+    EXPECT_EQ(groups_of(start + "channel --where channel=Fax", table), "");
+  }
+  EXPECT_EQ(run_program("- --key id --value x --by channel --where 'x>8'", visits).output,
+            "group    keys  sum  mean  min  median  max\n"
+            "Web         1   32    32   32      32   32\n"
+            "(empty)     1   16    16   16      16   16\n");
+}
+
+TEST(Summarize, ComparesTextAndPassesNoEmptyCell) {
+  for (const auto& [condition, expected] :
+       {std::pair("channel=Web", "2,35"), std::pair("channel!=Web", "2,12"), std::pair("channel=web", "0,0"),
+        std::pair("channel!=Fax", "4,47"), std::pair("channel<Phone", "1,8"),
+        std::pair("channel<=Phone", "2,12"), std::pair("channel>Phone", "2,35"),
+        std::pair("channel>=B", "3,39"), std::pair("channel=5", "0,0"), std::pair("channel!=5", "4,47"),
+        std::pair("size=big", "0,0")}) {
+    EXPECT_EQ(answer("- --key id --value x --where " + shell_word(condition), visits), expected) << condition;
+  }
+  EXPECT_EQ(answer("- --value x --where a!=b", "x,a\n1,\n"), "0,0");
+}
+
+TEST(Summarize, NeverComparesNumbersAsTextUnasked) {
+  for (const std::string_view table : {"x,code\n1,007\n2,7\n4,NA\n", "x,code\n4,NA\n1,007\n2,7\n"}) {
+    EXPECT_THAT(answer("- --value x --where code=7", table), HasSubstr("--missing \"NA\""));
+    EXPECT_EQ(answer("- --value x --where code=7 --missing NA", table), "2,3");
+    EXPECT_EQ(answer("- --value x --where \"code='7'\"", table), "1,2");
+  }
+  EXPECT_THAT(answer("- --value x --where 'size<1O'", visits), HasSubstr("holds numbers"));
+}
+
+TEST(Summarize, RefusesAKeyWithTwoLabels) {
+  for (const std::string option : {"--by g", "--where g=a"}) {
+    EXPECT_THAT(answer("- --key id --value x " + option, "id,g,x\n417,a,1\n417,b,1\n"),
+                AllOf(HasSubstr("column \"g\""), HasSubstr("417")));
+  }
+}
+
 TEST(Summarize, NotesRowsThatTheUserMayNotExpect) {
   constexpr std::string_view table = "Sales\nname,id,x\na,1,5\nTotal,,5\n";
   EXPECT_EQ(answer("- --key id --value x", table), "1,5");
@@ -176,6 +234,14 @@ TEST_F(RealFile, Cdnow) {
 TEST_F(RealFile, Hillstrom) {
   // 13908.33 + 30311.69 + 23038.11
   EXPECT_EQ(answer(path("hillstrom.csv") + " --value spend"), "64000,67258.13");
+  const std::string start = path("hillstrom.csv") + " --value spend ";
+  EXPECT_EQ(groups_of(start + "--by segment"),
+            "Mens E-Mail,21307,30311.69;No E-Mail,21306,13908.33;Womens E-Mail,21387,23038.11;");
+  EXPECT_THAT(groups_of(start + "--by zip_code"),
+              testing::MatchesRegex("Rural,9563,.*;Surburban,28776,.*;Urban,25661,.*"));
+  EXPECT_THAT(groups_of(start + "--by channel"),
+              testing::MatchesRegex("Multichannel,7762,.*;Phone,28021,.*;Web,28217,.*"));
+  EXPECT_EQ(answer(start + "--where 'channel!=Web'", "", 1), std::to_string(28'021 + 7'762));
 }
 
 }  // namespace

@@ -2,11 +2,12 @@
 #pragma once
 
 #include <bsi/bsi.hpp>
-#include <bsi/bucketed.hpp>
+#include <bsi/index.hpp>
 #include <concepts>
 #include <cstdint>
 #include <span>
 #include <string>
+#include <string_view>
 
 #include "table/number_column.hpp"
 
@@ -18,11 +19,15 @@ struct NarrowKeys {
   /// Decimal amounts are held as whole numbers of their last digit, so every total is exact.
   using Amounts = bsi::Vector<Key, std::int64_t>;
   using Mask = bsi::Mask<Key>;
+  using Index = bsi::Index<Key, std::string>;
 
   [[nodiscard]] static Amounts amounts(std::span<const Key> keys, const NumberColumn& column) {
     return Amounts::from_columns(keys, column.codes(), column.present());
   }
   [[nodiscard]] static Mask mask(std::span<const Key> keys) { return Mask::from_keys(keys); }
+  [[nodiscard]] static Index index(std::span<const Key> keys, std::span<const std::string_view> labels) {
+    return Index::from_columns(keys, labels);
+  }
 };
 
 /// Any other ids get their positions from an encoding, which all of a table's columns share.
@@ -31,11 +36,15 @@ class WideKeys {
   using Key = std::string;
   using Amounts = bsi::BucketedVector<Key, std::int64_t>;
   using Mask = bsi::BucketedMask<Key>;
+  using Index = bsi::BucketedIndex<Key, std::string>;
 
   [[nodiscard]] Amounts amounts(std::span<const Key> keys, const NumberColumn& column) {
     return Amounts::from_columns(encoding_, keys, column.codes(), column.present());
   }
   [[nodiscard]] Mask mask(std::span<const Key> keys) { return Mask::from_keys(encoding_, keys); }
+  [[nodiscard]] Index index(std::span<const Key> keys, std::span<const std::string_view> labels) {
+    return Index::from_columns(encoding_, keys, labels);
+  }
 
  private:
   bsi::Encoding<Key> encoding_;

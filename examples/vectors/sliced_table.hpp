@@ -1,9 +1,10 @@
-// A loaded table as bsi holds it: numbers become vectors, and conditions become masks.
+// A loaded table as bsi holds it: numbers become vectors, text indexes, and conditions become masks.
 #pragma once
 
-#include <bsi/bsi.hpp>
+#include <bsi/index.hpp>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -42,6 +43,7 @@ class SlicedTable {
  public:
   using Key = typename Keys::Key;
   using Mask = typename Keys::Mask;
+  using Index = typename Keys::Index;
 
   explicit SlicedTable(const KeyedTable& table)
       : table_(table), rows_(std::get<std::vector<Key>>(table.keys)) {
@@ -68,8 +70,28 @@ class SlicedTable {
     return masks;
   }
 
+  /// Over the keys that have a label; an empty cell beside one is ignored. Throws `InputError` if a key has
+  /// two.
+  [[nodiscard]] const Index& index(const TextColumn& column) {
+    if (const auto built = indexes_.find(column.place().index); built != indexes_.end()) return built->second;
+    std::vector<Key> keys;
+    std::vector<std::string_view> labels;
+    for (std::size_t row = 0; row < rows_.size(); ++row) {
+      const std::uint32_t code = column.codes()[row];
+      if (code == TextColumn::absent) continue;
+      keys.push_back(rows_[row]);
+      labels.emplace_back(column.labels()[code]);
+    }
+    try {
+      return indexes_.emplace(column.place().index, keys_.index(keys, labels)).first->second;
+    } catch (const bsi::ValueError& error) {
+      fail_in_column(column.place(), error, "To filter or group single rows, name no column of ids");
+    }
+  }
+
   /// A key with no cell in the column passes no condition.
   [[nodiscard]] Mask matching(const Condition& condition) {
+    if (!condition.number || !table_.number_index.contains(condition.column)) return matching_text(condition);
     const auto& [amounts, scale] = metric(condition.column);
     const CodeRange range = matching_codes(condition, scale);
     Mask inside = bsi::between(amounts, range.low, range.high);
@@ -78,10 +100,36 @@ class SlicedTable {
   }
 
  private:
+  [[nodiscard]] Mask matching_text(const Condition& condition) {
+    const TextColumn& column = table_.text(condition.column);
+    const bool is_order = condition.relation != Relation::equal && condition.relation != Relation::not_equal;
+    if (is_order && column.holds_numbers() && !condition.is_quoted) {
+      throw InputError("--where " + in_quotes(condition.text) + ": the column holds numbers, but " +
+                       in_quotes(condition.operand) + " is not one written like -1234.5");
+    }
+    const Index& labels = index(column);
+    switch (condition.relation) {
+      case Relation::less:
+        return labels < condition.operand;
+      case Relation::less_equal:
+        return labels <= condition.operand;
+      case Relation::greater:
+        return labels > condition.operand;
+      case Relation::greater_equal:
+        return labels >= condition.operand;
+      case Relation::not_equal:
+        return labels != condition.operand;
+      case Relation::equal:
+        break;
+    }
+    return labels == condition.operand;
+  }
+
   const KeyedTable& table_;
   std::span<const Key> rows_;
   Keys keys_;
   std::vector<Metric<Keys>> metrics_;
+  std::map<std::size_t, Index> indexes_;  // By the column's place in the file.
 };
 
 }  // namespace examples
