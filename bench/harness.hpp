@@ -68,5 +68,6 @@ void add_core_benchmarks();
 void add_aggregate_benchmarks();
 void add_storage_benchmarks();
 void add_bucketed_benchmarks();
+void add_index_benchmarks();
 
 }  // namespace bench

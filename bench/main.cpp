@@ -11,6 +11,7 @@ int main(int count, char** arguments) try {
   bench::add_aggregate_benchmarks();
   bench::add_storage_benchmarks();
   bench::add_bucketed_benchmarks();
+  bench::add_index_benchmarks();
   if (count == 4 && std::string(arguments[1]) == "--export") {
     bench::exporters.at(arguments[2])(arguments[3]);
     return 0;

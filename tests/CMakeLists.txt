@@ -6,8 +6,10 @@ if(NOT BSI_SANITIZERS)
   add_subdirectory(consumers)
 endif()
 
-if(NOT GTest_FOUND)
-  message(STATUS "GoogleTest (libgtest-dev) was not found, so the unit tests are not built")
+# SQLite is the oracle for the indexes' three-valued logic.
+find_package(SQLite3 QUIET)
+if(NOT GTest_FOUND OR NOT SQLite3_FOUND)
+  message(STATUS "The unit tests are not built: they need GoogleTest (libgtest-dev) and SQLite (libsqlite3-dev)")
   # A run without the unit tests must not look like a pass.
   add_test(NAME unit.needs_googletest COMMAND "${CMAKE_COMMAND}" -E false)
   return()
@@ -61,6 +63,7 @@ endforeach()
 
 if(sources)
   bsi_add_suite(unit bsi_tests ${sources})
+  target_link_libraries(bsi_tests PRIVATE SQLite::SQLite3)
   target_precompile_headers(bsi_tests PRIVATE
     <gtest/gtest.h> <algorithm> <array> <bit> <cmath> <functional> <map> <memory> <numeric> <optional> <random>
     <ranges> <set> <span> <sstream> <string> <vector>)

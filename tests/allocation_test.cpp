@@ -5,7 +5,7 @@
 #include <new>
 
 #include "bsi/clickhouse.hpp"
-#include "bsi/io.hpp"
+#include "bsi/index.hpp"
 #include "support/check.hpp"
 
 namespace {
@@ -130,6 +130,21 @@ TEST(Allocation, ReadersStayWithinTheirStatedBounds) {
                 (value < 0 ? V::int_bits : 1) * 32 * state.size() + (4 << 20));
     }
   }
+}
+
+TEST(Allocation, EncodingsAndIndexesAreReadWithinTheirStatedBounds) {
+  std::vector<std::uint32_t> numbers(100'000);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  bsi::Encoding<std::string> names(65536);
+  for (const std::uint32_t number : numbers)
+    names.encode(std::string(reinterpret_cast<const char*>(&number), 3));
+  const auto check_bound = []<class T>(const T& object) {
+    const auto file = bsi::serialize(object);
+    EXPECT_LT(peak_of([&] { static_cast<void>(bsi::deserialize<T>(file)); }), 64 * file.size() + (4 << 20));
+  };
+  check_bound(names);
+  check_bound(bsi::Index<std::uint32_t, std::uint32_t>::from_columns(
+      numbers, numbers, {.encoding = bsi::IndexEncoding::equality}));
 }
 
 TEST(Allocation, ABuilderKeepsItsRowsThroughAFailure) {

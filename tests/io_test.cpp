@@ -65,7 +65,16 @@ TEST(Io, TheChecksumIsCrc32c) {
 TEST(Io, FilesOfVersion1OpenAndAreStillWhatIsWritten) {
   samples::for_each([]<class T>(const char* name, const T& expected, const auto&... context) {
     const fs::path path = files::data / "format_1" / name;
-    EXPECT_TRUE(bsi::load<T>(path, context...) == expected) << name;
+    const T loaded = bsi::load<T>(path, context...);
+    if constexpr (requires { expected.bitmap_count(); }) {
+      for (const auto& group : bsi::group_by(expected).count()) {
+        EXPECT_TRUE(group.label ? (loaded == *group.label).mask() == (expected == *group.label).mask()
+                                : loaded.is_null().mask() == expected.is_null().mask())
+            << name;
+      }
+    } else {
+      EXPECT_TRUE(loaded == expected) << name;
+    }
     EXPECT_TRUE(bsi::serialize(expected) == files::read(path)) << name;
   });
 }

@@ -112,4 +112,23 @@ async function wide(engines, data) {
   return cells.list;
 }
 
-module.exports = { dense: workload, mid: workload, sparse: workload, real: workload, month, wide };
+async function dimensions(engines, data) {
+  const { clickhouse, duckdb } = engines;
+  const cells = new Cells(engines, data);
+  clickhouse.load('rows', 0, 'a UInt32, b UInt32, c UInt32, v UInt32');
+  // The narrowest types, as a careful user would declare them.
+  clickhouse.table('t', 'SELECT toUInt8(a) AS a, toUInt8(b) AS b, c, v FROM rows');
+  await duckdb.copy(clickhouse, 't');
+  const grouped = (column) => `SELECT max(s) FROM (SELECT sum(v) AS s, count(*) FROM t WHERE c < 50001 GROUP BY ${column})`;
+  const queries = {
+    three_predicates: 'SELECT count(*) FROM t WHERE a = 2 AND b IN (7, 50, 111) AND c BETWEEN 20001 AND 70000',
+    filtered_sum_by_5: grouped('a'),
+    filtered_sum_by_200: grouped('b'),
+  };
+  for (const [operation, sql] of Object.entries(queries)) {
+    cells.add(operation, 'DuckDB, filtering and grouping', await duckdb.time(sql, cells.answer(operation)));
+  }
+  return cells.list;
+}
+
+module.exports = { dense: workload, mid: workload, sparse: workload, real: workload, month, wide, dimensions };

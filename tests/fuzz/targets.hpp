@@ -18,12 +18,25 @@ inline void require(bool holds, const char* what) {
 }
 
 /// A few bytes of runs can stand for billions of keys, which would take too long to compute on.
-template <class V>
+template <bsi::AnyVector V>
 void exercise(const V& vector) {
   if (vector.size() > 1'000'000) return;
   require(vector * 1 == vector, "the vector differs from itself rewritten");
   require(bsi::sum(vector) == bsi::sum(vector, vector.keys()), "the sums differ");
   require(bsi::equal(vector, 0) == vector.zero_keys(), "the zeros are not those of the layers");
+}
+
+template <class Space, class Value>
+void exercise(const bsi::BasicIndex<Space, Value>& index) {
+  if (index.size() > 100'000) return;
+  const auto groups = bsi::group_by(index).count();
+  std::uint64_t members = 0;
+  for (const auto& group : groups) members += group.label ? group.keys : 0;
+  require(bsi::sum(index.tag_counts()) == members, "the groups are not the keys' values");
+  if (groups.empty() || !groups[0].label) return;
+  require((index <= *groups[0].label).count() >= groups[0].keys, "a group is not what its value matches");
+  if constexpr (requires { index.month(); })
+    require(index.month().is_null().count() == index.is_null().count(), "a date lacks a month");
 }
 
 template <class T, class... Context>
@@ -32,7 +45,7 @@ bool read_native(Input input, const Context&... context) {
     const T object = bsi::deserialize<T>(input, context...);
     require(bsi::serialize(bsi::deserialize<T>(bsi::serialize(object), context...)) == bsi::serialize(object),
             "the round trip differs");
-    if constexpr (bsi::AnyVector<T>) exercise(object);
+    if constexpr (requires { exercise(object); }) exercise(object);
     return true;
   } catch (const bsi::FormatError&) {
     return false;
@@ -62,7 +75,9 @@ inline bool native(Input input) {
          read_native<bsi::Mask<std::uint32_t>>(file) || read_native<bsi::Encoding<std::string>>(file) ||
          read_native<bsi::Encoding<std::uint64_t>>(file) ||
          read_native<decltype(samples::named())>(file, names) ||
-         read_native<decltype(samples::wide_mask())>(file, ids);
+         read_native<decltype(samples::wide_mask())>(file, ids) ||
+         read_native<decltype(samples::tags())>(file) || read_native<decltype(samples::digits())>(file) ||
+         read_native<decltype(samples::dates())>(file, names);
 }
 
 template <class V>

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "bsi/bucketed.hpp"
+#include "bsi/index.hpp"
 
 namespace samples {
 
@@ -45,6 +45,25 @@ inline auto wide_mask() {
   return bsi::BucketedMask<std::uint64_t>::from_keys(ids, keys);
 }
 
+inline auto tags() {
+  return bsi::Index<std::uint32_t, std::string>::from_columns({1, 1, 2, 70000}, {"a", "b", std::nullopt, "b"},
+                                                              {.multi_valued = true});
+}
+
+inline auto digits() {
+  return bsi::Index<std::int16_t, std::int32_t>::from_columns(
+      {-3, -2, -1, 0, 1, 2, 3, 4}, {70, -5, 9, 100, 8, std::nullopt, 11, 12},
+      {.encoding = bsi::IndexEncoding::multi_component, .bases = {2, 3}});
+}
+
+inline auto dates() {
+  using namespace std::chrono;
+  auto names = named().encoding();
+  return bsi::BucketedIndex<std::string, sys_days>::from_columns(
+      names, {"ann", "bo", "cy"}, {2024y / 2 / 29, 2026y / 12 / 31, std::nullopt},
+      {.encoding = bsi::IndexEncoding::calendar});
+}
+
 /// Hands over each file's name and contents, and what reading it needs.
 template <class Visit>
 void for_each(const Visit& visit) {
@@ -55,6 +74,9 @@ void for_each(const Visit& visit) {
   visit("mask.bsi", mask());
   visit("names.bsi", named().encoding());
   visit("named.bsi", named(), named().encoding());
+  visit("tags.bsi", tags());
+  visit("digits.bsi", digits());
+  visit("dates.bsi", dates(), named().encoding());
   visit("ids.bsi", wide_mask().encoding());
   visit("wide_mask.bsi", wide_mask(), wide_mask().encoding());
 }

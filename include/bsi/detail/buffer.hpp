@@ -34,6 +34,11 @@ namespace bsi::detail {
 #endif
 }
 
+/// What a string has allocated.
+[[nodiscard]] inline std::size_t heap_bytes(const std::string& text) noexcept {
+  return text.capacity() > std::string().capacity() ? text.capacity() + 1 : 0;
+}
+
 /// Room for `bytes` from the first line boundary on.
 [[nodiscard, gnu::noinline]] inline std::byte* allocate_lines(std::size_t bytes) {
   void* const memory = ::operator new(bytes + line_bytes);

@@ -26,7 +26,7 @@ struct BucketSums {
                                                      const Slices* mask, Interleaving interleaving,
                                                      const Options& options) {
   BucketSums result =
-      reduce<BucketSums>(std::array{&vector, mask}, options, [&](Scan& scan, BucketSums& part) {
+      reduce<BucketSums>(std::array{&vector, mask}, Cover::all, options, [&](Scan& scan, BucketSums& part) {
         const Frame& frame = scan.frame();
         part.sums.resize(interleaving.buckets);
         const auto sum_at = [&](std::uint32_t offset) -> Int128& {

@@ -32,7 +32,7 @@ template <Layout layout>
 [[nodiscard]] std::vector<std::uint64_t> count_between(const Slices& vector, const Slices* mask,
                                                        std::span<const Int128> bounds,
                                                        const Options& options) {
-  Bins bins = reduce<Bins>(std::array{&vector, mask}, options, [&](Scan& scan, Bins& part) {
+  Bins bins = reduce<Bins>(std::array{&vector, mask}, Cover::all, options, [&](Scan& scan, Bins& part) {
     const Frame& frame = scan.frame();
     part.widen(bounds.size() - 1);
     if (!prefers_circuits(frame, bounds.size())) {
@@ -71,7 +71,7 @@ void count_codes(const Slices& vector, const Slices* mask, const Options& option
       listed.insert(listed.end(), other.listed.begin(), other.listed.end());
     }
   };
-  Seen seen = reduce<Seen>(std::array{&vector, mask}, options, [&](Scan& scan, Seen& part) {
+  Seen seen = reduce<Seen>(std::array{&vector, mask}, Cover::all, options, [&](Scan& scan, Seen& part) {
     if (tabled) part.bins.widen(low_bits(vector.width()) - lowest + 1);
     visit_rows(scan.frame(), scan.codes(0), [&](std::span<const Offset> offsets, const Code* codes) {
       for (const Code code : std::span(codes, offsets.size())) {

@@ -35,8 +35,7 @@ inline constexpr std::uint32_t quotient_width = 65;
       kernels.subtract(remainder[i], y[i], zero_plane, fits, difference[i], words);
     for (std::uint32_t i = 0; i <= y.width; ++i)
       kernels.choose(fits, difference[i], remainder[i], remainder[i], words);
-    Word* const target = quotient[std::min(digit, width - 1)];
-    kernels.xor_or(fits, zero_plane, target, target, words);
+    frame.add_to(quotient[std::min(digit, width - 1)], fits);
   }
   return {quotient, width};
 }

@@ -19,7 +19,7 @@ struct Count {
 [[nodiscard]] inline std::uint64_t count(const Slices& vector, const Slices* mask, bool nonzero,
                                          const Options& options) {
   if (mask == nullptr) return vector.size() - (nonzero ? vector.zeros().cardinality() : 0);
-  return reduce<Count>(std::array{&vector, mask}, options,
+  return reduce<Count>(std::array{&vector, mask}, Cover::all, options,
                        [nonzero](Scan& scan, Count& total) {
                          total.keys += scan.frame().size() -
                                        (nonzero ? scan.frame().count(scan.plane(0, Slices::zeros_index)) : 0);
@@ -50,7 +50,7 @@ enum class Order : std::uint8_t { variance, covariance, correlation };
 
 [[nodiscard]] inline Moments moments(const Slices& a, const Slices* b, const Slices* mask, Order order,
                                      const Options& options) {
-  return reduce<Moments>(std::array{&a, b, mask}, options, [&](Scan& scan, Moments& totals) {
+  return reduce<Moments>(std::array{&a, b, mask}, Cover::all, options, [&](Scan& scan, Moments& totals) {
     const Frame& frame = scan.frame();
     const Planes x = confined(frame, scan.codes(0));
     totals.count += frame.size();

@@ -145,7 +145,7 @@ class Selection {
     if (marking) {
       if (segment.passed == nullptr) segment.passed = frame.blank();
       // Every candidate joins `passed`; those that stay leave it again below.
-      frame.kernels().xor_or(candidates, zero_plane, segment.passed, segment.passed, frame.words());
+      frame.add_to(segment.passed, candidates);
     }
     if (kept > 0) {
       frame.kernels().masked_xor(plane, keep_set ? zero_plane : candidates, candidates, candidates,

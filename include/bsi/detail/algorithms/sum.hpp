@@ -69,7 +69,7 @@ class Products {
     for (std::uint32_t i = 0; i < vector.width(); ++i) total += Int128{vector.layer(i).cardinality()} << i;
     return total;
   }
-  return reduce<Products>(std::array{&vector, mask}, options,
+  return reduce<Products>(std::array{&vector, mask}, Cover::all, options,
                           [](Scan& scan, Products& sums) {
                             sums.add(scan.frame(), scan.codes(0), scan.frame().present());
                           })
@@ -78,7 +78,7 @@ class Products {
 
 /// The sum of the products of the codes, within a mask unless that is null.
 [[nodiscard]] inline Wide dot(const Slices& a, const Slices& b, const Slices* mask, const Options& options) {
-  return reduce<Products>(std::array{&a, &b, mask}, options,
+  return reduce<Products>(std::array{&a, &b, mask}, Cover::all, options,
                           [&](Scan& scan, Products& sums) {
                             const Frame& frame = scan.frame();
                             Planes x = scan.codes(0);

@@ -111,11 +111,11 @@ concept Accumulator = std::default_initializable<T> && requires(T& total, T& par
   total.merge(part);
 };
 
-/// Gathers a result from the keys that every operand has.
+/// Gathers a result from what `step` adds for each chunk.
 template <Accumulator Result>
-[[nodiscard]] Result reduce(Operands operands, const Options& options,
+[[nodiscard]] Result reduce(Operands operands, Cover cover, const Options& options,
                             FunctionRef<void(Scan&, Result&)> step) {
-  const Plan plan(operands, Cover::all, options);
+  const Plan plan(operands, cover, options);
   std::vector<Result> results(plan.parts());
   run_parts(plan.parts(), options, [&](std::size_t part) {
     plan.visit(plan.chunks(part), [&](Scan& scan) { step(scan, results[part]); });

@@ -101,7 +101,7 @@ class Frame {
   [[gnu::noinline]] void paint(Container container, Word* plane) const noexcept {
     const std::uint32_t end = 64 * words_;
     if (container.kind == Container::Kind::bitset) {
-      kernels().xor_or(container.words(), zero_plane, plane, plane, words_);
+      add_to(plane, container.words());
     } else if (container.kind == Container::Kind::array) {
       std::span<const Offset> offsets = container.offsets();
       if (container.extent() > end) offsets = offsets.first(rank(offsets, end));
@@ -138,6 +138,10 @@ class Frame {
   }
   [[nodiscard]] Plane without(Plane a, Plane b) const { return choose(b, zero_plane, a); }
   [[nodiscard]] Plane invert(Plane plane) const { return differ(plane, present_); }
+
+  void add_to(Word* plane, Plane more) const noexcept {
+    if (more != zero_plane) kernels().xor_or(more, zero_plane, plane, plane, words_);
+  }
 
   /// Whether any key has its bit set.
   [[nodiscard]] bool any(Plane plane) const noexcept {

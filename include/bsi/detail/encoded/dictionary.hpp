@@ -108,8 +108,7 @@ class Dictionary {
     for (const Bucket& bucket : buckets_) {
       bytes += bucket.keys.capacity() * sizeof(Key) + bucket.checkpoints.capacity() * sizeof(std::uint64_t);
       if constexpr (!Integer<Key>) {
-        for (const Key& key : bucket.keys)
-          bytes += key.capacity() > Key().capacity() ? key.capacity() + 1 : 0;
+        for (const Key& key : bucket.keys) bytes += heap_bytes(key);
       }
     }
     return bytes;

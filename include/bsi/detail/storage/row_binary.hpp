@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "bsi/detail/dates.hpp"
 #include "bsi/detail/storage/state.hpp"
 #include "bsi/vector.hpp"
 
@@ -47,9 +48,6 @@ template <class T>
 concept StateVector = AnyVector<T> && T::space_type::keeps_order;
 
 template <class T>
-concept Date = std::same_as<T, std::chrono::sys_days> || std::same_as<T, std::chrono::year_month_day>;
-
-template <class T>
 concept Cell = StateVector<T> ||(Integer<T> && !std::same_as<T, bool>) || Date<T> ||
                std::same_as<T, Date32> || std::same_as<T, std::chrono::sys_seconds>;
 
@@ -82,8 +80,7 @@ void write_cell(ByteWriter& out, const T& cell) {
   } else if constexpr (Integer<T>) {
     out.write(cell);
   } else if constexpr (Date<T>) {
-    if (!std::chrono::year_month_day(cell).ok()) throw ValueError("bsi: the date does not exist");
-    write_time<std::uint16_t>(out, std::chrono::sys_days(cell).time_since_epoch().count(),
+    write_time<std::uint16_t>(out, checked_day(cell).time_since_epoch().count(),
                               "Date, 1970 to 2149 in days");
   } else if constexpr (std::same_as<T, Date32>) {
     write_time<std::int32_t>(out, cell.day.time_since_epoch().count(), "Date32, 1900 to 2299 in days", -25567,

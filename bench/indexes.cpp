@@ -1,0 +1,122 @@
+// Predicates and groups on ten million rows, and what each encoding costs.
+#include <array>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "bsi/index.hpp"
+#include "workload.hpp"
+
+namespace bench {
+namespace {
+
+using Index = bsi::Index<std::uint32_t, std::uint32_t>;
+using Vector = bsi::Vector<std::uint32_t, std::uint32_t>;
+
+constexpr std::array<std::uint32_t, 3> cardinalities{5, 200, 100'000};
+
+/// Three independent, uniform columns, and a long-tailed metric.
+struct Dimensions {
+  Dimensions()
+      : metric(generate<std::uint32_t>({"", 10'000'000}, 0)),
+        vector(Vector::from_columns(metric.keys, metric.values)) {
+    std::mt19937_64 random(7);
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      for (std::size_t row = 0; row < metric.keys.size(); ++row)
+        columns[i].push_back(static_cast<std::uint32_t>(random() % cardinalities[i]));
+      indexes.push_back(Index::from_columns(metric.keys, columns[i]));
+    }
+  }
+
+  Table<std::uint32_t> metric;
+  Vector vector;
+  std::array<std::vector<std::uint32_t>, 3> columns;
+  std::vector<Index> indexes;
+};
+
+[[nodiscard]] const Dimensions& data() {
+  return *cached<Dimensions>(data_cache, "dimensions", [] { return Dimensions(); });
+}
+
+void add_count() {
+  add("dimensions/three_predicates/bsi", [](Counters& counters) {
+    const auto& [a, b, c] = data().columns;
+    std::uint64_t expected = 0;
+    for (std::size_t row = 0; row < a.size(); ++row) {
+      expected += a[row] == 2 && (b[row] == 7 || b[row] == 50 || b[row] == 111) && c[row] >= 20'001 &&
+                          c[row] <= 70'000
+                      ? 1U
+                      : 0U;
+    }
+    const auto count = [&indexes = data().indexes] {
+      return (indexes[0] == 2 && indexes[1].is_in({7, 50, 111}) && indexes[2].between(20'001, 70'000))
+          .count();
+    };
+    require(count() == expected, "count");
+    counters["answer"] = static_cast<double>(expected);
+    return timed(count);
+  });
+}
+
+void add_grouping(std::size_t column) {
+  add("dimensions/filtered_sum_by_" + std::to_string(cardinalities[column]) + "/bsi",
+      [column](Counters& counters) {
+        std::vector<std::uint64_t> sums(cardinalities[column]);
+        for (std::size_t row = 0; row < data().metric.keys.size(); ++row) {
+          if (data().columns[2][row] < 50'001) sums[data().columns[column][row]] += data().metric.values[row];
+        }
+        const auto groups = [&all = data(), column] {
+          return bsi::group_by(all.indexes[column]).where(all.indexes[2] < 50'001).sum(all.vector);
+        };
+        const auto found = groups();
+        require(std::ranges::equal(found, sums, {},
+                                   [](const auto& group) { return group.sum.template as<std::uint64_t>(); }),
+                "groups");
+        counters["answer"] = static_cast<double>(std::ranges::max(sums));
+        return timed(groups);
+      });
+}
+
+void add_encoding(const std::string& name, std::size_t column, const bsi::IndexOptions& options) {
+  const std::uint32_t low = cardinalities[column] / 3;
+  const std::string prefix = "encodings/" + std::to_string(cardinalities[column]) + "," + name;
+  for (const auto& [query, high] :
+       {std::pair<std::string, std::uint32_t>{",equal/bsi", low}, {",between/bsi", 2 * low + 1}}) {
+    add(prefix + query, [=, high = high](Counters& counters) {
+      static Cache built;
+      const auto index = cached<Index>(built, prefix, [&] {
+        return Index::from_columns(data().metric.keys, data().columns[column], options);
+      });
+      const auto expected = std::ranges::count_if(
+          data().columns[column], [&](std::uint32_t value) { return low <= value && value <= high; });
+      require(index->between(low, high).count() == static_cast<std::uint64_t>(expected), prefix);
+      counters["bitmaps"] = static_cast<double>(index->bitmap_count());
+      counters["bytes"] = static_cast<double>(index->memory_bytes());
+      return timed([=] { return index->between(low, high).count(); });
+    });
+  }
+}
+
+}  // namespace
+
+void add_index_benchmarks() {
+  using bsi::IndexEncoding;
+  add_count();
+  add_grouping(0);
+  add_grouping(1);
+  exporters["dimensions"] = [](const std::string& directory) {
+    export_columns(directory + "/0.bin", data().columns[0], data().columns[1], data().columns[2],
+                   data().metric.values);
+  };
+  for (std::size_t column = 0; column < cardinalities.size(); ++column) {
+    add_encoding("equality", column, {.encoding = IndexEncoding::equality});
+    if (column < 2) add_encoding("range", column, {.encoding = IndexEncoding::range});
+    if (column > 0) add_encoding("interval_of_64_bins", column, {.encoding = IndexEncoding::interval});
+    if (column > 0)
+      add_encoding("base_16", column, {.encoding = IndexEncoding::multi_component, .bases = {16}});
+    add_encoding("base_2", column, {.encoding = IndexEncoding::multi_component});
+  }
+}
+
+}  // namespace bench

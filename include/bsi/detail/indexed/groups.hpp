@@ -1,0 +1,157 @@
+// Counts and sums for each value of one or two dimensions, in one pass and with no vector for any group.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <unordered_map>
+#include <utility>
+#include <vector>
+
+#include "bsi/detail/indexed/probe.hpp"
+
+namespace bsi::detail {
+
+struct GroupTotals {
+  Int128 sum = 0;
+  std::uint64_t keys = 0;
+  /// The keys that the vector has.
+  std::uint64_t counted = 0;
+};
+
+/// A group is numbered by its ordinals, with NULL one past the last, and the second dimension's as the low
+/// part.
+class GroupTable {
+ public:
+  void prepare(std::uint64_t groups) {
+    constexpr std::uint64_t most_in_array = 1 << 18;
+    if (groups <= most_in_array) array_.resize(groups);
+  }
+
+  [[nodiscard]] GroupTotals& operator[](std::uint64_t group) {
+    return group < array_.size() ? array_[group] : hashed_[group];
+  }
+
+  void merge(const GroupTable& other) {
+    prepare(std::max(array_.size(), other.array_.size()));
+    for (const auto& [group, totals] : other.sorted()) {
+      GroupTotals& own = (*this)[group];
+      own = {own.sum + totals.sum, own.keys + totals.keys, own.counted + totals.counted};
+    }
+  }
+
+  /// The groups that have a key.
+  [[nodiscard]] std::vector<std::pair<std::uint64_t, GroupTotals>> sorted() const {
+    std::vector<std::pair<std::uint64_t, GroupTotals>> groups(hashed_.begin(), hashed_.end());
+    std::sort(groups.begin(), groups.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
+    for (std::size_t group = 0; group < array_.size(); ++group) {
+      if (array_[group].keys > 0) groups.emplace_back(group, array_[group]);
+    }
+    return groups;
+  }
+
+ private:
+  std::vector<GroupTotals> array_;
+  std::unordered_map<std::uint64_t, GroupTotals> hashed_;
+};
+
+class Grouper {
+ public:
+  /// The second dimension and the vector may be null.
+  Grouper(const Dimension& first, const Dimension* second, const Slices* vector, Layout layout) noexcept
+      : first_(first), second_(second), vector_(vector), layout_(layout) {}
+
+  [[nodiscard]] std::uint64_t low_groups() const noexcept {
+    return second_ != nullptr ? second_->values + 1 : 1;
+  }
+
+  /// Over the keys of either dimension, within a mask unless that is null.
+  [[nodiscard]] GroupTable run(const Slices* mask, const Options& options) const {
+    Slices keys =
+        second_ != nullptr ? combine(first_.keys, second_->keys, SetOperation::either) : Slices(first_.keys);
+    if (mask != nullptr) keys = combine(keys, *mask, SetOperation::both);
+    const std::uint64_t groups = (first_.values + 1) * low_groups();
+    const bool has_tags = first_.multi_valued || (second_ != nullptr && second_->multi_valued);
+    return reduce<GroupTable>(std::array<const Slices*, 2>{&keys, vector_}, Cover::first, options,
+                              [&](Scan& scan, GroupTable& table) {
+                                table.prepare(groups);
+                                // A group costs a pass over each layer, and decoding the rows about as much
+                                // as this many groups do.
+                                const std::uint64_t most_on_planes = scan.frame().is_packed() ? 8 : 64;
+                                if (has_tags || groups <= most_on_planes) {
+                                  on_planes(scan, table);
+                                } else {
+                                  on_rows(scan, table);
+                                }
+                              });
+  }
+
+ private:
+  /// Hands over each ordinal that some keys have, NULL's included, with those that have it.
+  static void split(const Scan& scan, const Dimension& dimension, Plane keys,
+                    FunctionRef<void(std::uint64_t, Plane)> visit) {
+    const Frame& frame = scan.frame();
+    const Probe probe(dimension, scan.chunk(), frame);
+    const Plane valued = probe.valued(keys);
+    const Workspace::Mark mark = frame.workspace().mark();
+    for (std::uint64_t ordinal = 0; ordinal <= dimension.values; ++ordinal) {
+      const Plane own = ordinal < dimension.values
+                            ? probe.matching(valued, std::array{OrdinalRange{ordinal, ordinal + 1}})
+                            : frame.without(keys, valued);
+      if (frame.any(own)) visit(ordinal, own);
+      frame.workspace().rewind(mark);
+    }
+  }
+
+  void on_planes(Scan& scan, GroupTable& table) const {
+    const Frame& frame = scan.frame();
+    const Planes x = vector_ != nullptr ? scan.codes(1) : Planes{};
+    const Plane counted = vector_ != nullptr ? scan.keys(1) : zero_plane;
+    const auto add = [&](std::uint64_t group, Plane keys) {
+      const auto count = [&](Plane plane) {
+        return plane == zero_plane ? 0 : frame.kernels().count(plane, keys, frame.words());
+      };
+      Int128 sum = -Int128{count(x.sign)};
+      for (std::uint32_t i = x.width; i-- > 0;) sum = 2 * sum + count(x[i]);
+      GroupTotals& totals = table[group];
+      totals = {totals.sum + sum, totals.keys + count(keys), totals.counted + count(counted)};
+    };
+    split(scan, first_, frame.present(), [&](std::uint64_t high, Plane keys) {
+      if (second_ == nullptr) return add(high, keys);
+      split(scan, *second_, keys,
+            [&](std::uint64_t low, Plane both) { add(high * low_groups() + low, both); });
+    });
+  }
+
+  void on_rows(Scan& scan, GroupTable& table) const {
+    const Frame& frame = scan.frame();
+    const auto ordinals = [&](const Dimension& dimension) {
+      auto* const by_offset = frame.workspace().allocate<Ordinal>(chunk_size);
+      Probe(dimension, scan.chunk(), frame).write_ordinals(by_offset);
+      return by_offset;
+    };
+    const Ordinal* const high = ordinals(first_);
+    const Ordinal* const low = second_ != nullptr ? ordinals(*second_) : nullptr;
+    const Plane counted = vector_ != nullptr ? scan.keys(1) : zero_plane;
+    std::size_t rank = 0;
+    visit_rows(frame, vector_ != nullptr ? scan.codes(1) : Planes{},
+               [&](std::span<const Offset> offsets, const Code* codes) {
+                 for (std::size_t i = 0; i < offsets.size(); ++i, ++rank) {
+                   std::uint64_t group = std::min<std::uint64_t>(high[offsets[i]], first_.values);
+                   if (low != nullptr)
+                     group = group * low_groups() + std::min<std::uint64_t>(low[offsets[i]], second_->values);
+                   GroupTotals& totals = table[group];
+                   totals.sum += layout_.widen(codes[i]);
+                   totals.keys += 1;
+                   totals.counted += test_bit(counted, frame.is_packed() ? rank : offsets[i]) ? 1U : 0U;
+                 }
+               });
+  }
+
+  const Dimension& first_;
+  const Dimension* second_;
+  const Slices* vector_;
+  Layout layout_;
+};
+
+}  // namespace bsi::detail

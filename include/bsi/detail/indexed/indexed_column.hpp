@@ -1,0 +1,116 @@
+// A dimension with its domain: all of an index but its key space and the type of its values.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "bsi/detail/algorithms/decode.hpp"
+#include "bsi/detail/algorithms/moments.hpp"
+#include "bsi/detail/indexed/domain.hpp"
+#include "bsi/detail/indexed/probe.hpp"
+
+namespace bsi::detail {
+
+/// Hands over each value of each key, and a NULL for each key that has none.
+inline void for_each_member(const Dimension& dimension, FunctionRef<void(Member)> visit) {
+  if (dimension.multi_valued) {
+    Ordinal ordinal = 0;
+    for (const Slices& mask : *dimension.digits[0].bitmaps) {
+      for_each_row(mask, [&](Row row) { visit({row.position, ordinal}); });
+      ++ordinal;
+    }
+    return for_each_row(combine(dimension.keys, dimension.valued, SetOperation::without), [&](Row row) {
+      visit({row.position, null_ordinal});
+    });
+  }
+  const std::array operands{&dimension.keys};
+  const Plan plan(operands, Cover::all, {});
+  const Buffer<Ordinal> table(chunk_size);
+  plan.visit(plan.chunks(0), [&](Scan& scan) {
+    Probe(dimension, scan.chunk(), scan.frame()).write_ordinals(table.data());
+    for (const Offset offset : scan.frame().offsets())
+      visit({position_of(scan.chunk(), offset), table.data()[offset]});
+  });
+}
+
+template <Item T>
+struct IndexedColumn {
+  using Cell = typename Domain<T>::Cell;
+  using KeyText = FunctionRef<std::string(Position)>;
+
+  std::shared_ptr<const Domain<T>> domain;
+  std::shared_ptr<const Dimension> dimension;
+
+  /// `is_boolean` makes room for both values, whichever the cells have.
+  [[nodiscard]] static IndexedColumn build(std::span<const Cell> cells, const IndexOptions& options,
+                                           bool is_boolean, KeyText key_text) {
+    auto domain = std::make_shared<const Domain<T>>(choose_domain(cells, options, is_boolean));
+    std::vector<Digit> digits = choose_digits(domain->size, options);
+    Dimension dimension = build_dimension(members(cells, *domain, options.multi_valued, key_text),
+                                          std::move(digits), domain->size, options.multi_valued);
+    return {std::move(domain), std::make_shared<const Dimension>(std::move(dimension))};
+  }
+
+  /// Their views last as long as the domain does.
+  void add_own_cells(std::vector<Cell>& cells) const {
+    for_each_member(*dimension, [&](Member member) {
+      const bool is_null = member.ordinal == null_ordinal;
+      cells.push_back(
+          {member.position, is_null, is_null ? typename Domain<T>::View{} : domain->at(member.ordinal)});
+    });
+  }
+
+  /// New keys with known values are merged in. A new value shifts the ordinals, so all is built again.
+  [[nodiscard]] IndexedColumn with(std::vector<Cell> cells, const IndexOptions& options, bool is_boolean,
+                                   KeyText key_text) const {
+    if (std::all_of(cells.begin(), cells.end(),
+                    [&](const Cell& cell) { return cell.is_null || domain->find(cell.value); })) {
+      const Dimension more = build_dimension(members(cells, *domain, options.multi_valued, key_text),
+                                             dimension->digits, domain->size, options.multi_valued);
+      if (options.multi_valued || count(dimension->keys, &more.keys, false, {}) == 0)
+        return {domain, std::make_shared<const Dimension>(unite(*dimension, more))};
+    }
+    add_own_cells(cells);
+    return build(cells, options, is_boolean, key_text);
+  }
+
+ private:
+  [[nodiscard]] static Domain<T> choose_domain(std::span<const Cell> cells, const IndexOptions& options,
+                                               bool is_boolean) {
+    if (is_boolean) return {.size = 2};
+    Domain<T> domain = Domain<T>::of(cells);
+    if constexpr (Integer<T>) {
+      if (options.encoding == IndexEncoding::calendar && domain.size > 0) {
+        const std::uint64_t first = domain.at(0) / days_in_year * days_in_year;
+        return {{}, first, round_up(domain.at(domain.size - 1) + 1 - first, days_in_year)};
+      }
+    }
+    return domain;
+  }
+
+  [[nodiscard]] static std::vector<Member> members(std::span<const Cell> cells, const Domain<T>& domain,
+                                                   bool multi_valued, KeyText key_text) {
+    std::vector<Member> found;
+    found.reserve(cells.size());
+    for (const Cell& cell : cells)
+      found.push_back(
+          {cell.position, cell.is_null ? null_ordinal : static_cast<Ordinal>(domain.below(cell.value))});
+    if (!std::is_sorted(found.begin(), found.end())) std::sort(found.begin(), found.end());
+    found.erase(std::unique(found.begin(), found.end()), found.end());
+    const auto twice = std::adjacent_find(found.begin(), found.end(),
+                                          [](Member a, Member b) { return a.position == b.position; });
+    if (!multi_valued && twice != found.end()) {
+      throw ValueError(concatenate({"bsi: key ", key_text(twice->position),
+                                    " has two different values, in an index that is not multi-valued"}));
+    }
+    return found;
+  }
+};
+
+}  // namespace bsi::detail

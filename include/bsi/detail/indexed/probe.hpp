@@ -1,0 +1,163 @@
+// Reads one chunk of a dimension: which keys have some ordinals, or which ordinal each key has.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <set>
+#include <span>
+
+#include "bsi/detail/chunk/rows.hpp"
+#include "bsi/detail/indexed/dimension.hpp"
+
+namespace bsi::detail {
+
+/// From `first` up to, and not including, `end`.
+struct OrdinalRange {
+  std::uint64_t first;
+  std::uint64_t end;
+};
+
+/// The bitmaps that a query has read.
+using ReadLog = std::set<const Slices*>;
+
+class Probe {
+ public:
+  Probe(const Dimension& dimension, ChunkId chunk, const Frame& frame, ReadLog* log = nullptr) noexcept
+      : dimension_(dimension), frame_(frame), log_(log), chunk_(chunk) {}
+
+  /// Those of some keys that are not NULL.
+  [[nodiscard]] Plane valued(Plane keys) const {
+    return frame_.both(keys, frame_.load(container(dimension_.valued)));
+  }
+
+  /// Those of some valued keys that have an ordinal in one of some rising ranges.
+  [[nodiscard]] Plane matching(Plane keys, std::span<const OrdinalRange> ranges) const {
+    Word* const found = frame_.blank();
+    collect(dimension_.digits.size() - 1, 0, keys, ranges, found);
+    return found;
+  }
+
+  /// Sets the entry of a table by offset for each key of the frame. The dimension is not multi-valued.
+  void write_ordinals(Ordinal* table) const {
+    const Workspace::Mark start = frame_.workspace().mark();
+    const std::size_t bits = write_low_bits(table);
+    Offset* const offsets = frame_.workspace().allocate_offsets(chunk_size);
+    const Plane keys = valued(frame_.present());
+    const Workspace::Mark mark = frame_.workspace().mark();
+    for (std::size_t level = bits; level < dimension_.digits.size(); ++level) {
+      const Digit& digit = dimension_.digits[level];
+      for (std::uint32_t value = 1; value < digit.base; ++value) {
+        std::span<const Offset> members;
+        // An array needs no plane. Its keys outside the frame touch only entries that nobody reads.
+        if (digit.coding == Coding::each && read(digit, value).kind == Container::Kind::array) {
+          members = read(digit, value).offsets();
+        } else {
+          members = {offsets, frame_.list(with_digit(keys, digit, value, value + 1), offsets)};
+        }
+        const auto step = static_cast<Ordinal>(value * dimension_.weight(level));
+        for (const Offset offset : members) table[offset] += step;
+        frame_.workspace().rewind(mark);
+      }
+    }
+    for (const Offset offset :
+         std::span(offsets, frame_.list(frame_.without(frame_.present(), keys), offsets)))
+      table[offset] = null_ordinal;
+    frame_.workspace().rewind(start);
+  }
+
+ private:
+  [[nodiscard]] Container container(const Slices& mask) const noexcept {
+    const std::size_t index = mask.keys().lower_bound(chunk_);
+    return index < mask.keys().size() && mask.keys().chunks()[index] == chunk_ ? mask.keys()[index]
+                                                                               : Container{};
+  }
+
+  [[nodiscard]] Container read(const Digit& digit, std::uint64_t index) const {
+    const Slices& mask = (*digit.bitmaps)[index];
+    if (log_ != nullptr) log_->insert(&mask);
+    return container(mask);
+  }
+
+  /// Starts the table with the binary digits at the bottom, all in one transpose, and returns how many there
+  /// are.
+  [[nodiscard]] std::size_t write_low_bits(Ordinal* table) const {
+    Plane* const planes = allocate_digits(frame_, static_cast<std::uint32_t>(dimension_.digits.size()));
+    std::uint32_t bits = 0;
+    for (; bits < dimension_.digits.size() && dimension_.digits[bits].coding == Coding::bit; ++bits)
+      planes[bits] = frame_.load(read(dimension_.digits[bits], 0));
+    visit_rows(frame_, {planes, bits}, [table](std::span<const Offset> offsets, const Code* codes) {
+      for (std::size_t i = 0; i < offsets.size(); ++i) table[offsets[i]] = static_cast<Ordinal>(codes[i]);
+    });
+    return bits;
+  }
+
+  /// Adds the keys of some equality bitmaps to a plane.
+  void paint(const Digit& digit, std::uint64_t first, std::uint64_t end, Word* plane) const {
+    const Workspace::Mark mark = frame_.workspace().mark();
+    for (std::uint64_t value = first; value < end; ++value) {
+      const Container own = read(digit, value);
+      if (own.empty()) continue;
+      if (frame_.is_packed()) {
+        frame_.add_to(plane, frame_.load(own));
+        frame_.workspace().rewind(mark);
+      } else {
+        frame_.paint(own, plane);
+      }
+    }
+  }
+
+  /// Those of some valued keys whose digit is from `first` up to, and not including, `end`.
+  [[nodiscard]] Plane with_digit(Plane keys, const Digit& digit, std::uint64_t first,
+                                 std::uint64_t end) const {
+    if (first == 0 && end == digit.base) return keys;
+    const auto bitmap = [&](std::uint64_t index) { return frame_.load(read(digit, index)); };
+    if (digit.coding == Coding::bit)
+      return first == 1 ? frame_.both(keys, bitmap(0)) : frame_.without(keys, bitmap(0));
+    if (digit.coding == Coding::at_most) {
+      if (end < digit.base) keys = frame_.both(keys, bitmap(end - 1));
+      return first > 0 ? frame_.without(keys, bitmap(first - 1)) : keys;
+    }
+    if (end == first + 1) return frame_.both(keys, bitmap(first));
+    Word* const painted = frame_.blank();
+    if (dimension_.multi_valued || 2 * (end - first) <= digit.base) {
+      paint(digit, first, end, painted);
+      return frame_.both(keys, painted);
+    }
+    paint(digit, 0, first, painted);
+    paint(digit, end, digit.base, painted);
+    return frame_.without(keys, painted);
+  }
+
+  /// Adds to `found` those of some keys that are in the ranges. Their digits above `level` spell `start`. The
+  /// digits that a range covers whole are taken at once. One that it covers in part is settled by the next
+  /// digit down, unless no key is left that has it.
+  void collect(std::size_t level, std::uint64_t start, Plane keys, std::span<const OrdinalRange> ranges,
+               Word* found) const {
+    const Digit& digit = dimension_.digits[level];
+    const std::uint64_t weight = dimension_.weight(level);
+    const Workspace::Mark mark = frame_.workspace().mark();
+    for (std::uint64_t value = 0; !ranges.empty() && value < digit.base; frame_.workspace().rewind(mark)) {
+      value = std::max(value, (std::max(ranges[0].first, start) - start) / weight);
+      const std::uint64_t low = start + value * weight;
+      if (ranges[0].first <= low && ranges[0].end >= low + weight) {
+        const std::uint64_t end = std::min<std::uint64_t>((ranges[0].end - start) / weight, digit.base);
+        frame_.add_to(found, with_digit(keys, digit, value, end));
+        value = end;
+      } else {
+        const auto inside = std::partition_point(
+            ranges.begin(), ranges.end(), [&](OrdinalRange range) { return range.first < low + weight; });
+        const Plane narrowed = with_digit(keys, digit, value, value + 1);
+        if (frame_.any(narrowed)) collect(level - 1, low, narrowed, {ranges.begin(), inside}, found);
+        ++value;
+      }
+      while (!ranges.empty() && ranges[0].end <= start + value * weight) ranges = ranges.subspan(1);
+    }
+  }
+
+  const Dimension& dimension_;
+  const Frame& frame_;
+  ReadLog* log_;
+  ChunkId chunk_;
+};
+
+}  // namespace bsi::detail

@@ -1,0 +1,99 @@
+// Counts, sums and means for each value of one or two indexes.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "bsi/detail/indexed/groups.hpp"
+#include "bsi/index/basic_index.hpp"
+#include "bsi/total.hpp"
+
+namespace bsi {
+
+template <std::regular Label>
+struct Group {
+  /// A std::optional of the value, which is empty for NULL; for two indexes, a std::pair of those.
+  Label label;
+  std::uint64_t keys = 0;
+  /// How many of them the vector has, their sum, and their mean: SQL's count(v), sum(v) and avg(v).
+  std::uint64_t count = 0;
+  Total sum{};
+  std::optional<double> mean{};
+
+  friend bool operator==(const Group&, const Group&) = default;
+};
+
+/// Made by group_by. Groups come in the order of their values, with NULL last, and only those that have a
+/// key. A key with several tags is in the group of each.
+template <detail::KeySpace Space, class... Value>
+requires(sizeof...(Value) == 1 || sizeof...(Value) == 2) class Grouping {
+  template <std::size_t which>
+  using Optional = std::optional<std::tuple_element_t<which, std::tuple<Value...>>>;
+  static constexpr std::size_t last = sizeof...(Value) - 1;
+
+ public:
+  using label_type = std::conditional_t<last == 0, Optional<0>, std::pair<Optional<0>, Optional<last>>>;
+  using Groups = std::vector<Group<label_type>>;
+
+  explicit Grouping(const BasicIndex<Space, Value>&... indexes)
+      : indexes_(indexes...), space_(detail::space_of(indexes...)) {}
+
+  /// The same among the keys of a mask or a predicate.
+  [[nodiscard]] Grouping where(BasicMask<Space> mask) const {
+    Grouping narrowed = *this;
+    narrowed.space_ = space_.join(detail::space_of(mask));
+    narrowed.mask_ = mask_ ? *mask_ & mask : std::move(mask);
+    return narrowed;
+  }
+
+  /// Fills in only `label` and `keys`.
+  [[nodiscard]] Groups count(const Options& options = {}) const { return groups(nullptr, {}, options); }
+
+  template <VectorOver<BasicMask<Space>> V>
+  [[nodiscard]] Groups sum(const V& vector, const Options& options = {}) const {
+    static_cast<void>(space_.join(detail::space_of(vector)));
+    return groups(&detail::slices_of(vector), V::layout, options);
+  }
+
+ private:
+  [[nodiscard]] Groups groups(const detail::Slices* vector, detail::Layout layout,
+                              const Options& options) const {
+    using detail::IndexAccess;
+    const auto& first = std::get<0>(indexes_);
+    const auto& second = std::get<last>(indexes_);
+    const detail::Grouper grouper(*IndexAccess::column(first).dimension,
+                                  last == 0 ? nullptr : IndexAccess::column(second).dimension.get(), vector,
+                                  layout);
+    Groups found;
+    for (const auto& [number, totals] :
+         grouper.run(mask_ ? &detail::slices_of(*mask_) : nullptr, options).sorted()) {
+      auto& group = found.emplace_back(
+          Group<label_type>{{}, totals.keys, totals.counted, Total(totals.sum, layout.frac_bits)});
+      if constexpr (last == 0) {
+        group.label = IndexAccess::value_at(first, number);
+      } else {
+        group.label = {IndexAccess::value_at(first, number / grouper.low_groups()),
+                       IndexAccess::value_at(second, number % grouper.low_groups())};
+      }
+      if (group.count > 0)
+        group.mean =
+            static_cast<double>(group.sum.template as<long double>() / static_cast<long double>(group.count));
+    }
+    return found;
+  }
+
+  std::tuple<BasicIndex<Space, Value>...> indexes_;
+  std::optional<BasicMask<Space>> mask_;
+  [[no_unique_address]] Space space_;
+};
+
+/// Groups the keys of one or two indexes. A key that one of two lacks is NULL there.
+template <detail::KeySpace Space, class... Value>
+[[nodiscard]] Grouping<Space, Value...> group_by(const BasicIndex<Space, Value>&... indexes) {
+  return Grouping<Space, Value...>(indexes...);
+}
+
+}  // namespace bsi

@@ -1,0 +1,402 @@
+#include "bsi/index.hpp"
+
+#include <sqlite3.h>
+
+#include "support/check.hpp"
+
+namespace {
+
+using namespace check;
+using namespace std::chrono;
+using bsi::IndexEncoding;
+using Numbers = bsi::Index<std::uint32_t, std::int64_t>;
+using Texts = bsi::Index<std::uint32_t, std::string>;
+using Dates = bsi::Index<std::uint32_t, sys_days>;
+using Predicate = Numbers::predicate_type;
+using Cell = std::optional<std::int64_t>;
+
+const std::vector<bsi::IndexOptions> encodings{
+    {},
+    {.encoding = IndexEncoding::equality},
+    {.encoding = IndexEncoding::range},
+    {.encoding = IndexEncoding::interval, .bins = 7},
+    {.encoding = IndexEncoding::multi_component},
+    {.encoding = IndexEncoding::multi_component, .bases = {3, 2, 10}}};
+
+/// A column with NULLs. Its values are multiples of `step` around 0.
+struct Column {
+  model::Keys keys;
+  std::vector<Cell> cells;
+
+  Column(cases::Random& random, std::int64_t values, std::int64_t step,
+         std::initializer_list<cases::Shape> shapes) {
+    std::int64_t base = 0;
+    for (const cases::Shape shape : shapes) cases::add_keys(keys, base += 65536, shape, random);
+    for (std::size_t i = 0; i < keys.size(); ++i) {
+      cells.push_back(cases::below(random, 10) == 0 ? Cell()
+                                                    : (cases::below(random, values) - values / 2) * step);
+    }
+  }
+
+  model::Keys where(const std::function<bool(std::int64_t)>& holds) const {
+    model::Keys found;
+    for (std::size_t i = 0; i < keys.size(); ++i) {
+      if (cells[i] && holds(*cells[i])) found.push_back(keys[i]);
+    }
+    return found;
+  }
+
+  /// Built in three parts: the second brings new values, and the third, most likely, none.
+  Numbers index(const bsi::IndexOptions& options) const {
+    const std::size_t few = std::min<std::size_t>(keys.size(), 3);
+    const std::size_t most = std::max(few, keys.size() * 9 / 10);
+    Numbers built = Numbers::from_columns(std::span(keys).first(few), std::span(cells).first(few), options);
+    built.append(std::span(keys).first(most), std::span(cells).first(most));
+    built.append(std::span(keys).subspan(most), std::span(cells).subspan(most));
+    return built;
+  }
+};
+
+TEST(Index, EveryEncodingAgreesWithTheRows) {
+  cases::Random random(1);
+  for (const auto& [values, step] : {std::pair{1L, 1L}, {2L, 1L}, {5L, 1L}, {61L, 3L}, {300L, 1L << 54}}) {
+    const Column column(random, values, step,
+                        {cases::Shape::low_cluster, cases::Shape::few, cases::Shape::medium});
+    for (const bsi::IndexOptions& options : encodings) {
+      SCOPED_TRACE(testing::Message() << values << " values, encoding " << &options - encodings.data());
+      const Numbers index = bsi::deserialize<Numbers>(bsi::serialize(column.index(options)));
+      EXPECT_TRUE(holds_keys(index.is_not_null().mask(), column.where([](std::int64_t) { return true; })));
+      EXPECT_EQ(index.is_null().count(),
+                static_cast<std::uint64_t>(std::ranges::count(column.cells, Cell())));
+      const auto operand = [&, values = values, step = step] {
+        return (cases::below(random, values + 4) - values / 2 - 2) * step + cases::below(random, 4) / 3;
+      };
+      for (int turn = 0; turn < 8; ++turn) {
+        const std::int64_t x = operand();
+        const std::int64_t y = operand();
+        const std::set<std::int64_t> list{x, y, x + step, operand(), operand()};
+        for (const auto& [predicate, holds] :
+             std::vector<std::pair<Predicate, std::function<bool(std::int64_t)>>>{
+                 {index == x, [&](auto v) { return v == x; }},
+                 {index != x, [&](auto v) { return v != x; }},
+                 {index < x, [&](auto v) { return v < x; }},
+                 {index <= x, [&](auto v) { return v <= x; }},
+                 {index > x, [&](auto v) { return v > x; }},
+                 {index >= x, [&](auto v) { return v >= x; }},
+                 {index.between(x, y), [&](auto v) { return x <= v && v <= y; }},
+                 {!index.is_in(list), [&](auto v) { return !list.contains(v); }}}) {
+          ASSERT_TRUE(holds_keys(predicate.mask(), column.where(holds))) << x << ' ' << y;
+        }
+      }
+    }
+  }
+}
+
+class Database {
+ public:
+  Database() { sqlite3_open(":memory:", &handle_); }
+  Database(const Database&) = delete;
+  ~Database() { sqlite3_close(handle_); }
+
+  /// The first column of the answer.
+  model::Keys run(const std::string& sql) {
+    model::Keys found;
+    const auto collect = [](void* keys, int, char** cells, char**) {
+      static_cast<model::Keys*>(keys)->push_back(std::stoll(cells[0]));
+      return 0;
+    };
+    EXPECT_EQ(sqlite3_exec(handle_, sql.c_str(), collect, &found, nullptr), SQLITE_OK)
+        << sqlite3_errmsg(handle_);
+    return found;
+  }
+
+ private:
+  sqlite3* handle_ = nullptr;
+};
+
+struct Tree {
+  Predicate predicate;
+  std::string sql;
+};
+
+Tree random_tree(cases::Random& random, const std::vector<Numbers>& indexes, int depth) {
+  using bsi::detail::concatenate;
+  if (depth > 0) {
+    Tree left = random_tree(random, indexes, depth - 1);
+    Tree right = random_tree(random, indexes, static_cast<int>(cases::below(random, depth)));
+    switch (cases::below(random, 3)) {
+      case 0:
+        return {!left.predicate, concatenate({"(NOT ", left.sql, ")"})};
+      case 1:
+        return {left.predicate && right.predicate, concatenate({"(", left.sql, " AND ", right.sql, ")"})};
+      default:
+        return {left.predicate || right.predicate, concatenate({"(", left.sql, " OR ", right.sql, ")"})};
+    }
+  }
+  const std::size_t which = random() % indexes.size();
+  const Numbers& index = indexes[which];
+  const std::int64_t x = cases::below(random, 16) - 8;
+  const std::string text = std::to_string(x);
+  const std::vector<Tree> leaves{{index == x, "= " + text},
+                                 {index != x, "!= " + text},
+                                 {index < x, "< " + text},
+                                 {index <= x, "<= " + text},
+                                 {index > x, "> " + text},
+                                 {index >= x, ">= " + text},
+                                 {index.between(x, 4.5), "BETWEEN " + text + " AND 4.5"},
+                                 {index.is_in({x, 1, 99}), "IN (1, 99, " + text + ")"},
+                                 {index.is_null(), "IS NULL"},
+                                 {index.is_not_null(), "IS NOT NULL"}};
+  const Tree& leaf = leaves[random() % leaves.size()];
+  return {leaf.predicate, concatenate({"(c", std::to_string(which), " ", leaf.sql, ")"})};
+}
+
+TEST(Index, RandomPredicateTreesAgreeWithSqlite) {
+  cases::Random random(2);
+  Database database;
+  std::string rows = "CREATE TABLE t (k INTEGER PRIMARY KEY, c0, c1, c2, c3, c4, c5);";
+  model::Keys keys(700);
+  std::iota(keys.begin(), keys.end(), 0);
+  cases::add_keys(keys, 65536, cases::Shape::thin, random);
+  std::vector<std::vector<Cell>> columns(encodings.size());
+  for (const std::int64_t key : keys) {
+    rows.append("INSERT INTO t VALUES (").append(std::to_string(key));
+    for (auto& cells : columns) {
+      cells.push_back(cases::below(random, 4) == 0 ? Cell() : cases::below(random, 13) - 6);
+      rows.append(", ").append(cells.back() ? std::to_string(*cells.back()) : "NULL");
+    }
+    rows += ");";
+  }
+  database.run(rows);
+  std::vector<Numbers> indexes;
+  for (std::size_t i = 0; i < columns.size(); ++i)
+    indexes.push_back(Numbers::from_columns(keys, columns[i], encodings[i]));
+  for (int turn = 0; turn < 400; ++turn) {
+    const Tree tree = random_tree(random, indexes, turn % 5);
+    const model::Keys expected = database.run("SELECT k FROM t WHERE " + tree.sql + " ORDER BY k");
+    ASSERT_TRUE(holds_keys(tree.predicate.mask(), expected)) << tree.sql;
+    ASSERT_EQ(tree.predicate.count(), expected.size());
+  }
+}
+
+TEST(Index, EachKindOfQueryReadsAFixedNumberOfBitmaps) {
+  std::vector<int> values(1000);
+  std::iota(values.begin(), values.end(), 0);
+  // The bitmaps, and those that =, <, between and is null read.
+  for (const auto& [options, expected] :
+       std::vector<std::pair<bsi::IndexOptions, std::array<std::size_t, 5>>>{
+           {{.encoding = IndexEncoding::equality}, {1000, 1, 345, 334, 0}},
+           {{.encoding = IndexEncoding::range}, {999, 2, 1, 2, 0}},
+           {{.encoding = IndexEncoding::interval, .bins = 64}, {67, 5, 26, 26, 0}},
+           {{.encoding = IndexEncoding::multi_component, .bases = {10}}, {27, 6, 5, 10, 0}},
+           {{.encoding = IndexEncoding::multi_component}, {10, 10, 10, 10, 0}},
+           {{}, {10, 10, 10, 10, 0}}}) {
+    const Numbers index = Numbers::from_columns(values, values, options);
+    EXPECT_EQ((std::array{index.bitmap_count(), (index == 345).bitmaps_read(), (index < 345).bitmaps_read(),
+                          index.between(345, 678).bitmaps_read(), index.is_null().bitmaps_read()}),
+              expected);
+    EXPECT_GT(index.memory_bytes(), 1000U);
+  }
+  EXPECT_EQ(Numbers::from_columns({1, 2, 3}, {10, 20, 90}).bitmap_count(), 3U);
+}
+
+TEST(Index, ManyValuesWithFewGapsNeedNoList) {
+  std::vector<std::int64_t> values;
+  for (std::int64_t i = 0; i < 9000; ++i) values.push_back(i * 3 / 2);
+  Numbers index = Numbers::from_columns(values, values);
+  EXPECT_LT(index.memory_bytes(), 14 * 8400U + 20000);
+  index.append({2, 20000}, {2, INT64_MIN});
+  EXPECT_EQ((index < 4).mask(), (Mask{0, 1, 2, 3, 20000}));
+}
+
+TEST(Index, TakesTextBooleansAndTheEndsOfRanges) {
+  const Texts texts = Texts::from_columns({1, 2, 3, 4}, {"pear", std::nullopt, "", "fig"});
+  EXPECT_EQ((texts != "pear").mask(), (Mask{3, 4}));
+  EXPECT_EQ((!(texts == "never")).mask(), (Mask{1, 3, 4}));
+  EXPECT_EQ(texts.between("a", std::string("g")).mask(), Mask{4});
+  EXPECT_EQ(bsi::sum(Ints{{1, 5}, {2, 7}, {4, 1}}, texts.is_in({"fig", "pear", "never"})), 6);
+
+  auto flags = bsi::Index<std::uint32_t, bool>::from_columns({1, 2}, std::vector<bool>{true, true});
+  flags.append({3}, {false});
+  EXPECT_EQ(flags.bitmap_count(), 1U);
+  EXPECT_EQ((flags == false).mask(), Mask{3});
+
+  const auto words = bsi::Index<std::int8_t, std::uint64_t>::from_columns({-1, 1}, {0, UINT64_MAX});
+  EXPECT_EQ((words > -1 && words < 1e30).count(), 2U);
+  EXPECT_EQ((words >= UINT64_MAX).mask(), bsi::Mask<std::int8_t>{1});
+}
+
+TEST(Index, NothingButNulls) {
+  for (const bsi::IndexOptions& options : encodings) {
+    const Texts nulls =
+        bsi::deserialize<Texts>(bsi::serialize(Texts::from_columns({1, 2, 3}, {{}, {}, {}}, options)));
+    EXPECT_EQ(nulls.is_null().mask(), (Mask{1, 2, 3}));
+    EXPECT_EQ((nulls != "a" || nulls >= "").count(), 0U);
+    EXPECT_EQ(bsi::group_by(nulls).count().at(0).keys, 3U);
+  }
+}
+
+TEST(Index, AKeyThatAColumnLacksIsNullThere) {
+  const Numbers a = Numbers::from_columns({1}, {5});
+  const Numbers b = Numbers::from_columns({1, 2}, {0, 0});
+  EXPECT_EQ((a.is_null() && b == 0).mask(), Mask{2});
+  EXPECT_EQ((!(a == 6 || b == 1)).mask(), Mask{1});
+}
+
+TEST(Index, DatesAgreeWholeAndDecomposed) {
+  std::vector<std::uint32_t> keys;
+  std::vector<std::optional<sys_days>> dates;
+  for (std::uint32_t key = 0; key < 1500; ++key) {
+    keys.push_back(key);
+    dates.push_back(key % 50 == 0 ? std::nullopt : std::optional(sys_days(1968y / 11 / 5) + days(key)));
+  }
+  for (const IndexEncoding encoding : {IndexEncoding::automatic, IndexEncoding::calendar}) {
+    const Dates index =
+        bsi::deserialize<Dates>(bsi::serialize(Dates::from_columns(keys, dates, {.encoding = encoding})));
+    const auto where = [&](const std::function<bool(year_month_day)>& holds) {
+      model::Keys found;
+      std::ranges::copy_if(keys, std::back_inserter(found),
+                           [&](std::uint32_t key) { return dates[key] && holds(*dates[key]); });
+      return found;
+    };
+    EXPECT_TRUE(holds_keys(index.between(1969y / 2 / 27, 1972y / 2 / 29).mask(), where([](auto date) {
+                             return date >= 1969y / 2 / 27 && date <= 1972y / 2 / 29;
+                           })));
+    EXPECT_TRUE(holds_keys((index.month() == 12 && index.year() > 1969 && index.day() >= 24).mask(),
+                           where([](auto date) {
+                             return date.month() == December && date.year() > 1969y && date.day() >= 24d;
+                           })));
+    EXPECT_EQ(bsi::group_by(index).count().at(30).label, dates[31]);
+    EXPECT_EQ(bsi::group_by(index.year()).count().at(4).label, 1972);
+    EXPECT_EQ(index.bitmap_count(), encoding == IndexEncoding::calendar ? 31 + 12 + 5U : 11U);
+    EXPECT_ERROR(bsi::ValueError, index == 1969y / 2 / 29, "does not exist");
+  }
+}
+
+TEST(Index, TagsAgreeWithSets) {
+  cases::Random random(3);
+  std::map<std::int64_t, std::set<std::int64_t>> sets;
+  Numbers tags = Numbers::from_columns({}, {}, {.multi_valued = true});
+  for (int batch = 0; batch < 3; ++batch) {
+    const Column column(random, 6, 1, {cases::Shape::low_cluster, cases::Shape::few});
+    tags.append(column.keys, column.cells);
+    for (std::size_t i = 0; i < column.keys.size(); ++i) {
+      auto& own = sets[column.keys[i]];
+      if (column.cells[i]) own.insert(*column.cells[i]);
+    }
+  }
+  tags = bsi::deserialize<Numbers>(bsi::serialize(tags));
+  std::array<model::Keys, 5> expected;
+  model::Rows counts;
+  std::uint64_t with_zero = 0;
+  for (const auto& [key, own] : sets) {
+    const std::size_t shared = own.count(-1) + own.count(2);
+    const std::array holds{shared > 0, shared == 2, shared > 0 && shared == own.size(),
+                           !own.empty() && shared == 0, own.empty()};
+    for (std::size_t i = 0; i < holds.size(); ++i) {
+      if (holds[i]) expected[i].push_back(key);
+    }
+    counts.emplace_back(key, own.size());
+    with_zero += own.count(0);
+  }
+  EXPECT_TRUE(holds_keys(tags.any_of({-1, 2}).mask(), expected[0]));
+  EXPECT_TRUE(holds_keys(tags.all_of({-1, 2}).mask(), expected[1]));
+  EXPECT_TRUE(holds_keys(tags.only({-1, 2, 77}).mask(), expected[2]));
+  EXPECT_TRUE(holds_keys((tags != -1 && tags != 2).mask(), expected[3]));
+  EXPECT_TRUE(holds_keys(tags.is_null().mask(), expected[4]));
+  EXPECT_TRUE(holds(tags.tag_counts(), counts));
+  EXPECT_EQ(bsi::group_by(tags).count().at(3).keys, with_zero);
+}
+
+TEST(Index, GroupsAgreeWithTheRows) {
+  cases::Random random(4);
+  std::size_t turn = 0;
+  for (const auto& [high, low] :
+       {std::pair{2L, 1L}, {3L, 4L}, {40L, 5L}, {700L, 600L}, {9L, 300L}, {300L, 2L}}) {
+    const Column first(random, high, 1, {cases::Shape::low_cluster, cases::Shape::medium});
+    const Column second(random, low, 7, {cases::Shape::low_cluster, cases::Shape::light_bitset});
+    const model::Keys kept = Column(random, 1, 1, {cases::Shape::dense, cases::Shape::runs}).keys;
+    const model::Rows rows =
+        cases::random_rows(Column(random, 1, 1, {cases::Shape::dense, cases::Shape::dense}).keys,
+                           model::layout_of<Reals>, random);
+    const std::map<std::int64_t, model::Int> codes(rows.begin(), rows.end());
+
+    // An absent value sorts last as INT64_MAX.
+    std::map<std::int64_t, std::array<std::int64_t, 2>> labels;
+    for (std::size_t side = 0; side < 2; ++side) {
+      const Column& column = side == 0 ? first : second;
+      for (std::size_t i = 0; i < column.keys.size(); ++i) {
+        labels.try_emplace(column.keys[i], std::array{INT64_MAX, INT64_MAX}).first->second[side] =
+            column.cells[i].value_or(INT64_MAX);
+      }
+    }
+    std::map<std::array<std::int64_t, 2>, std::tuple<std::uint64_t, std::uint64_t, model::Int>> expected;
+    for (const auto& [key, label] : labels) {
+      if (!std::ranges::binary_search(kept, key)) continue;
+      auto& [keys, count, sum] = expected[label];
+      ++keys;
+      count += codes.count(key);
+      sum += codes.contains(key) ? codes.at(key) : 0;
+    }
+
+    const Numbers index = first.index(encodings[turn % 6]);
+    const auto groups = bsi::group_by(index, second.index(encodings[(turn + 3) % 6]))
+                            .where(Mask::from_keys(kept))
+                            .sum(vector_of<Reals>(rows));
+    ++turn;
+    ASSERT_EQ(groups.size(), expected.size());
+    auto group = groups.begin();
+    for (const auto& [label, totals] : expected) {
+      const auto& [keys, count, sum] = totals;
+      ASSERT_EQ((std::array{group->label.first.value_or(INT64_MAX), group->label.second.value_or(INT64_MAX)}),
+                label);
+      ASSERT_TRUE(group->keys == keys && group->count == count && group->sum == bsi::Total(sum, 24));
+      ASSERT_DOUBLE_EQ(group->mean.value_or(-1),
+                       count == 0 ? -1 : static_cast<double>(sum) / 0x1p24 / static_cast<double>(count));
+      ++group;
+    }
+    for (const auto& each : bsi::group_by(index).count())
+      ASSERT_EQ(each.keys, static_cast<std::uint64_t>(std::ranges::count(first.cells, each.label)));
+  }
+}
+
+TEST(Index, WorksWithBucketedKeys) {
+  using Channels = bsi::BucketedIndex<std::string, std::string>;
+  bsi::Encoding<std::string> ids;
+  const auto spend =
+      bsi::BucketedVector<std::string, std::int32_t>::from_columns(ids, {"ann", "bo", "cy"}, {5, 7, 1});
+  Channels channel = Channels::from_columns(ids, {"cy", "ann"}, {"Web", "Web"});
+  const auto before = channel != "Web";
+  channel.append({"bo"}, {"Phone"});
+  EXPECT_EQ(before.count(), 0U);
+  EXPECT_EQ(bsi::sum(spend, bsi::deserialize<Channels>(bsi::serialize(channel), ids) != "Web"), 7);
+  EXPECT_EQ(bsi::group_by(channel).sum(spend).at(1),
+            (bsi::Group<std::optional<std::string>>{"Web", 2, 2, 6, 3}));
+  bsi::Encoding<std::string> other;
+  EXPECT_ERROR(bsi::EncodingError, before && Channels::from_columns(other, {"a"}, {"b"}).is_null(),
+               "different encodings");
+  EXPECT_ERROR(bsi::EncodingError, bsi::deserialize<Channels>(bsi::serialize(channel), other),
+               "different encoding");
+}
+
+TEST(Index, BadRowsAndOptionsAreRefusedAndChangeNothing) {
+  Numbers index = Numbers::from_columns({1, 1, 2}, {5, 5, 6});
+  EXPECT_ERROR(bsi::ValueError, index.append({3, 1}, {5, 6}), "key 1 has two");
+  EXPECT_ERROR(bsi::ValueError, index.append({2}, {std::nullopt}), "key 2 has two");
+  EXPECT_ERROR(bsi::ValueError, index.append({3}, {1, 2}), "1 keys and 2 values");
+  EXPECT_ERROR(bsi::ValueError, index < NAN, "NaN");
+  EXPECT_EQ(index.keys(), (Mask{1, 2}));
+  EXPECT_ERROR(bsi::ValueError, (bsi::Index<std::uint32_t, std::int8_t>::from_columns({1}, {128})), "128");
+  EXPECT_ERROR(bsi::ValueError, Numbers::from_columns({}, {}, {.bases = {1}}), "bases");
+  EXPECT_ERROR(bsi::ValueError, Numbers::from_columns({}, {}, {.encoding = IndexEncoding::calendar}),
+               "only for dates");
+  EXPECT_ERROR(bsi::ValueError,
+               Numbers::from_columns({}, {}, {.encoding = IndexEncoding::range, .multi_valued = true}),
+               "equality");
+  std::vector<int> many(4097);
+  std::iota(many.begin(), many.end(), 0);
+  EXPECT_ERROR(bsi::ValueError, Numbers::from_columns(many, many, {.encoding = IndexEncoding::range}), "4096",
+               "4097");
+}
+
+}  // namespace
