@@ -161,6 +161,24 @@ void add_workload(const Workload& workload, std::uint32_t growth) {
   add_operations<Value>(grown);
 }
 
+/// Against the same work on the small vector alone.
+void add_lopsided(const Workload& workload) {
+  using Operands = Pair<std::uint32_t>;
+  for (const std::string engine : {"bsi", "small_alone"}) {
+    const auto large = [alone = engine != "bsi"](const Operands& pair) { return alone ? &pair.b : &pair.a; };
+    add<std::uint32_t>(workload, "dot/" + engine, [large](const Operands& pair, Counters&) {
+      require(bsi::dot(pair.a, pair.b) == merge_join_dot(pair.sorted_a, pair.sorted_b), "dot");
+      return timed([&pair, vector = large(pair)] { return bsi::dot(*vector, pair.b); });
+    });
+    add<std::uint32_t>(workload, "masked_sum/" + engine, [large](const Operands& pair, Counters&) {
+      Table<std::uint32_t> ones = pair.sorted_b;
+      std::fill(ones.values.begin(), ones.values.end(), 1);
+      require(bsi::sum(pair.a, pair.b.keys()) == merge_join_dot(pair.sorted_a, ones), "masked sum");
+      return timed([mask = pair.b.keys(), vector = large(pair)] { return bsi::sum(*vector, mask); });
+    });
+  }
+}
+
 /// About a million keys a vector, as far as the key space allows.
 void add_sweeps() {
   for (const std::string percent :
@@ -179,6 +197,13 @@ void add_sweeps() {
     add_operations<std::uint64_t>(workload);
     add_products<std::uint64_t>(workload, "sliced", {.algorithm = bsi::Algorithm::sliced});
     add_products<std::uint64_t>(workload, "decoded", {.algorithm = bsi::Algorithm::decoded});
+  }
+  // The second vector is 1,000 times smaller than the first.
+  for (const Workload& large : {dense, mid}) {
+    Workload lopsided = large;
+    lopsided.name = "lopsided_" + large.name;
+    lopsided.thinning = 1000;
+    add_lopsided(lopsided);
   }
   add_operations<std::uint32_t>({"shuffled", dense.candidates, dense.fill, Keys::shuffled});
   add_operations<std::int8_t>({"small_int8", dense.candidates, dense.fill, Keys::in_order, Values::small});

@@ -17,7 +17,8 @@ int main(int count, char** arguments) try {
     return 0;
   }
   // The sweeps run only when a filter of the caller's, which overrides this one, asks for them.
-  std::string filter = "--benchmark_filter=-^(scale|fill|runs|width|small|shuffled|buckets)";
+  std::string filter =
+      "--benchmark_filter=-^(scale|fill|runs|width|small|shuffled|lopsided|buckets|encodings)";
   std::vector<char*> all{arguments[0], filter.data()};
   all.insert(all.end(), arguments + 1, arguments + count);
   count = static_cast<int>(all.size());

@@ -197,6 +197,14 @@ TEST(Aggregate, AMaskWiderThanTheVectorIsNotCounted) {
   EXPECT_EQ(bsi::mean(v, Mask{1, 2, 3}), 6);
 }
 
+TEST(Aggregate, APercentileOfAHundredValuesIsThatValue) {
+  std::vector<int> values(100);
+  std::iota(values.begin(), values.end(), 1);
+  const Ints v = Ints::from_columns(values, values);
+  for (const int percent : values) EXPECT_EQ(bsi::quantile(v, percent / 100.0), percent);
+  EXPECT_EQ(bsi::histogram(bsi::add_all({v, v}), {*bsi::min(v), *bsi::max(v)}, v.keys()).at(0), 50U);
+}
+
 TEST(Aggregate, TiesGoToTheSmallerKey) {
   EXPECT_EQ(bsi::top_k(bsi::to_vector<Ints>(Mask{1, 2, 3, 4, 5}), 1), Mask{1});
   const Ints v{{0, 9}, {1, 8}, {2, 8}};

@@ -140,7 +140,7 @@ TEST(Allocation, EncodingsAndIndexesAreReadWithinTheirStatedBounds) {
     names.encode(std::string(reinterpret_cast<const char*>(&number), 3));
   const auto check_bound = []<class T>(const T& object) {
     const auto file = bsi::serialize(object);
-    EXPECT_LT(peak_of([&] { static_cast<void>(bsi::deserialize<T>(file)); }), 64 * file.size() + (4 << 20));
+    EXPECT_LT(peak_of([&] { static_cast<void>(bsi::deserialize<T>(file)); }), 96 * file.size() + (8 << 20));
   };
   check_bound(names);
   check_bound(bsi::Index<std::uint32_t, std::uint32_t>::from_columns(

@@ -150,6 +150,20 @@ TEST(Bucketed, TakesTextKeysAndKeepsItsEncodingAlive) {
       "\"kiwi\"");
 }
 
+TEST(Bucketed, HasABuilder) {
+  Ids ids;
+  bsi::Builder<Spend> builder(ids);
+  builder.add(UINT64_MAX, 5);
+  builder.append({7, UINT64_MAX}, {1, -2});
+  EXPECT_EQ(builder.finish().to_map(), (Map{{7, 1}, {UINT64_MAX, 3}}));
+}
+
+TEST(Bucketed, ThreadsGiveTheSamePositions) {
+  std::vector<std::uint64_t> keys(300'000);
+  std::iota(keys.begin(), keys.end(), 0);
+  EXPECT_TRUE(Ids(8).encode(keys, {.threads = 3}) == Ids(8).encode(keys));
+}
+
 TEST(Bucketed, ABadRowAddsNoKey) {
   Ids ids;
   EXPECT_ERROR(

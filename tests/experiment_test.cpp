@@ -223,8 +223,10 @@ TEST(Experiment, WhatTheDataLeaveUndefinedIsNan) {
   const bsi::Scorecard card =
       Experiment{{"a", {1, 2}}, {"none", {}}, {"one", {3}}, {"same", {4, 5}}, {"more", {6, 7}}}.mean(
           Ints{{6, 1}, {7, 1}});
-  for (std::size_t arm = 1; arm < 4; ++arm) EXPECT_TRUE(std::isnan(card.arms[arm].comparison->p));
-  EXPECT_EQ(card.arms[4].comparison->p, 0);
+  for (std::size_t arm = 1; arm < 5; ++arm) EXPECT_TRUE(std::isnan(card.arms[arm].comparison->p));
+  const Ints before{{1, 1}, {2, 7}, {3, 11}, {4, 2}, {5, 3}, {6, 23}};
+  const Experiment halves{{"a", {1, 2, 3}}, {"b", {4, 5, 6}}};
+  EXPECT_TRUE(std::isnan(halves.cuped(before * 3 + 5, before).arms[1].comparison->p));
   EXPECT_TRUE(std::isnan(card.arms[1].mean) && std::isnan(card.arms[4].comparison->lift));
 }
 

@@ -236,6 +236,14 @@ TEST(Index, NothingButNulls) {
   }
 }
 
+TEST(Index, LongChainsStayFlatWhicheverWayTheyGrow) {
+  const Numbers index = Numbers::from_columns({1, 2, 3}, {0, 777, -1});
+  Predicate chain = Numbers().is_null() && index == 0;
+  for (int i = 1; i < 1000; ++i)
+    chain = i % 2 == 0 ? index == i || std::move(chain) : std::move(chain) || index == i;
+  EXPECT_EQ(chain.mask(), (Mask{1, 2}));
+}
+
 TEST(Index, AKeyThatAColumnLacksIsNullThere) {
   const Numbers a = Numbers::from_columns({1}, {5});
   const Numbers b = Numbers::from_columns({1, 2}, {0, 0});
@@ -306,6 +314,10 @@ TEST(Index, TagsAgreeWithSets) {
   EXPECT_TRUE(holds_keys(tags.is_null().mask(), expected[4]));
   EXPECT_TRUE(holds(tags.tag_counts(), counts));
   EXPECT_EQ(bsi::group_by(tags).count().at(3).keys, with_zero);
+  for (const auto& group : bsi::group_by(tags, tags).count()) {
+    const auto& [first, second] = group.label;
+    EXPECT_EQ(group.keys, (first ? tags.all_of({*first, second.value()}) : tags.is_null()).count());
+  }
 }
 
 TEST(Index, GroupsAgreeWithTheRows) {

@@ -7,10 +7,10 @@ const path = require('node:path');
 const { DuckDBInstance } = require('@duckdb/node-api');
 const { Session } = require('chdb');
 
-// A peer gets its best of up to seven runs, or of as many as start within two seconds.
+// A peer gets its best of up to seven runs, or of as many as start within a second.
 async function bestTime(run) {
   let best = Infinity;
-  for (let runs = 0, spent = 0; runs < 7 && spent < 2000; ++runs) {
+  for (let runs = 0, spent = 0; runs < 7 && spent < 1000; ++runs) {
     const start = performance.now();
     await run();
     const time = performance.now() - start;
@@ -35,11 +35,16 @@ class Bsi {
     execFileSync(this.program, ['--export', name, directory], { stdio: 'inherit' });
   }
 
+  lowerInstructionSets() {
+    const all = ['avx512', 'avx2', 'portable'];
+    return all.slice(all.indexOf(this.isa) + 1);
+  }
+
   // A data set's benchmarks by "operation/engine", each with its mean `time` and its counters.
-  run(name, isa) {
+  run(name, isa, operations) {
     const output = execFileSync(
       this.program,
-      [`--benchmark_filter=^${name}/${isa ? '.*/bsi/' : ''}`, '--benchmark_format=json', '--benchmark_min_time=0.3'],
+      [`--benchmark_filter=^${name}/${operations ? `(${operations.join('|')})/bsi/` : ''}`, '--benchmark_format=json', '--benchmark_min_time=0.2'],
       { env: isa ? { ...process.env, BSI_ISA: isa } : process.env, stdio: ['ignore', 'pipe', 'inherit'] });
     const { context, benchmarks } = JSON.parse(output);
     if (!isa) this.isa = context.isa;

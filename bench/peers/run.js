@@ -1,6 +1,9 @@
 // Times bsi, ClickHouse and DuckDB on the same data in one run, and prints the ratios.
 //
-// Usage: run.js --bench PROGRAM [DATA SET...]
+// Usage: run.js --bench PROGRAM [--sweeps] [--publish] [DATA SET...]
+//
+//   --sweeps   adds the fills, runs, lopsided operands and index encodings
+//   --publish  runs everything, and rewrites the results in docs/benchmarks.md and the chart beside it
 'use strict';
 
 const fs = require('node:fs');
@@ -8,12 +11,23 @@ const os = require('node:os');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
 const { Bsi, ClickHouse, DuckDB } = require('./engines');
+const { chart } = require('./chart');
 const { report } = require('./report');
-const suites = require('./suites');
+const { usual, sweeps } = require('./suites');
+
+function publish(results, cells) {
+  const docs = path.join(__dirname, '../../docs');
+  const page = fs.readFileSync(path.join(docs, 'benchmarks.md'), 'utf8');
+  fs.writeFileSync(path.join(docs, 'benchmarks.md'), `${page.slice(0, page.indexOf('## Results'))}## Results\n\n${results}`);
+  fs.writeFileSync(path.join(docs, 'benchmarks.svg'), chart(cells.filter((cell) => cell.peer === 'ClickHouse')));
+}
 
 async function main() {
-  const { values, positionals } = parseArgs({ options: { bench: { type: 'string' } }, allowPositionals: true });
-  const names = positionals.length > 0 ? positionals : Object.keys(suites);
+  const options = { bench: { type: 'string' }, sweeps: { type: 'boolean' }, publish: { type: 'boolean' } };
+  const { values, positionals } = parseArgs({ options, allowPositionals: true });
+  const suites = { ...usual, ...sweeps };
+  if (values.publish && positionals.length > 0) throw new Error('--publish runs every data set, so name none');
+  const names = positionals.length > 0 ? positionals : Object.keys(values.sweeps || values.publish ? suites : usual);
   const unknown = names.find((name) => !Object.hasOwn(suites, name));
   if (unknown) throw new Error(`there is no data set ${unknown}; there are ${Object.keys(suites).join(', ')}`);
 
@@ -27,9 +41,11 @@ async function main() {
   }
   engines.clickhouse.session.close();
 
-  console.log(`${os.cpus()[0].model}, ${engines.bsi.isa} kernels, ClickHouse ${engines.clickhouse.version}, ` +
-    `DuckDB ${engines.duckdb.version}.\nEach cell: **ratio**, then the peer's milliseconds / ours.\n`);
-  console.log(report(cells));
+  const results = `${os.cpus()[0].model}, ${os.cpus().length} cores, ${engines.bsi.isa} kernels, ` +
+    `ClickHouse ${engines.clickhouse.version}, DuckDB ${engines.duckdb.version}.\n\n` +
+    "Each cell is the **ratio**, then the peer's milliseconds / ours; sizes are in MB. Under 1× we lose.\n\n" + report(cells);
+  console.log(results);
+  if (values.publish) publish(results, cells);
 }
 
 main().catch((error) => {

@@ -19,18 +19,26 @@ const clickhouseOperations = {
 
 const joinAndSum = 'SELECT sum(a.v * b.v) FROM a JOIN b USING (k)';
 
+const baselines = {
+  arrays: 'Plain C++: dense arrays',
+  hash_join: 'Plain C++: a hash join',
+  merge_join: 'Plain C++: a merge join',
+  limit: 'The limit: moving the bytes',
+  small_alone: 'The smaller operand with itself',
+};
+
 // Collects the cells of one data set, whose own benchmarks it runs first.
 class Cells {
-  constructor({ bsi, clickhouse }, data) {
+  constructor({ bsi, clickhouse }, data, exported = true) {
     clickhouse.forgetFiles();
-    bsi.export(data, clickhouse.directory);
+    if (exported) bsi.export(data, clickhouse.directory);
     this.data = data;
     this.ours = bsi.run(data);
     this.list = [];
     for (const [name, { time }] of Object.entries(this.ours)) {
       const [operation, engine] = name.split('/');
-      if (engine === 'two_threads') this.add(operation, 'one_thread, against two', this.ours[`${operation}/bsi`].time, time);
-      else if (engine !== 'bsi') this.add(operation, engine, time);
+      if (engine === 'two_threads') this.add(operation, 'One thread, against two', this.ours[`${operation}/bsi`].time, time);
+      else if (engine !== 'bsi') this.add(operation, baselines[engine], time);
     }
   }
 
@@ -47,16 +55,16 @@ class Cells {
   }
 }
 
-async function timeClickHouse(clickhouse, cells, type) {
+async function timeClickHouse(clickhouse, cells, type, peer = 'ClickHouse') {
   clickhouse.load('a', 0, `k UInt32, v ${type}`);
   clickhouse.load('b', 1, `k UInt32, v ${type}`);
   const build = 'groupNumericIndexedVectorState(k, v)';
-  cells.add('build', 'ClickHouse', await clickhouse.time(build, 'a'));
+  cells.add('build', peer, await clickhouse.time(build, 'a'));
   clickhouse.table('states', `SELECT x, y FROM (SELECT ${build} AS x FROM a) AS l, (SELECT ${build} AS y FROM b) AS r`);
   check("ClickHouse's count of keys", clickhouse.query(`SELECT ${vector('Cardinality', 'x')} FROM states`),
     cells.ours['build/bsi'].keys);
   for (const [operation, expression] of Object.entries(clickhouseOperations)) {
-    cells.add(operation, 'ClickHouse', await clickhouse.time(expression, 'states'));
+    cells.add(operation, peer, await clickhouse.time(expression, 'states'));
   }
 }
 
@@ -64,6 +72,11 @@ async function workload(engines, data) {
   const { clickhouse, duckdb } = engines;
   const cells = new Cells(engines, data);
   await timeClickHouse(clickhouse, cells, data === 'real' ? 'Float64' : 'UInt32');
+  const against = cells.list.filter((cell) => cell.peer === 'ClickHouse');
+  for (const isa of engines.bsi.lowerInstructionSets()) {
+    const lower = engines.bsi.run(data, isa, against.map((cell) => cell.operation));
+    for (const { operation, theirs } of against) cells.add(operation, `ClickHouse, with BSI_ISA=${isa}`, theirs, lower[`${operation}/bsi`].time);
+  }
 
   const { keys, bytes } = cells.ours['build/bsi'];
   const file = cells.ours['serialize/bsi'].bytes;
@@ -131,4 +144,33 @@ async function dimensions(engines, data) {
   return cells.list;
 }
 
-module.exports = { dense: workload, mid: workload, sparse: workload, real: workload, month, wide, dimensions };
+async function sweep(engines, data) {
+  const cells = new Cells(engines, data);
+  await timeClickHouse(engines.clickhouse, cells, 'UInt32', `ClickHouse, by ${data.startsWith('fill') ? 'fill in percent' : 'length of runs'}`);
+  return cells.list;
+}
+
+// bsi alone, against whatever baselines the data set has.
+const alone = (engines, data) => new Cells(engines, data, false).list;
+
+// Each encoding's size and speed, as rows of text.
+function encodings({ bsi }, data) {
+  const ours = bsi.run(data);
+  return Object.keys(ours).filter((name) => name.endsWith(',equal/bsi')).map((name) => {
+    const { bitmaps, bytes, time } = ours[name];
+    const [values, encoding] = name.split(',');
+    return { peer: 'Index encodings', row: { values, encoding, bitmaps, MB: bytes / 1e6, '`==`, ms': time, 'a third of the values, ms': ours[name.replace('equal/', 'between/')].time } };
+  });
+}
+
+const each = (names, suite) => names.map((name) => [name, suite]);
+
+const usual = Object.fromEntries([...each(['dense', 'mid', 'sparse', 'real'], workload), ['month', month], ['wide', wide], ['dimensions', dimensions]]);
+const sweeps = Object.fromEntries([
+  ...each(['0.001', '0.01', '0.1', '1', '3', '10', '30', '100'].map((percent) => `fill_${percent}`), sweep),
+  ...each([10, 100, 1000, 10000, 100000].map((length) => `runs_${length}`), sweep),
+  ...each(['lopsided_dense', 'lopsided_mid'], alone),
+  ['encodings', encodings],
+]);
+
+module.exports = { usual, sweeps };

@@ -50,4 +50,9 @@ template <class Range, AnyVector V = detail::VectorIn<Range>>
   return add_all(filtered, options);
 }
 
+template <AnyVector V>
+[[nodiscard]] V add_all(std::initializer_list<V> vectors, const Options& options = {}) {
+  return add_all(detail::as_span(vectors), options);
+}
+
 }  // namespace bsi

@@ -114,13 +114,19 @@ template <AnyVector V, detail::Numbers Edges = std::initializer_list<long double
   return detail::Scope(vector, mask, options).histogram(edges);
 }
 
+template <AnyVector V, detail::Number Edge, class... Rest>
+[[nodiscard]] std::vector<std::uint64_t> histogram(const V& vector, std::initializer_list<Edge> edges,
+                                                   const Rest&... rest) {
+  return histogram(vector, detail::as_span(edges), rest...);
+}
+
 /// The value of each of a range of keys, in their order. For many keys it is far faster than `get`.
-template <AnyVector V, detail::KeysFor<V> Keys = std::initializer_list<typename V::key_type>>
+template <AnyVector V, detail::KeysFor<V> Keys = detail::KeyList<typename V::space_type>>
 [[nodiscard]] std::vector<std::optional<ValueOf<V>>> gather(const V& vector, const Keys& keys,
                                                             const Options& options = {}) {
   return detail::Scope(vector, options).gather(keys);
 }
-template <AnyVector V, detail::KeysFor<V> Keys = std::initializer_list<typename V::key_type>>
+template <AnyVector V, detail::KeysFor<V> Keys = detail::KeyList<typename V::space_type>>
 [[nodiscard]] std::vector<std::optional<ValueOf<V>>> gather(const V& vector, const Keys& keys,
                                                             const MaskFor<V>& mask,
                                                             const Options& options = {}) {

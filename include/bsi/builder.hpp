@@ -11,27 +11,37 @@ namespace bsi {
 /// Gives what Vector::from_columns would for all the rows, whatever their order and batches. Its memory
 /// follows the distinct keys, not the rows. A call that throws adds none of its rows, and loses no others.
 template <AnyVector V>
-requires V::space_type::keeps_order class Builder {
- public:
-  Builder() noexcept = default;
-  explicit Builder(const Options& options) noexcept : rows_(V::layout, options) {}
+class Builder {
+  using Space = typename V::space_type;
 
-  template <detail::Integer K, detail::ValueFor<typename V::mapped_type> X>
-  void add(K key, X value) {
-    rows_.add(typename V::Entry(key, value).row);
+ public:
+  Builder() noexcept requires Space::keeps_order : Builder(Options{}) {}
+  explicit Builder(const Options& options) noexcept requires Space::keeps_order : rows_(V::layout, options) {}
+
+  /// For a BucketedVector.
+  template <class Encoded = Space>
+  explicit Builder(typename Encoded::encoding_type& encoding, const Options& options = {})
+      : rows_(V::layout, options), space_(detail::space_of(encoding)) {}
+
+  template <detail::KeyOf<Space> K, detail::ValueFor<ValueOf<V>> X>
+  void add(const K& key, X value) {
+    const detail::Code code = detail::encode<V::layout>(value, [&] { return detail::key_text(key); });
+    rows_.add({space_.place(key), code});
   }
 
-  template <detail::Column Keys = detail::KeyList, detail::Column Values = detail::ValueList<ValueOf<V>>>
-  requires detail::Integer<detail::Element<Keys>> && detail::ValueFor < detail::Element<Values>,
-  typename V::mapped_type > void append(const Keys& keys, const Values& values) {
-    rows_.append(detail::column_rows<V::layout>(typename V::space_type{}, keys, values));
+  template <detail::KeyColumn<Space> Keys = detail::KeyList<Space>,
+            detail::Column Values = detail::ValueList<ValueOf<V>>>
+  requires detail::ValueFor<detail::Element<Values>, ValueOf<V>>
+  void append(const Keys& keys, const Values& values) {
+    rows_.append(detail::column_rows<V::layout>(space_, keys, values));
   }
 
   /// Returns the vector, and leaves the builder empty.
-  [[nodiscard]] V finish() { return detail::Access::make<V>({}, rows_.finish()); }
+  [[nodiscard]] V finish() { return detail::Access::make<V>(space_, rows_.finish()); }
 
  private:
-  detail::Collector rows_{V::layout, {}};
+  detail::Collector rows_;
+  [[no_unique_address]] Space space_;
 };
 
 }  // namespace bsi

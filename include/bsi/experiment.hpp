@@ -85,8 +85,11 @@ class Experiment {
   template <detail::DailyVectors Days, VectorOver<M> Exposure>
   [[nodiscard]] Scorecard daily(const Days& days, const Exposure& first_exposure, std::int64_t first_day,
                                 std::int64_t last_day, const Analysis& analysis = {}) const {
-    return segment(less_equal(first_exposure, last_day))
-        .mean(since_exposure(days, first_exposure, first_day, last_day, analysis.options), analysis);
+    M units;
+    for (const Arm& arm : arms_) units |= arm.units;
+    const Exposure own = filter(first_exposure, units);
+    return segment(less_equal(own, last_day))
+        .mean(since_exposure(days, own, first_day, last_day, analysis.options), analysis);
   }
 
  private:

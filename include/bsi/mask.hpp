@@ -37,13 +37,13 @@ class BasicMask {
   explicit BasicMask(const RoaringBitmap& bitmap) requires is_direct : BasicMask(from_roaring(bitmap)) {}
 
   /// From a contiguous range of keys, in any order, with or without repeats.
-  template <detail::Column Keys = detail::KeyList>
+  template <detail::Column Keys = detail::KeyList<Space>>
   [[nodiscard]] static BasicMask from_keys(const Keys& keys, const Options& options = {}) requires is_direct {
     return from_column({}, keys, options);
   }
 
   /// The same for a BucketedMask. The encoding gains the keys that it lacks.
-  template <detail::KeyColumn<Space> Keys = std::initializer_list<key_type>, class Encoded = Space>
+  template <detail::KeyColumn<Space> Keys = detail::KeyList<Space>, class Encoded = Space>
   [[nodiscard]] static BasicMask from_keys(typename Encoded::encoding_type& encoding, const Keys& keys,
                                            const Options& options = {}) requires(!is_direct) {
     return from_column(detail::space_of(encoding), keys, options);
@@ -115,7 +115,8 @@ class BasicMask {
   [[nodiscard]] static BasicMask from_column(const Space& space, const Keys& keys, const Options& options) {
     return detail::Access::make<BasicMask>(
         space,
-        detail::build(detail::column_rows(space, detail::as_span(keys), detail::no_code), nullptr, options));
+        detail::build(detail::column_rows(space, detail::as_span(keys), detail::no_code, nullptr, options),
+                      nullptr, options));
   }
 
   [[nodiscard]] BasicMask with(Operation operation, const BasicMask& other) const {

@@ -43,7 +43,7 @@ class Vector : public BasicVector<detail::DirectKeys<Key>, Value, IntBits, FracB
   Vector(std::initializer_list<Entry> entries) : Vector(from_pairs(entries)) {}
 
   /// From contiguous ranges, in any order. Rows in order of key need no memory beyond the result's.
-  template <detail::Column Keys = detail::KeyList, detail::Column Values = detail::ValueList<Value>>
+  template <detail::Column Keys = detail::KeyList<Space>, detail::Column Values = detail::ValueList<Value>>
   requires detail::Integer<detail::Element<Keys>> && detail::ValueFor<detail::Element<Values>, Value>
   [[nodiscard]] static Vector from_columns(const Keys& keys, const Values& values,
                                            const Options& options = {}) {
@@ -51,7 +51,7 @@ class Vector : public BasicVector<detail::DirectKeys<Key>, Value, IntBits, FracB
   }
 
   /// From the rows whose `keep` byte is not zero. The others are not looked at.
-  template <detail::Column Keys = detail::KeyList, detail::Column Values = detail::ValueList<Value>,
+  template <detail::Column Keys = detail::KeyList<Space>, detail::Column Values = detail::ValueList<Value>,
             detail::ByteColumn Keep = detail::KeepList>
   requires detail::Integer<detail::Element<Keys>> && detail::ValueFor<detail::Element<Values>, Value>
   [[nodiscard]] static Vector from_columns(const Keys& keys, const Values& values, const Keep& keep,

@@ -66,7 +66,7 @@ class Encoding {
       throw ValueError(detail::concatenate({"bsi: there is no bucket ", detail::number_text(bucket),
                                             " among ", detail::number_text(bucket_count())}));
     }
-    return space_.dictionary().keys(bucket);
+    return space_.dictionary()[bucket].keys();
   }
 
   /// The top bits of murmur3_32 for a 32-bit key, and otherwise murmur3_64 modulo the count.
@@ -82,9 +82,9 @@ class Encoding {
   }
 
   /// The same for a contiguous range of keys, several times faster.
-  template <detail::KeyColumn<space_type> Keys>
-  std::vector<Slot> encode(const Keys& keys) {
-    const detail::StoredRows rows = space_.rows(detail::as_span(keys), detail::no_code);
+  template <detail::KeyColumn<space_type> Keys = detail::KeyList<space_type>>
+  std::vector<Slot> encode(const Keys& keys, const Options& options = {}) {
+    const detail::StoredRows rows = space_.rows(detail::as_span(keys), detail::no_code, nullptr, options);
     std::vector<Slot> slots(rows.size());
     for (std::size_t i = 0; i < slots.size(); ++i)
       slots[i] = space_.interleaving().slot(rows.data()[i].position);
@@ -97,13 +97,17 @@ class Encoding {
     return position ? std::optional(space_.interleaving().slot(*position)) : std::nullopt;
   }
 
-  template <detail::KeyColumn<space_type> Keys>
-  [[nodiscard]] std::vector<std::optional<Slot>> find(const Keys& keys) const {
+  template <detail::KeyColumn<space_type> Keys = detail::KeyList<space_type>>
+  [[nodiscard]] std::vector<std::optional<Slot>> find(const Keys& keys, const Options& options = {}) const {
     const auto column = detail::as_span(keys);
     std::vector<std::optional<Slot>> slots(column.size());
-    space_.for_each_key(
-        column, [column](std::size_t row) { return space_type::is_key(column[row]); },
-        [&](std::size_t row, typename space_type::View key) { slots[row] = find(key); });
+    const auto key_at = [column](std::size_t row) {
+      return static_cast<typename space_type::View>(column[row]);
+    };
+    space_.dictionary().look_up(column.size(), key_at, false, options, [&](std::size_t row, Slot slot) {
+      if (slot.position != detail::Dictionary<Key>::absent && space_type::is_key(column[row]))
+        slots[row] = slot;
+    });
     return slots;
   }
 

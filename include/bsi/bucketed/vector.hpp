@@ -24,7 +24,7 @@ template <class Key, class Value, std::int32_t IntBits = detail::default_int_bit
           std::int32_t FracBits = detail::default_frac_bits<Value>>
 class BucketedVector : public BasicVector<detail::EncodedKeys<Key>, Value, IntBits, FracBits> {
   using Space = detail::EncodedKeys<Key>;
-  using KeyList = std::initializer_list<typename Space::View>;
+  using KeyList = detail::KeyList<Space>;
 
  public:
   /// One bucket, keyed by position.
@@ -42,7 +42,8 @@ class BucketedVector : public BasicVector<detail::EncodedKeys<Key>, Value, IntBi
   [[nodiscard]] static BucketedVector from_columns(Encoding<Key>& encoding, const Keys& keys,
                                                    const Values& values, const Options& options = {}) {
     return from_rows(encoding,
-                     detail::column_rows<BucketedVector::layout>(detail::space_of(encoding), keys, values),
+                     detail::column_rows<BucketedVector::layout>(detail::space_of(encoding), keys, values,
+                                                                 nullptr, options),
                      options);
   }
 
@@ -54,7 +55,8 @@ class BucketedVector : public BasicVector<detail::EncodedKeys<Key>, Value, IntBi
                                                    const Options& options = {}) {
     const std::byte* const kept = detail::keep_bytes(keep, std::size(keys));
     return from_rows(
-        encoding, detail::column_rows<BucketedVector::layout>(detail::space_of(encoding), keys, values, kept),
+        encoding,
+        detail::column_rows<BucketedVector::layout>(detail::space_of(encoding), keys, values, kept, options),
         options);
   }
 
@@ -69,10 +71,11 @@ class BucketedVector : public BasicVector<detail::EncodedKeys<Key>, Value, IntBi
       codes.push_back(
           detail::encode<BucketedVector::layout>(value, [&] { return detail::key_text(keys.back()); }));
     }
-    return from_rows(encoding,
-                     detail::Access::space(encoding).rows(detail::as_span(keys),
-                                                          [&](std::size_t row) { return codes[row]; }),
-                     options);
+    return from_rows(
+        encoding,
+        detail::Access::space(encoding).rows(
+            detail::as_span(keys), [&](std::size_t row) { return codes[row]; }, nullptr, options),
+        options);
   }
 
   /// From a vector for each bucket, as `buckets` gives them. Throws EncodingError for a position with no key.
@@ -169,8 +172,8 @@ template <detail::Bucketed T>
     keys.push_back(detail::Access::space(keyed).key_at(row.position));
     codes.push_back(detail::Code{row.code});
   });
-  const detail::StoredRows rows =
-      detail::Access::space(target).rows(detail::as_span(keys), [&](std::size_t row) { return codes[row]; });
+  const detail::StoredRows rows = detail::Access::space(target).rows(
+      detail::as_span(keys), [&](std::size_t row) { return codes[row]; }, nullptr, options);
   return detail::Access::make<T>(detail::space_of(target),
                                  detail::build(rows, detail::layout_of<T>, options));
 }

@@ -1,12 +1,14 @@
 // Raw memory: aligned to a cache line, not zeroed, and on huge pages when it is large.
 #pragma once
 
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <new>
 #include <span>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -22,6 +24,12 @@ namespace bsi::detail {
   return (0 - reinterpret_cast<std::uintptr_t>(address)) & (alignment - 1);
 }
 
+/// Asks for a cache line. The empty assembly stops GCC from deleting a function that does nothing else.
+inline void prefetch_line(const void* address) noexcept {
+  __builtin_prefetch(address);
+  asm volatile("");
+}
+
 /// Faulting fresh memory in 4 KiB at a time costs more than most operations do.
 [[gnu::noinline]] inline void prefer_huge_pages([[maybe_unused]] void* data,
                                                 [[maybe_unused]] std::size_t bytes) noexcept {
@@ -32,6 +40,16 @@ namespace bsi::detail {
   ::madvise(static_cast<std::byte*>(data) + skipped, (bytes - skipped) / huge_page * huge_page,
             MADV_HUGEPAGE);
 #endif
+}
+
+/// `size` default items, on huge pages if there are many.
+template <std::default_initializable T>
+[[nodiscard]] std::vector<T> output_column(std::size_t size) {
+  std::vector<T> column;
+  column.reserve(size);
+  prefer_huge_pages(column.data(), size * sizeof(T));
+  column.resize(size);
+  return column;
 }
 
 /// What a string has allocated.

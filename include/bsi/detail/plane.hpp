@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 
 namespace bsi::detail {
 
@@ -44,15 +45,15 @@ constexpr void flip_bit(Word* plane, std::size_t slot) noexcept {
 }
 
 /// Sets the bits from `first` up to, and not including, `end`.
-[[gnu::noinline]] constexpr void set_bits(Word* plane, std::size_t first, std::size_t end) noexcept {
+[[gnu::noinline]] inline void set_bits(Word* plane, std::size_t first, std::size_t end) noexcept {
   if (first >= end) return;
-  Word bits = ~Word{0} << (first % 64);
-  const std::size_t last_word = (end - 1) / 64;
-  for (std::size_t word = first / 64; word < last_word; ++word) {
-    plane[word] |= bits;
-    bits = ~Word{0};
-  }
-  plane[last_word] |= bits & (~Word{0} >> (63 - (end - 1) % 64));
+  const Word head = ~Word{0} << (first % 64);
+  const Word tail = ~Word{0} >> (63 - (end - 1) % 64);
+  Word* const start = plane + first / 64;
+  Word* const last = plane + (end - 1) / 64;
+  if (start != last) std::memset(start + 1, 0xFF, static_cast<std::size_t>(last - start - 1) * sizeof(Word));
+  *start |= start != last ? head : head & tail;
+  *last |= start != last ? tail : 0;
 }
 
 }  // namespace bsi::detail

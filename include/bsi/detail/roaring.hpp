@@ -160,6 +160,15 @@ class Bitmap {
   /// The index of the first container at or after a chunk.
   [[nodiscard]] std::size_t lower_bound(std::uint32_t chunk) const noexcept { return rank(chunks(), chunk); }
 
+  /// The container of a chunk, which is empty if there is none.
+  [[nodiscard]] Container find(ChunkId chunk) const noexcept {
+    if (empty()) return {};
+    // Where no chunk is missing, its place is known.
+    auto index = static_cast<std::size_t>(chunk - chunks()[0]);
+    if (index >= size() || chunks()[index] != chunk) index = lower_bound(chunk);
+    return index < size() && chunks()[index] == chunk ? (*this)[index] : Container{};
+  }
+
   [[nodiscard, gnu::noinline]] bool contains(Position position) const noexcept {
     return roaring_bitmap_contains(&raw_, position);
   }

@@ -47,8 +47,7 @@ template <detail::KeySpace Space, class Value>
 class BasicIndex {
   using Traits = detail::Values<Value>;
   using Column = detail::IndexedColumn<typename Traits::Item>;
-  using KeyList =
-      std::initializer_list<std::conditional_t<Space::keeps_order, std::int64_t, typename Space::key_type>>;
+  using KeyList = detail::KeyList<Space>;
   using ValueList = std::initializer_list<std::optional<typename Traits::Argument>>;
   using OperandList = std::initializer_list<typename Traits::Argument>;
 
@@ -60,6 +59,11 @@ class BasicIndex {
   using predicate_type = Predicate<Space>;
   using counts_type = std::conditional_t<Space::keeps_order, Vector<key_type, std::uint32_t>,
                                          BucketedVector<key_type, std::uint32_t>>;
+
+  BasicIndex()
+      : BasicIndex({}, {},
+                   Column::build({}, {}, std::same_as<Value, bool>,
+                                 [](detail::Position /*position*/) { return std::string(); })) {}
 
   /// An empty std::optional is NULL. A key may repeat with the same value, or with others if the index is
   /// multi-valued. Otherwise that throws ValueError, as do bad options and columns of unequal length.

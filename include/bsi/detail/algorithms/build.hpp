@@ -75,7 +75,7 @@ class ChunkTable {
       offsets[count] = offset_of(offset);
       highest = std::max(highest, offset);
     }
-    workspace_.kernels().spread(offsets.data(), count, present_.data());
+    workspace_.kernels().spread(offsets.data(), count, present_.data(), nullptr);
     extent_ = std::max(extent_, highest + 1);
     return count;
   }

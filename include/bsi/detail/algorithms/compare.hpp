@@ -77,14 +77,12 @@ struct CodeRange {
   const Frame& frame = scan.frame();
   if (bound <= 0) return zero_plane;
   if ((bound >> width) != 0) return frame.present();
-  auto digit = static_cast<std::uint32_t>(std::countr_zero(static_cast<std::uint64_t>(bound)));
-  Word* const borrow = frame.blank();
-  for (; digit < width; ++digit) {
-    const Plane bit = ((bound >> digit) & 1) != 0 ? frame.present() : zero_plane;
-    const Plane layer = scan.plane(operand, Slices::first_layer + digit);
-    if (layer != bit) frame.kernels().borrow(layer, bit, borrow, borrow, frame.words());
-  }
-  return borrow;
+  const auto digit = static_cast<std::uint32_t>(std::countr_zero(static_cast<std::uint64_t>(bound)));
+  const Plane* const layers = scan.layers(operand, digit, width);
+  Word* const at_least = frame.copy(layers[0]);
+  for (std::uint32_t i = 1; digit + i < width; ++i)
+    step_at_least(frame, at_least, layers[i], ((bound >> (digit + i)) & 1) != 0);
+  return frame.invert(at_least);
 }
 
 /// The keys of a chunk whose codes lie in a range. A key that the operand lacks counts as 0.

@@ -24,6 +24,13 @@ namespace bsi::detail {
   return frame.choose(frame.differ(x.sign, y.sign), x.sign, frame.differ(borrow, x.sign));
 }
 
+/// One digit of x >= bound, from the lowest up. `holds` starts as every key, and digits below the bound's
+/// lowest set one may be skipped.
+inline void step_at_least(const Frame& frame, Word* holds, Plane digit, bool bound_digit) noexcept {
+  if (bound_digit) return frame.keep_in(holds, digit);
+  frame.add_to(holds, digit);
+}
+
 [[nodiscard]] inline Plane is_unequal(const Frame& frame, Folded x, Folded y) {
   Word* const unequal = frame.copy(frame.differ(x.sign, y.sign));
   for (std::uint32_t i = 0; i < std::max(x.width, y.width); ++i) {

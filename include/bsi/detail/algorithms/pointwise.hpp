@@ -43,8 +43,10 @@ using Operation = Planes (*)(const Step&);
                                       const Target& target) {
   const std::array operands{sides[0].vector, sides[1].vector};
   return transform(operands, Cover::any, target.options, [&](Scan& scan, Writer& writer) {
+    // An operation may narrow the scan's frame to the keys whose results can be other than 0.
+    const Frame whole = scan.frame();
     const Planes exact = operation({scan, scan.frame(), sides, target});
-    writer.write(scan.chunk(), scan.frame(), fit(scan.chunk(), scan.frame(), exact, target));
+    writer.write(scan.chunk(), whole, scan.frame(), fit(scan.chunk(), scan.frame(), exact, target));
   });
 }
 
@@ -98,6 +100,8 @@ using MagnitudeFunction = Planes (*)(const Frame&, Planes, Planes, std::int32_t 
 
 /// Products and quotients are taken on magnitudes, which truncates them toward zero.
 [[nodiscard]] inline Planes product_or_quotient(const Step& step, MagnitudeFunction function, bool dividing) {
+  if (step.sides[0].vector != nullptr && step.sides[1].vector != nullptr) step.scan.narrow_to_shared();
+  if (step.frame.size() == 0) return {};
   // Long multiplication skips the empty digits of its second operand, and a scalar has many.
   const std::size_t first = !dividing && step.sides[0].vector == nullptr ? 1 : 0;
   const Factor x = factor(step, first);

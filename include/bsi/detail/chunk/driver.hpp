@@ -81,7 +81,7 @@ class Plan {
     std::array<Word, chunk_words> seen{};
     for (const Slices* operand : operands_) {
       if (operand != nullptr)
-        kernels.spread(operand->keys().chunks().data(), operand->keys().size(), seen.data());
+        kernels.spread(operand->keys().chunks().data(), operand->keys().size(), seen.data(), nullptr);
     }
     return kernels.list(seen.data(), chunk_words, storage_.data());
   }

@@ -12,6 +12,7 @@
 #include <cstdint>
 #include <cstring>
 #include <span>
+#include <utility>
 
 #include "bsi/detail/chunk/workspace.hpp"
 #include "bsi/detail/container.hpp"
@@ -86,32 +87,36 @@ class Frame {
 
   [[gnu::noinline]] void load(std::span<const Container> containers, Plane* planes) const {
     if (is_packed()) return load_packed(containers, planes);
+    // A chunk's bitsets follow each other in memory, and are about to be read.
+    const void* ahead = nullptr;
     for (const Container& container : containers) {
       if (container.empty() || container.kind == Container::Kind::bitset) {
+        if (ahead == nullptr) ahead = container.data;
         *planes++ = container.empty() ? zero_plane : container.words();
       } else {
         Word* const plane = blank();
-        paint(container, plane);
+        paint(container, plane, std::exchange(ahead, nullptr));
         *planes++ = plane;
       }
     }
   }
 
   /// Adds a container's members to a plane of a direct frame.
-  [[gnu::noinline]] void paint(Container container, Word* plane) const noexcept {
+  [[gnu::noinline]] void paint(Container container, Word* plane, const void* ahead = nullptr) const noexcept {
     const std::uint32_t end = 64 * words_;
     if (container.kind == Container::Kind::bitset) {
       add_to(plane, container.words());
     } else if (container.kind == Container::Kind::array) {
       std::span<const Offset> offsets = container.offsets();
       if (container.extent() > end) offsets = offsets.first(rank(offsets, end));
-      kernels().spread(offsets.data(), offsets.size(), plane);
+      kernels().spread(offsets.data(), offsets.size(), plane, ahead);
     } else {
       for (const Run run : container.runs()) set_bits(plane, run.first, std::min(run.end(), end));
     }
   }
 
-  // New planes, which last as long as the frame.
+  // New planes, which last as long as the frame. Where a gate needs two inputs, one is given twice: a third
+  // would take room in the first-level cache.
 
   [[nodiscard, gnu::noinline]] Word* fresh() const { return workspace_->allocate_plane(words_); }
   [[nodiscard]] Word* blank() const { return copy(zero_plane); }
@@ -123,11 +128,11 @@ class Frame {
   }
 
   [[nodiscard]] Plane both(Plane a, Plane b) const {
-    return a == zero_plane || b == zero_plane ? zero_plane : apply(kernels().masked_xor, a, zero_plane, b);
+    return a == zero_plane || b == zero_plane ? zero_plane : apply(kernels().choose, a, b, a);
   }
   [[nodiscard]] Plane either(Plane a, Plane b) const {
     if (a == zero_plane || b == zero_plane) return a == zero_plane ? b : a;
-    return apply(kernels().xor_or, a, zero_plane, b);
+    return apply(kernels().choose, a, a, b);
   }
   [[nodiscard]] Plane differ(Plane a, Plane b) const {
     if (a == zero_plane || b == zero_plane) return a == zero_plane ? b : a;
@@ -136,12 +141,15 @@ class Frame {
   [[nodiscard]] Plane choose(Plane condition, Plane yes, Plane no) const {
     return condition == zero_plane || yes == no ? no : apply(kernels().choose, condition, yes, no);
   }
-  [[nodiscard]] Plane without(Plane a, Plane b) const { return choose(b, zero_plane, a); }
+  [[nodiscard]] Plane without(Plane a, Plane b) const {
+    return a == zero_plane || b == zero_plane ? a : apply(kernels().masked_xor, a, b, a);
+  }
   [[nodiscard]] Plane invert(Plane plane) const { return differ(plane, present_); }
 
   void add_to(Word* plane, Plane more) const noexcept {
-    if (more != zero_plane) kernels().xor_or(more, zero_plane, plane, plane, words_);
+    if (more != zero_plane) kernels().choose(more, more, plane, plane, words_);
   }
+  void keep_in(Word* plane, Plane kept) const noexcept { kernels().choose(kept, plane, kept, plane, words_); }
 
   /// Whether any key has its bit set.
   [[nodiscard]] bool any(Plane plane) const noexcept {

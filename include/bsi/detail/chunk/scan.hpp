@@ -59,6 +59,20 @@ class Scan {
     return frame_.size() > 0;
   }
 
+  /// Narrows the frame to the keys that the first two operands share, if that saves most of its slots. It may
+  /// be empty.
+  void narrow_to_shared() {
+    if (frame_.words() == line_words) return;
+    const std::array key_sets{container(0, Slices::keys_index), container(1, Slices::keys_index)};
+    Frame shared(workspace_, zero_plane, 0, 0);
+    if (!key_sets[0].empty() && !key_sets[1].empty()) shared = frame_over_all(workspace_, key_sets);
+    // Packing well-filled operands means probing their bitsets, which pays only for a small share of the
+    // slots.
+    if (!shared.is_packed() && 24 * shared.size() < shared.slots())
+      shared = Frame::over(workspace_, shared.present(), shared.size(), shared.slots());
+    if (2 * shared.words() < frame_.words()) frame_ = shared;
+  }
+
   [[nodiscard]] ChunkId chunk() const noexcept { return chunk_; }
   [[nodiscard]] const Frame& frame() const noexcept { return frame_; }
 
@@ -88,6 +102,15 @@ class Scan {
     Plane* const planes = allocate_digits(frame_, live + 1);
     frame_.load({containers, live + 1}, planes);
     return {planes + 1, live, planes[0]};
+  }
+
+  /// Its stored layers from `first` up to, and not including, `end`.
+  [[nodiscard]] const Plane* layers(std::size_t operand, std::uint32_t first, std::uint32_t end) {
+    for (std::uint32_t i = first; i < end; ++i)
+      layers_[i - first] = container(operand, Slices::first_layer + i);
+    Plane* const planes = allocate_digits(frame_, end - first);
+    frame_.load({layers_.data(), end - first}, planes);
+    return planes;
   }
 
   /// An operand's codes. Those of the keys that it lacks are 0.

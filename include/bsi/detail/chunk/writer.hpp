@@ -22,13 +22,24 @@ class Writer {
   void expect(std::size_t chunks) noexcept { expected_chunks_ = chunks; }
 
   /// Appends the frame's keys with their codes. Chunks come in rising order.
-  [[gnu::noinline]] void write(ChunkId chunk, const Frame& frame, Planes codes) {
+  void write(ChunkId chunk, const Frame& frame, Planes codes) { write(chunk, frame, frame, codes); }
+
+  /// The same where the codes are those of a `part` of the frame's keys, and the others' are 0.
+  [[gnu::noinline]] void write(ChunkId chunk, const Frame& frame, const Frame& part, Planes codes) {
     const Batch batch = begin(chunk, frame);
-    for (std::uint32_t i = 0; i < codes.width; ++i) {
-      put(batch, Slices::first_layer + i, codes.digits[i], codes.sign);
+    const Batch own =
+        part.present() == frame.present() && part.words() == frame.words() && part.size() == frame.size()
+            ? batch
+            : Batch{part, chunk, part.blank(), part.fresh()};
+    for (std::uint32_t i = 0; i < codes.width; ++i)
+      put(own, Slices::first_layer + i, codes.digits[i], codes.sign);
+    put(own, Slices::negatives_index, codes.sign, zero_plane);
+    Plane nonzero = own.seen;
+    if (own.seen != batch.seen) {
+      Offset* const offsets = frame.workspace().allocate_offsets(part.size());
+      nonzero = frame.load({offsets, part.list(own.seen, offsets)});
     }
-    put(batch, Slices::negatives_index, codes.sign, zero_plane);
-    put(batch, Slices::zeros_index, batch.seen, frame.present());
+    put(batch, Slices::zeros_index, nonzero, frame.present());
     put(batch, Slices::keys_index, frame.present(), zero_plane);
   }
 
@@ -106,7 +117,7 @@ class Writer {
     frame.list(plane, offsets);
     slices_.arena().reserve(bitset_bytes + Bitmap::overhead);
     auto* const words = static_cast<Word*>(std::memset(slices_.arena().top(line_bytes), 0, bitset_bytes));
-    frame.kernels().spread(offsets, size, words);
+    frame.kernels().spread(offsets, size, words, nullptr);
     return words;
   }
 

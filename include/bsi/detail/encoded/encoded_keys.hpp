@@ -1,7 +1,6 @@
 // The key space of bucketed vectors and masks, where a shared dictionary gives each key its position.
 #pragma once
 
-#include <array>
 #include <concepts>
 #include <limits>
 #include <memory>
@@ -73,41 +72,27 @@ class EncodedKeys {
   requires accepts<K>
   [[nodiscard]] Position place(const K& key) const { return dictionary().place(view(key)); }
 
-  /// Hands each row that `keeps` to `visit`, with its key, after fetching what a batch of them will need.
-  template <class K, std::predicate<std::size_t> Keeps, std::invocable<std::size_t, View> Visit>
-  requires accepts<K>
-  void for_each_key(std::span<const K> keys, Keeps keeps, Visit visit) const {
-    std::array<View, Dictionary<Key>::batch_size> batch;
-    std::array<std::size_t, Dictionary<Key>::batch_size> rows;
-    for (std::size_t row = 0; row < keys.size();) {
-      std::size_t count = 0;
-      for (; row < keys.size() && count < batch.size(); ++row) {
-        if (!keeps(row)) continue;
-        batch[count] = view(keys[row]);
-        rows[count++] = row;
-      }
-      dictionary().prefetch({batch.data(), count});
-      for (std::size_t i = 0; i < count; ++i) visit(rows[i], batch[i]);
-    }
-  }
-
   /// The rows of a column of keys, with new keys added. All are checked first, so a bad one adds none.
   template <class K, std::invocable<std::size_t> CodeAt>
   requires accepts<K>
-  [[nodiscard]] StoredRows rows(std::span<const K> keys, CodeAt code_at,
-                                const std::byte* keep = nullptr) const {
-    const auto keeps = [keep](std::size_t row) { return keep == nullptr || keep[row] != std::byte{0}; };
+  [[nodiscard]] StoredRows rows(std::span<const K> keys, CodeAt code_at, const std::byte* keep,
+                                const Options& options) const {
     StoredRows rows(keys.size());
-    Row* next = rows.data();
+    const Buffer<View> kept(keep != nullptr ? keys.size() : 0);
+    std::size_t count = 0;
     for (std::size_t row = 0; row < keys.size(); ++row) {
-      if (!keeps(row)) continue;
-      static_cast<void>(view(keys[row]));
-      (next++)->code = code_at(row);
+      if (keep != nullptr && keep[row] == std::byte{0}) continue;
+      const View key = view(keys[row]);
+      if (keep != nullptr) kept.data()[count] = key;
+      rows.data()[count++].code = code_at(row);
     }
-    rows.resize(static_cast<std::size_t>(next - rows.data()));
-    next = rows.data();
-    for_each_key(keys, keeps,
-                 [&](std::size_t /*row*/, View key) { (next++)->position = dictionary_->place(key); });
+    rows.resize(count);
+    dictionary().look_up(
+        count, [&](std::size_t i) { return keep != nullptr ? kept.data()[i] : static_cast<View>(keys[i]); },
+        true, options,
+        [out = rows.data(), order = interleaving()](std::size_t i, Slot slot) {
+          out[i].position = order.position(slot);
+        });
     return rows;
   }
 

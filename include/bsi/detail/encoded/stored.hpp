@@ -40,17 +40,12 @@ struct Stored<Encoding<Key>> {
     const auto buckets = reader.read<std::uint32_t>();
     reader.require(buckets >= 1 && buckets <= most_buckets, "a count of buckets outside 1 to 65536");
     const auto dictionary = std::make_shared<Dictionary<Key>>(buckets, lineage, random_word());
-    std::vector<typename Dictionary<Key>::View> batch;
     for (std::uint32_t bucket = 0; bucket < buckets; ++bucket) {
-      for (std::uint32_t position = 0, count = reader.read<std::uint32_t>(); position < count;
-           batch.clear()) {
-        while (batch.size() < Dictionary<Key>::batch_size && position + batch.size() < count)
-          batch.push_back(reader.read_item<Key>());
-        dictionary->prefetch(batch);
-        for (const auto key : batch) {
-          reader.require(dictionary->interleaving().slot(dictionary->place(key)) == Slot{bucket, position++},
-                         "a key that repeats, or is in the wrong bucket");
-        }
+      for (std::uint32_t position = 0, count = reader.read<std::uint32_t>(); position < count; ++position) {
+        const auto key = reader.read_item<Key>();
+        reader.require(dictionary->bucket_of(key) == bucket, "a key in the wrong bucket");
+        reader.require(dictionary->interleaving().slot(dictionary->place(key)).position == position,
+                       "a key that repeats");
       }
     }
     return Encoding<Key>(EncodedKeys<Key>(dictionary));
@@ -88,12 +83,12 @@ struct StoredSpace<EncodedKeys<Key>> {
     std::uint64_t sum = 0;
     std::uint32_t bucket = 0;
     for (const std::uint64_t extent : bucket_extents(keys, dictionary.interleaving())) {
-      if (extent > dictionary.keys(bucket).size()) {
+      if (extent > dictionary[bucket].keys().size()) {
         throw EncodingError(
             "bsi: the file has keys that this copy of its encoding lacks: the copy is older, or has "
             "diverged");
       }
-      sum += dictionary.digest(bucket++, extent);
+      sum += dictionary[bucket++].digest(extent);
     }
     return sum;
   }

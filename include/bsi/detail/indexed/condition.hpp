@@ -58,6 +58,10 @@ struct Condition {
 
   /// A long chain of one operator stays flat.
   [[nodiscard]] static Condition joined(Kind kind, Condition a, Condition b) {
+    if ((a.kind != kind || a.negated) && b.kind == kind && !b.negated) {
+      b.parts.insert(b.parts.begin(), std::move(a));
+      return b;
+    }
     if (a.kind != kind || a.negated) {
       Condition whole{kind};
       whole.parts.push_back(std::move(a));

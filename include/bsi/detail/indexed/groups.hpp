@@ -55,6 +55,48 @@ class GroupTable {
   std::unordered_map<std::uint64_t, GroupTotals> hashed_;
 };
 
+/// The ordinals of each key of a chunk, with NULL as one past the last. With no dimension, every key's is 0.
+class Labels {
+ public:
+  Labels(const Dimension* dimension, ChunkId chunk, const Frame& frame) : dimension_(dimension) {
+    if (dimension == nullptr) return;
+    table_ = frame.workspace().allocate<Ordinal>(chunk_size);
+    if (!dimension->multi_valued) {
+      Probe(*dimension, chunk, frame).write_ordinals(table_);
+      return;
+    }
+    for (const Offset offset : frame.offsets()) table_[offset] = null_ordinal;
+    Offset* const offsets = frame.workspace().allocate_offsets(chunk_size);
+    for (Ordinal tag = 0; tag < dimension->values; ++tag) {
+      const Container own = (*dimension->digits[0].bitmaps)[tag].keys().find(chunk);
+      own.list(offsets);
+      for (const Offset offset : std::span(offsets, own.cardinality())) {
+        links_.push_back({tag, std::exchange(table_[offset], static_cast<Ordinal>(links_.size()))});
+      }
+    }
+  }
+
+  template <std::invocable<std::uint64_t> Visit>
+  void for_each(Offset offset, Visit visit) const {
+    if (dimension_ == nullptr) return visit(0);
+    Ordinal entry = table_[offset];
+    if (entry == null_ordinal || !dimension_->multi_valued)
+      return visit(std::min<std::uint64_t>(entry, dimension_->values));
+    for (; entry != null_ordinal; entry = links_[entry].next) visit(links_[entry].tag);
+  }
+
+ private:
+  struct Link {
+    Ordinal tag;
+    Ordinal next;
+  };
+
+  const Dimension* dimension_;
+  /// By offset: a key's ordinal, or the first link of its list of tags.
+  Ordinal* table_ = nullptr;
+  std::vector<Link> links_;
+};
+
 class Grouper {
  public:
   /// The second dimension and the vector may be null.
@@ -71,14 +113,13 @@ class Grouper {
         second_ != nullptr ? combine(first_.keys, second_->keys, SetOperation::either) : Slices(first_.keys);
     if (mask != nullptr) keys = combine(keys, *mask, SetOperation::both);
     const std::uint64_t groups = (first_.values + 1) * low_groups();
-    const bool has_tags = first_.multi_valued || (second_ != nullptr && second_->multi_valued);
     return reduce<GroupTable>(std::array<const Slices*, 2>{&keys, vector_}, Cover::first, options,
                               [&](Scan& scan, GroupTable& table) {
                                 table.prepare(groups);
                                 // A group costs a pass over each layer, and decoding the rows about as much
                                 // as this many groups do.
                                 const std::uint64_t most_on_planes = scan.frame().is_packed() ? 8 : 64;
-                                if (has_tags || groups <= most_on_planes) {
+                                if (groups <= most_on_planes) {
                                   on_planes(scan, table);
                                 } else {
                                   on_rows(scan, table);
@@ -125,27 +166,23 @@ class Grouper {
 
   void on_rows(Scan& scan, GroupTable& table) const {
     const Frame& frame = scan.frame();
-    const auto ordinals = [&](const Dimension& dimension) {
-      auto* const by_offset = frame.workspace().allocate<Ordinal>(chunk_size);
-      Probe(dimension, scan.chunk(), frame).write_ordinals(by_offset);
-      return by_offset;
-    };
-    const Ordinal* const high = ordinals(first_);
-    const Ordinal* const low = second_ != nullptr ? ordinals(*second_) : nullptr;
+    const Labels high(&first_, scan.chunk(), frame);
+    const Labels low(second_, scan.chunk(), frame);
     const Plane counted = vector_ != nullptr ? scan.keys(1) : zero_plane;
     std::size_t rank = 0;
-    visit_rows(frame, vector_ != nullptr ? scan.codes(1) : Planes{},
-               [&](std::span<const Offset> offsets, const Code* codes) {
-                 for (std::size_t i = 0; i < offsets.size(); ++i, ++rank) {
-                   std::uint64_t group = std::min<std::uint64_t>(high[offsets[i]], first_.values);
-                   if (low != nullptr)
-                     group = group * low_groups() + std::min<std::uint64_t>(low[offsets[i]], second_->values);
-                   GroupTotals& totals = table[group];
-                   totals.sum += layout_.widen(codes[i]);
-                   totals.keys += 1;
-                   totals.counted += test_bit(counted, frame.is_packed() ? rank : offsets[i]) ? 1U : 0U;
-                 }
-               });
+    visit_rows(
+        frame, vector_ != nullptr ? scan.codes(1) : Planes{},
+        [&](std::span<const Offset> offsets, const Code* codes) {
+          for (std::size_t i = 0; i < offsets.size(); ++i, ++rank) {
+            const std::uint64_t has_value = test_bit(counted, frame.is_packed() ? rank : offsets[i]) ? 1 : 0;
+            high.for_each(offsets[i], [&](std::uint64_t first) {
+              low.for_each(offsets[i], [&](std::uint64_t second) {
+                GroupTotals& totals = table[first * low_groups() + second];
+                totals = {totals.sum + layout_.widen(codes[i]), totals.keys + 1, totals.counted + has_value};
+              });
+            });
+          }
+        });
   }
 
   const Dimension& first_;

@@ -6,6 +6,7 @@
 #include <set>
 #include <span>
 
+#include "bsi/detail/algorithms/order.hpp"
 #include "bsi/detail/chunk/rows.hpp"
 #include "bsi/detail/indexed/dimension.hpp"
 
@@ -23,11 +24,15 @@ using ReadLog = std::set<const Slices*>;
 class Probe {
  public:
   Probe(const Dimension& dimension, ChunkId chunk, const Frame& frame, ReadLog* log = nullptr) noexcept
-      : dimension_(dimension), frame_(frame), log_(log), chunk_(chunk) {}
+      : dimension_(dimension), frame_(frame), log_(log), chunk_(chunk) {
+    while (low_bits_ < dimension.digits.size() && dimension.digits[low_bits_].coding == Coding::bit)
+      ++low_bits_;
+  }
 
   /// Those of some keys that are not NULL.
   [[nodiscard]] Plane valued(Plane keys) const {
-    return frame_.both(keys, frame_.load(container(dimension_.valued)));
+    const Container own = dimension_.valued.keys().find(chunk_);
+    return own.cardinality() == chunk_size ? keys : frame_.both(keys, frame_.load(own));
   }
 
   /// Those of some valued keys that have an ordinal in one of some rising ranges.
@@ -40,11 +45,11 @@ class Probe {
   /// Sets the entry of a table by offset for each key of the frame. The dimension is not multi-valued.
   void write_ordinals(Ordinal* table) const {
     const Workspace::Mark start = frame_.workspace().mark();
-    const std::size_t bits = write_low_bits(table);
+    write_low_bits(table);
     Offset* const offsets = frame_.workspace().allocate_offsets(chunk_size);
     const Plane keys = valued(frame_.present());
     const Workspace::Mark mark = frame_.workspace().mark();
-    for (std::size_t level = bits; level < dimension_.digits.size(); ++level) {
+    for (std::size_t level = low_bits_; level < dimension_.digits.size(); ++level) {
       const Digit& digit = dimension_.digits[level];
       for (std::uint32_t value = 1; value < digit.base; ++value) {
         std::span<const Offset> members;
@@ -66,29 +71,43 @@ class Probe {
   }
 
  private:
-  [[nodiscard]] Container container(const Slices& mask) const noexcept {
-    const std::size_t index = mask.keys().lower_bound(chunk_);
-    return index < mask.keys().size() && mask.keys().chunks()[index] == chunk_ ? mask.keys()[index]
-                                                                               : Container{};
-  }
-
   [[nodiscard]] Container read(const Digit& digit, std::uint64_t index) const {
     const Slices& mask = (*digit.bitmaps)[index];
     if (log_ != nullptr) log_->insert(&mask);
-    return container(mask);
+    return mask.keys().find(chunk_);
   }
 
-  /// Starts the table with the binary digits at the bottom, all in one transpose, and returns how many there
-  /// are.
-  [[nodiscard]] std::size_t write_low_bits(Ordinal* table) const {
-    Plane* const planes = allocate_digits(frame_, static_cast<std::uint32_t>(dimension_.digits.size()));
-    std::uint32_t bits = 0;
-    for (; bits < dimension_.digits.size() && dimension_.digits[bits].coding == Coding::bit; ++bits)
-      planes[bits] = frame_.load(read(dimension_.digits[bits], 0));
-    visit_rows(frame_, {planes, bits}, [table](std::span<const Offset> offsets, const Code* codes) {
-      for (std::size_t i = 0; i < offsets.size(); ++i) table[offsets[i]] = static_cast<Ordinal>(codes[i]);
-    });
-    return bits;
+  /// Some of the lowest digits, which are binary, as a number.
+  [[nodiscard]] Folded binary(std::uint32_t bits) const {
+    Plane* const planes = allocate_digits(frame_, bits);
+    for (std::uint32_t i = 0; i < bits; ++i) planes[i] = frame_.load(read(dimension_.digits[i], 0));
+    return {planes, bits};
+  }
+
+  /// Those of some keys whose lowest binary digits are in a range, by one borrow for each digit and end.
+  [[nodiscard]] Plane binary_within(Plane keys, std::uint32_t bits, std::uint64_t first,
+                                    std::uint64_t end) const {
+    const Folded number = binary(bits);
+    // Both ends take each digit while it is in the cache.
+    Word* const from_first = frame_.copy(keys);
+    Word* const from_end = frame_.copy((end >> bits) == 0 ? keys : zero_plane);
+    for (std::uint32_t i = 0; i < bits; ++i) {
+      if ((first & low_bits(i + 1)) != 0)
+        step_at_least(frame_, from_first, number[i], ((first >> i) & 1) != 0);
+      if ((end >> bits) == 0 && (end & low_bits(i + 1)) != 0)
+        step_at_least(frame_, from_end, number[i], ((end >> i) & 1) != 0);
+    }
+    frame_.kernels().masked_xor(from_first, from_end, keys, from_first, frame_.words());
+    return from_first;
+  }
+
+  /// Starts the table with the lowest binary digits, all in one transpose.
+  void write_low_bits(Ordinal* table) const {
+    visit_rows(frame_, unfold(frame_, binary(low_bits_)),
+               [table](std::span<const Offset> offsets, const Code* codes) {
+                 for (std::size_t i = 0; i < offsets.size(); ++i)
+                   table[offsets[i]] = static_cast<Ordinal>(codes[i]);
+               });
   }
 
   /// Adds the keys of some equality bitmaps to a plane.
@@ -133,6 +152,11 @@ class Probe {
   /// digit down, unless no key is left that has it.
   void collect(std::size_t level, std::uint64_t start, Plane keys, std::span<const OrdinalRange> ranges,
                Word* found) const {
+    if (level < low_bits_ && ranges.size() == 1) {
+      return frame_.add_to(found,
+                           binary_within(keys, static_cast<std::uint32_t>(level + 1),
+                                         std::max(ranges[0].first, start) - start, ranges[0].end - start));
+    }
     const Digit& digit = dimension_.digits[level];
     const std::uint64_t weight = dimension_.weight(level);
     const Workspace::Mark mark = frame_.workspace().mark();
@@ -158,6 +182,8 @@ class Probe {
   const Frame& frame_;
   ReadLog* log_;
   ChunkId chunk_;
+  /// How many of the lowest digits are binary.
+  std::uint32_t low_bits_ = 0;
 };
 
 }  // namespace bsi::detail

@@ -129,6 +129,10 @@ inline void write_dimension(ByteWriter& out, const Dimension& dimension) {
     while (masks.size() < digit.bitmap_count()) masks.push_back(read_mask());
     digit.bitmaps = std::make_shared<const std::vector<Slices>>(std::move(masks));
     reader.require(is_consistent(digit, *dimension), "bitmaps that do not give each key one value");
+    // Only a calendar has equality bitmaps below the top. Many there would make every query slow.
+    reader.require(
+        digit.coding != Coding::each || digit.base <= days_in_month || dimension->digits.size() + 1 == digits,
+        "an unknown kind of digit");
     dimension->digits.push_back(std::move(digit));
   }
   // The top digit is no larger than it has to be, so that checking for ordinals past the last reads little.

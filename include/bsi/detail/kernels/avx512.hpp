@@ -145,43 +145,51 @@ inline std::uint32_t pick(const Offset* frame, std::size_t size, Plane plane, Of
   return static_cast<std::uint32_t>(next - out);
 }
 
-/// Which of 32 offsets are in a rising window of 32: a binary search in every lane at once.
-[[nodiscard]] inline Word search(__m512i offsets, __m512i window) noexcept {
-  __m512i place = _mm512_setzero_si512();
-#pragma GCC unroll 5
-  for (std::size_t step = 16; step > 0; step /= 2) {
-    const __m512i further = place | broadcast(step);
-    const __mmask32 reached = _mm512_cmple_epu16_mask(_mm512_permutexvar_epi16(further, window), offsets);
-    place = _mm512_mask_mov_epi16(place, reached, further);
-  }
-  return _mm512_cmpeq_epi16_mask(_mm512_permutexvar_epi16(place, window), offsets);
+template <std::size_t size>
+[[nodiscard]] __m512i member_at(__m512i places, __m512i low, __m512i high) noexcept {
+  return size == 32 ? _mm512_permutexvar_epi16(places, low) : _mm512_permutex2var_epi16(low, places, high);
 }
 
-/// Walks the frame 64 offsets at a time, and the members 32 at a time, as a merge does.
+/// Which of 32 offsets are in a rising window of 32, or with `high` of 64: a binary search in every lane at
+/// once.
+template <std::size_t size>
+[[nodiscard]] Word search(const Offset* offsets, __m512i low, __m512i high) noexcept {
+  const __m512i sought = native(load(offsets));
+  __m512i place = _mm512_setzero_si512();
+#pragma GCC unroll 6
+  for (std::size_t step = size / 2; step > 0; step /= 2) {
+    const __m512i further = place | broadcast(step);
+    place = _mm512_mask_mov_epi16(place, _mm512_cmple_epu16_mask(member_at<size>(further, low, high), sought),
+                                  further);
+  }
+  return _mm512_cmpeq_epi16_mask(member_at<size>(place, low, high), sought);
+}
+
+/// Walks the frame 32 offsets at a time, and the members 64 at a time, as a merge does.
 [[nodiscard]] inline bool match(const Offset* frame, std::size_t size, const Offset* members,
                                 std::size_t count, Word* out) noexcept {
-  const __m512i last_member = broadcast(members[count - 1]);
+  // The last member stands in for those past the end.
+  const __m512i last = broadcast(members[count - 1]);
   if (size <= 64 && count <= 32) {
-    const __m512i window =
-        _mm512_mask_loadu_epi16(last_member, static_cast<__mmask32>(low_bits(count)), members);
-    Word bits = search(native(load(frame)), window);
-    if (size > 32) bits |= search(native(load(frame + 32)), window) << 32;
+    const __m512i window = _mm512_mask_loadu_epi16(last, static_cast<__mmask32>(low_bits(count)), members);
+    Word bits = search<32>(frame, window, window);
+    if (size > 32) bits |= search<32>(frame + 32, window, window) << 32;
     out[0] = bits & low_bits(size);
     return true;
   }
-  if (size > 128 && size > 2 * count) return false;
-  for (std::size_t first = 0, at = 0; first < size; first += 64) {
-    const std::size_t slots = std::min<std::size_t>(size - first, 64);
+  if ((size > 128 && size > count) || count > 256 * size) return false;
+  for (std::size_t first = 0, at = 0; first < size; first += 32) {
+    const std::size_t slots = std::min<std::size_t>(size - first, 32);
     Word bits = 0;
-    for (;; at += 32) {
-      const std::size_t length = std::min<std::size_t>(count - at, 32);
-      const __m512i window =
-          _mm512_mask_loadu_epi16(last_member, static_cast<__mmask32>(low_bits(length)), members + at);
-      bits |= search(native(load(frame + first)), window);
-      if (slots > 32) bits |= search(native(load(frame + first + 32)), window) << 32;
-      if (at + length == count || members[at + length] > frame[first + slots - 1]) break;
+    for (;; at += 64) {
+      const Word valid = low_bits(count - at);
+      bits |= search<64>(
+          frame + first, _mm512_mask_loadu_epi16(last, static_cast<__mmask32>(valid), members + at),
+          _mm512_mask_loadu_epi16(last, static_cast<__mmask32>(valid >> 32), members + at + 32));
+      if (at + 64 >= count || members[at + 64] > frame[first + slots - 1]) break;
     }
-    out[first / 64] = bits & low_bits(slots);
+    bits &= low_bits(slots);
+    out[first / 64] = first % 64 == 0 ? bits : out[first / 64] | (bits << 32);
   }
   return true;
 }

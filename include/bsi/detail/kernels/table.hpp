@@ -47,8 +47,9 @@ struct Kernels {
                 std::size_t words) noexcept;
 
   // Offsets to planes and back. `frame` holds `size` rising offsets, one for each slot.
-  /// Sets the bit of each offset, in any order.
-  void (*spread)(const Offset* offsets, std::size_t count, Word* plane) noexcept;
+  /// Sets the bit of each offset, in any order. That leaves the memory bus idle, so meanwhile it asks for a
+  /// line from `ahead` on for every few offsets.
+  void (*spread)(const Offset* offsets, std::size_t count, Word* plane, const void* ahead) noexcept;
   /// Writes the offsets of the set bits, and returns how many.
   std::uint32_t (*list)(Plane plane, std::size_t words, Offset* out) noexcept;
   /// Writes the frame's offsets whose slots are set, and returns how many.

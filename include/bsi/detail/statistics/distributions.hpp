@@ -46,8 +46,8 @@ namespace bsi::detail {
 
 /// The chance that Student's t is further from 0 than this.
 [[nodiscard]] inline double two_sided_p(double t, double degrees) noexcept {
-  if (std::isinf(t)) return 0;
   if (std::isnan(t) || !(degrees > 0)) return std::numeric_limits<double>::quiet_NaN();
+  if (std::isinf(t)) return 0;
   const long double square = static_cast<long double>(t) * t;
   return static_cast<double>(
       incomplete_beta(degrees / 2.0L, 0.5L, degrees / (degrees + square), square / (degrees + square)));

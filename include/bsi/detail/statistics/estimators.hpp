@@ -92,8 +92,10 @@ class Estimator {
     const long double slope = is_ratio ? totals.x_sum() / denominator : theta_;
     const long double value =
         totals.x_sum() / denominator - theta_ * (totals.y_sum() / totals.size() - all_.y_sum() / all_.size());
-    const Residuals residuals =
+    Residuals residuals =
         analysis_.variance == Variance::units ? by_unit(totals, slope) : by_bucket(arm, slope);
+    // Where y predicts x exactly, what is left is rounding.
+    if (residuals.squares < 1e-15L * totals.x_spread()) residuals.squares = 0;
     const long double variance =
         residuals.terms < 2
             ? undefined
@@ -104,10 +106,8 @@ class Estimator {
 
  private:
   [[nodiscard]] static Residuals by_unit(const UnitTotals& totals, long double slope) noexcept {
-    return {
-        std::max(totals.x_spread() - 2 * slope * totals.shared_spread() + slope * slope * totals.y_spread(),
-                 0.0L),
-        totals.size()};
+    return {totals.x_spread() - 2 * slope * totals.shared_spread() + slope * slope * totals.y_spread(),
+            totals.size()};
   }
 
   [[nodiscard]] Residuals by_bucket(std::size_t arm, long double slope) const {

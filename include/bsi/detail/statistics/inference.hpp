@@ -27,13 +27,12 @@ struct Estimate {
   result.difference = static_cast<double>(difference);
   result.lift = control.value == 0 ? std::nan("") : static_cast<double>(difference / std::abs(control.value));
   result.std_error = static_cast<double>(std::sqrt(variance));
-  result.t = static_cast<double>(difference / std::sqrt(variance));
+  result.t = variance == 0 ? std::nan("") : static_cast<double>(difference / std::sqrt(variance));
   result.degrees_of_freedom = static_cast<double>(
       variance * variance /
       (arm.variance * arm.variance / arm.degrees + control.variance * control.variance / control.degrees));
   result.p = result.adjusted_p = two_sided_p(result.t, result.degrees_of_freedom);
-  const double margin =
-      variance == 0 ? 0 : critical_t(1 - confidence, result.degrees_of_freedom) * result.std_error;
+  const double margin = critical_t(1 - confidence, result.degrees_of_freedom) * result.std_error;
   result.ci_low = result.difference - margin;
   result.ci_high = result.difference + margin;
   return result;

@@ -13,6 +13,7 @@
 #include "bsi/detail/layout.hpp"
 #include "bsi/detail/typed/access.hpp"
 #include "bsi/error.hpp"
+#include "bsi/options.hpp"
 
 namespace bsi::detail {
 
@@ -38,7 +39,9 @@ template <Column T>
 }
 
 /// What a braced list of keys, of values or of keep flags is read as: types wide enough to narrow nothing.
-using KeyList = std::initializer_list<std::int64_t>;
+template <KeySpace Space>
+using KeyList =
+    std::initializer_list<std::conditional_t<Space::keeps_order, std::int64_t, typename Space::key_type>>;
 template <class Value>
 using ValueList = std::initializer_list<std::conditional_t<
     Floating<Value>, double, std::conditional_t<std::same_as<Value, std::uint64_t>, Value, std::int64_t>>>;
@@ -105,18 +108,20 @@ template <Layout layout, class K, Number V>
 /// The rows of a column of keys, for any key space. Direct ones are converted only as they are read.
 template <KeySpace Space, KeyOf<Space> K, std::invocable<std::size_t> CodeAt>
 [[nodiscard]] auto column_rows(const Space& space, std::span<const K> keys, CodeAt code_at,
-                               const std::byte* keep = nullptr) {
+                               const std::byte* keep = nullptr,
+                               [[maybe_unused]] const Options& options = {}) {
   if constexpr (Space::keeps_order) {
     return ColumnRows<Space, K, CodeAt>(keys, code_at, keep);
   } else {
-    return space.rows(keys, code_at, keep);
+    return space.rows(keys, code_at, keep, options);
   }
 }
 
 template <Layout layout, KeySpace Space, KeyColumn<Space> Keys, Column Values>
 [[nodiscard]] auto column_rows(const Space& space, const Keys& keys, const Values& values,
-                               const std::byte* keep = nullptr) {
-  return column_rows(space, as_span(keys), column_codes<layout>(as_span(keys), as_span(values)), keep);
+                               const std::byte* keep = nullptr, const Options& options = {}) {
+  return column_rows(space, as_span(keys), column_codes<layout>(as_span(keys), as_span(values)), keep,
+                     options);
 }
 
 /// The codes of a mask's rows.

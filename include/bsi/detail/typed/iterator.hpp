@@ -15,16 +15,6 @@
 
 namespace bsi::detail {
 
-/// `size` default items, on huge pages if there are many.
-template <std::default_initializable T>
-[[nodiscard]] std::vector<T> output_column(std::size_t size) {
-  std::vector<T> column;
-  column.reserve(size);
-  prefer_huge_pages(column.data(), size * sizeof(T));
-  column.resize(size);
-  return column;
-}
-
 /// The items of some of a vector's or mask's chunks, in the order of their keys.
 template <Keyed Owner>
 [[nodiscard]] std::vector<typename Owner::value_type> decode_items(const Owner& owner,

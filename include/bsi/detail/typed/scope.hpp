@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <limits>
 #include <map>
 #include <optional>
 #include <vector>
@@ -96,8 +97,10 @@ class Scope {
     for (const auto q : fractions) {
       std::optional<Value>& value = values.emplace_back();
       if (selection.size() == 0) continue;
-      const auto at_or_below = static_cast<std::uint64_t>(
-          std::ceil(static_cast<double>(q) * static_cast<double>(selection.size())));
+      // 0.07 * 100 comes out a hair above 7, and is meant as 7.
+      const double share = static_cast<double>(q) * static_cast<double>(selection.size());
+      const auto at_or_below =
+          static_cast<std::uint64_t>(std::ceil(share * (1 - 4 * std::numeric_limits<double>::epsilon())));
       value = decode_value<Value, V::layout>(
           selection.find(std::max<std::uint64_t>(at_or_below, 1) - 1, End::lowest).code);
     }

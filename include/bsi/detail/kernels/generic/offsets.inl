@@ -1,10 +1,13 @@
 // Offsets to planes, written once on `take_flags`.
 
-inline void spread(const Offset* offsets, std::size_t count, Word* plane) noexcept {
+inline void spread(const Offset* offsets, std::size_t count, Word* plane, const void* ahead) noexcept {
   // Neighbours share a word, and each would wait for the other's store. Offsets far apart seldom do.
   constexpr std::size_t streams = 4;
   const std::size_t stride = count / streams;
   for (std::size_t i = 0; i < stride; ++i) {
+    if (ahead != nullptr) {
+      __builtin_prefetch(static_cast<const std::byte*>(ahead) + i * line_bytes, 0, 2);
+    }
 #pragma GCC unroll 4
     for (std::size_t stream = 0; stream < streams; ++stream) {
       const std::size_t offset = offsets[stream * stride + i];
