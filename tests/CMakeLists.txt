@@ -1,7 +1,6 @@
-include(documentation.cmake)
-
-# These test the packaging and the compiler's messages, which a sanitizer has nothing to say about.
+# These test the docs, the packaging and the compiler's messages, which a sanitizer has nothing to say about.
 if(NOT BSI_SANITIZERS)
+  include(documentation.cmake)
   add_subdirectory(compile_fail)
   add_subdirectory(consumers)
 endif()

@@ -150,12 +150,7 @@ TEST(Arithmetic, WideValuesInWellFilledChunksAgreeWithTheModel) {
 
 template <class V>
 void check_all_pairs() {
-  model::Rows x;
-  model::Rows y;
-  for (std::int64_t key = 0; key < 65536; ++key) {
-    x.emplace_back(key, model::layout_of<V>.min() + key / 256);
-    y.emplace_back(key, model::layout_of<V>.min() + key % 256);
-  }
+  const auto [x, y] = cases::all_pairs(model::layout_of<V>);
   for (const Overflow overflow : overflows) check_vectors<V>(x, y, overflow);
 }
 

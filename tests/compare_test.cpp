@@ -102,17 +102,12 @@ TEST(Compare, EveryPairingOfContainersAgreesWithTheModel) {
 
 template <class V>
 void check_all_pairs() {
-  model::Rows x;
-  model::Rows y;
-  for (std::int64_t key = 0; key < 65536; ++key) {
-    x.emplace_back(key, model::layout_of<V>.min() + key / 256);
-    y.emplace_back(key, model::layout_of<V>.min() + key % 256);
-  }
+  const auto [x, y] = cases::all_pairs(model::layout_of<V>);
   check_vectors<V>(x, y);
-  y.resize(256);
-  const V every = vector_of<V>(y);
+  const model::Rows values(y.begin(), y.begin() + 256);
+  const V every = vector_of<V>(values);
   for (int scalar = -300; scalar <= 300; ++scalar) {
-    check_relations(every, scalar, y, {}, [&](Int code, Int) { return code <=> scalar; });
+    check_relations(every, scalar, values, {}, [&](Int code, Int) { return code <=> scalar; });
   }
 }
 

@@ -8,7 +8,7 @@
 // NaN or infinite.
 #pragma once
 
-#include "bsi/detail/typed/operands.hpp"
+#include "bsi/detail/calls/operands.hpp"
 #include "bsi/options.hpp"
 
 namespace bsi {
@@ -77,8 +77,7 @@ requires std::same_as<typename To::space_type, typename From::space_type> ||
                                 options);
   } else {
     Space::check_positions(slices.keys(), From::space_type::flip);
-    const detail::Slices moved = slices.copy(slices.bitmap_count(), 0, detail::chunk_size,
-                                             detail::chunk_of(Space::flip ^ From::space_type::flip));
+    const detail::Slices moved = slices.copy(detail::chunk_of(Space::flip ^ From::space_type::flip));
     return detail::evaluate<To>(detail::operation::rescale, {}, {{{&moved}, change}}, options);
   }
 }

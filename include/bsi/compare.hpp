@@ -10,7 +10,7 @@
 #include <iterator>
 #include <vector>
 
-#include "bsi/detail/typed/operands.hpp"
+#include "bsi/detail/calls/operands.hpp"
 #include "bsi/options.hpp"
 
 namespace bsi {

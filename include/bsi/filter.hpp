@@ -1,7 +1,7 @@
 // Applying a mask to a vector.
 #pragma once
 
-#include "bsi/detail/typed/operands.hpp"
+#include "bsi/detail/calls/operands.hpp"
 #include "bsi/options.hpp"
 
 namespace bsi {

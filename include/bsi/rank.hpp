@@ -9,7 +9,7 @@
 #include <optional>
 #include <vector>
 
-#include "bsi/detail/typed/scope.hpp"
+#include "bsi/detail/calls/scope.hpp"
 #include "bsi/options.hpp"
 
 namespace bsi {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bsi/detail/algorithms/sum.hpp"
-#include "bsi/detail/typed/operands.hpp"
+#include "bsi/detail/calls/operands.hpp"
 #include "bsi/options.hpp"
 #include "bsi/total.hpp"
 

@@ -113,4 +113,14 @@ inline model::Rows random_rows(const model::Keys& keys, model::Layout layout, Ra
   return rows;
 }
 
+/// Two vectors whose keys hold every pair of codes of an 8-bit layout.
+inline std::array<model::Rows, 2> all_pairs(model::Layout layout) {
+  std::array<model::Rows, 2> rows;
+  for (std::int64_t key = 0; key < 65536; ++key) {
+    rows[0].emplace_back(key, layout.min() + key / 256);
+    rows[1].emplace_back(key, layout.min() + key % 256);
+  }
+  return rows;
+}
+
 }  // namespace cases

@@ -8,7 +8,7 @@
 
 #include "bsi/bucketed/encoding.hpp"
 #include "bsi/detail/algorithms/buckets.hpp"
-#include "bsi/detail/typed/operands.hpp"
+#include "bsi/detail/calls/operands.hpp"
 #include "bsi/total.hpp"
 #include "bsi/vector.hpp"
 

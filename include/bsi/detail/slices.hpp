@@ -26,7 +26,7 @@ class Slices {
   Slices() noexcept = default;
   [[gnu::noinline]] Slices(Slices&&) noexcept = default;
   [[gnu::noinline]] Slices& operator=(Slices&&) noexcept = default;
-  Slices(const Slices& other) : Slices(other.copy(other.bitmap_count(), 0, chunk_size, 0)) {}
+  Slices(const Slices& other) : Slices(other.copy(0)) {}
   Slices& operator=(const Slices& other) { return *this = Slices(other); }
   [[gnu::noinline]] ~Slices() = default;
 
@@ -90,28 +90,22 @@ class Slices {
     append(index, chunk, container);
   }
 
-  /// A tight copy of the first `bitmaps` bitmaps in the chunks [first, end), with `shift` added to each
-  /// chunk.
-  [[nodiscard, gnu::cold]] Slices copy(std::size_t bitmaps, std::uint32_t first, std::uint32_t end,
-                                       std::int32_t shift) const {
+  /// A tight copy, with `shift` added to each chunk.
+  [[nodiscard, gnu::cold]] Slices copy(std::int32_t shift) const {
     Slices result;
-    result.extend(bitmaps);
-    std::vector<std::size_t> next(bitmaps);
+    if (size() == 0) return result;
+    result.extend(bitmap_count());
     std::size_t bytes = Bitmap::overhead;
-    for (std::size_t i = 0; i < bitmaps; ++i) {
-      next[i] = bitmap(i).lower_bound(first);
-      const std::size_t stop = bitmap(i).lower_bound(end);
-      if (stop > next[i]) result.bitmaps_[i].set_capacity(stop - next[i]);
-      for (std::size_t at = next[i]; at < stop; ++at) bytes += footprint(bitmap(i)[at]);
+    for (std::size_t i = 0; i < bitmap_count(); ++i) {
+      if (!bitmaps_[i].empty()) result.bitmaps_[i].set_capacity(bitmaps_[i].size());
+      for (std::size_t at = 0; at < bitmaps_[i].size(); ++at) bytes += footprint(bitmaps_[i][at]);
     }
-    if (result.keys().capacity() == 0) return {};
     result.arena_.reserve(bytes);
-    for (std::size_t at = next[keys_index], stop = keys().lower_bound(end); at < stop; ++at) {
-      const ChunkId chunk = keys().chunks()[at];
-      for (std::size_t i = 0; i < bitmaps; ++i) {
-        const Bitmap& source = bitmap(i);
-        if (next[i] == source.size() || source.chunks()[next[i]] != chunk) continue;
-        result.append_copy(i, static_cast<ChunkId>(chunk + shift), source[next[i]++]);
+    for (const ChunkId chunk : keys().chunks()) {
+      for (std::size_t i = 0; i < bitmap_count(); ++i) {
+        const std::size_t next = result.bitmaps_[i].size();
+        if (next == bitmaps_[i].size() || bitmaps_[i].chunks()[next] != chunk) continue;
+        result.append_copy(i, static_cast<ChunkId>(chunk + shift), bitmaps_[i][next]);
       }
     }
     result.settled_bytes_ = bytes;

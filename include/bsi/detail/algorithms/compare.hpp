@@ -9,18 +9,9 @@
 #include "bsi/detail/algorithms/order.hpp"
 #include "bsi/detail/chunk/driver.hpp"
 #include "bsi/detail/chunk/rows.hpp"
-#include "bsi/detail/scalar.hpp"
+#include "bsi/detail/relation.hpp"
 
 namespace bsi::detail {
-
-enum class Relation : std::uint8_t { equal, not_equal, less, less_equal, greater, greater_equal };
-
-/// The relation that holds with the sides exchanged.
-[[nodiscard]] constexpr Relation mirrored(Relation relation) noexcept {
-  constexpr std::array mirrors{Relation::equal,         Relation::not_equal, Relation::greater,
-                               Relation::greater_equal, Relation::less,      Relation::less_equal};
-  return mirrors[static_cast<std::size_t>(relation)];
-}
 
 [[nodiscard]] inline Slices compare(const Slices& a, const Slices& b, Relation relation,
                                     const Options& options) {
@@ -40,35 +31,6 @@ enum class Relation : std::uint8_t { equal, not_equal, less, less_equal, greater
                      }
                      writer.write_keys(scan.chunk(), frame, holds);
                    });
-}
-
-/// The codes from `low` to `high` inclusive, or with `inverted` all others.
-struct CodeRange {
-  Int128 low = -4 * beyond_codes;
-  Int128 high = 4 * beyond_codes;
-  bool inverted = false;
-};
-
-/// The codes that stand in a relation to a scalar.
-[[nodiscard]] inline CodeRange codes_where(Relation relation, Scalar scalar, Layout layout) noexcept {
-  const Int128 truncated = scalar.code(layout.frac_bits);
-  // A floating vector truncates the scalar as it does a value. An integer vector sees 2.5 lie between 2
-  // and 3.
-  const bool exact = layout.is_floating || scalar.is_whole();
-  const Int128 floor = truncated - (!exact && scalar.negative ? 1 : 0);
-  const Int128 ceiling = floor + (exact ? 0 : 1);
-  switch (relation) {
-    case Relation::less:
-      return {.high = ceiling - 1};
-    case Relation::less_equal:
-      return {.high = floor};
-    case Relation::greater:
-      return {.low = floor + 1};
-    case Relation::greater_equal:
-      return {.low = ceiling};
-    default:
-      return {ceiling, floor, relation == Relation::not_equal};
-  }
 }
 
 /// The keys whose stored layers, read as unsigned, are below a bound. Layers under its lowest set bit cannot

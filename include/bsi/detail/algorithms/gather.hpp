@@ -11,8 +11,8 @@ namespace bsi::detail {
 
 /// For each row whose position the vector has, within a mask unless that is null, hands over the row's own
 /// code and then the vector's. It may do so from several threads at once.
-inline void look_up(const Slices& vector, const Slices* mask, const RowSource& rows, const Options& options,
-                    FunctionRef<void(Code theirs, Code found)> visit) {
+inline void gather_codes(const Slices& vector, const Slices* mask, const RowSource& rows,
+                         const Options& options, FunctionRef<void(Code theirs, Code found)> visit) {
   const StoredRows grouped = group_by_chunk(rows, options);
   const Slices wanted = build(grouped, nullptr, options);
   const std::array operands{&vector, &wanted, mask};

@@ -74,8 +74,8 @@ enum class Order : std::uint8_t { variance, covariance, correlation };
 }
 
 /// The sample variance of `a`, or its covariance or correlation with `b`.
-[[nodiscard]] inline std::optional<double> spread(const Slices& a, const Slices* b, const Slices* mask,
-                                                  Order order, Layout layout, const Options& options) {
+[[nodiscard]] inline std::optional<double> dispersion(const Slices& a, const Slices* b, const Slices* mask,
+                                                      Order order, Layout layout, const Options& options) {
   const Moments totals = moments(a, b, mask, order, options);
   if (totals.count < 2) return std::nullopt;
   const Wide x = totals.x.total();

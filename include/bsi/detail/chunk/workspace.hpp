@@ -24,12 +24,12 @@ class Workspace {
 
   [[nodiscard]] const Kernels& kernels() const noexcept { return *kernels_; }
 
-  /// Uninitialised, aligned to a line, and good until the next `reset`.
+  /// Uninitialised, aligned to a line, and good until the next `reset`. Never null, even for no items.
   template <class T>
   requires std::is_trivially_copyable_v<T>
   [[nodiscard]] T* allocate(std::size_t count) {
     const std::size_t bytes = round_up(count * sizeof(T), line_bytes);
-    if (static_cast<std::size_t>(now_.end - now_.top) < bytes) next_block(bytes);
+    if (static_cast<std::size_t>(now_.end - now_.top) <= bytes) next_block(bytes);
     now_.top += bytes;
     return reinterpret_cast<T*>(now_.top - bytes);
   }

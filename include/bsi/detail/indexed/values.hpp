@@ -8,10 +8,10 @@
 #include <string>
 #include <string_view>
 
-#include "bsi/detail/algorithms/compare.hpp"
 #include "bsi/detail/dates.hpp"
 #include "bsi/detail/indexed/domain.hpp"
 #include "bsi/detail/indexed/probe.hpp"
+#include "bsi/detail/relation.hpp"
 
 namespace bsi::detail {
 

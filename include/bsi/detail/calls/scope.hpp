@@ -13,7 +13,7 @@
 #include "bsi/detail/algorithms/gather.hpp"
 #include "bsi/detail/algorithms/moments.hpp"
 #include "bsi/detail/algorithms/select.hpp"
-#include "bsi/detail/typed/operands.hpp"
+#include "bsi/detail/calls/operands.hpp"
 
 namespace bsi::detail {
 
@@ -43,12 +43,12 @@ class Scope {
     return detail::mean(vector_, mask_, V::layout, options_);
   }
   [[nodiscard]] std::optional<double> variance() const {
-    return spread(vector_, nullptr, mask_, Order::variance, V::layout, options_);
+    return dispersion(vector_, nullptr, mask_, Order::variance, V::layout, options_);
   }
 
   [[nodiscard]] std::optional<double> paired_with(const V& other, Order order) const {
     static_cast<void>(space_.join(Access::space(other)));
-    return spread(vector_, &slices_of(other), mask_, order, V::layout, options_);
+    return dispersion(vector_, &slices_of(other), mask_, order, V::layout, options_);
   }
 
   [[nodiscard]] std::uint64_t count_distinct() const {
@@ -132,8 +132,8 @@ class Scope {
       ++size;
     }
     std::vector<std::optional<Value>> values(size);
-    look_up(vector_, mask_, wanted, options_,
-            [&](Code place, Code code) { values[place] = decode_value<Value, V::layout>(code); });
+    gather_codes(vector_, mask_, wanted, options_,
+                 [&](Code place, Code code) { values[place] = decode_value<Value, V::layout>(code); });
     return values;
   }
 
