@@ -37,33 +37,35 @@ if(BSI_SANITIZERS MATCHES address)
   endforeach()
 endif()
 
-# Builds the remaining arguments into `target`, and runs it as `name`.<isa> once for each instruction set.
+# Runs `target` as `name`.<isa> for each of the remaining arguments, or reports a skip if the processor lacks it.
 # Each run has a working directory of its own, because the runs overlap.
-function(bsi_add_suite name target)
-  bsi_add_test_program(${target} ${ARGN})
+function(bsi_run_suite name target)
   target_link_libraries(${target} PRIVATE GTest::gtest_main $<TARGET_NAME_IF_EXISTS:GTest::gmock>)
-  foreach(isa portable avx2 avx512)
+  foreach(isa IN LISTS ARGN)
     set(scratch "${CMAKE_CURRENT_BINARY_DIR}/scratch/${name}.${isa}")
     file(MAKE_DIRECTORY "${scratch}")
     add_test(NAME ${name}.${isa} COMMAND ${target} --gtest_brief=1 WORKING_DIRECTORY "${scratch}")
-    set_tests_properties(${name}.${isa} PROPERTIES ENVIRONMENT BSI_ISA=${isa})
+    set_tests_properties(${name}.${isa} PROPERTIES ENVIRONMENT BSI_ISA=${isa} SKIP_RETURN_CODE 77 COST 100)
   endforeach()
 endfunction()
 
-file(GLOB sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *_test.cpp)
-
 # Programs of their own: one replaces operator new, and the other is all that ThreadSanitizer has to build.
-foreach(name allocation threads)
-  if(${name}_test.cpp IN_LIST sources)
-    list(REMOVE_ITEM sources ${name}_test.cpp)
-    bsi_add_suite(${name} bsi_${name}_tests ${name}_test.cpp)
-  endif()
-endforeach()
+bsi_add_test_program(bsi_allocation_tests allocation_test.cpp)
+bsi_add_test_program(bsi_threads_tests threads_test.cpp support/require_isa.cpp)
 
-if(sources)
-  bsi_add_suite(unit bsi_tests ${sources})
-  target_link_libraries(bsi_tests PRIVATE SQLite::SQLite3)
-  target_precompile_headers(bsi_tests PRIVATE
-    <gtest/gtest.h> <algorithm> <array> <bit> <cmath> <functional> <map> <memory> <numeric> <optional> <random>
-    <ranges> <set> <span> <sstream> <string> <vector>)
-endif()
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *_test.cpp)
+list(REMOVE_ITEM sources allocation_test.cpp threads_test.cpp)
+bsi_add_test_program(bsi_tests ${sources} support/require_isa.cpp)
+target_link_libraries(bsi_tests PRIVATE SQLite::SQLite3)
+
+# Each translation unit compiles the library again, so the sources share two. Their names must not clash.
+set(opt_in_sources ${sources})
+list(FILTER opt_in_sources INCLUDE REGEX "^(bucketed|clickhouse|experiment|index|io|mutation)_")
+set_target_properties(bsi_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${sources} PROPERTIES UNITY_GROUP core)
+set_source_files_properties(${opt_in_sources} PROPERTIES UNITY_GROUP opt_in)
+
+bsi_run_suite(unit bsi_tests portable avx2 avx512)
+bsi_run_suite(threads bsi_threads_tests portable avx2 avx512)
+# Kernels allocate nothing, so one set will do.
+bsi_run_suite(allocation bsi_allocation_tests portable)

@@ -21,7 +21,7 @@ void check_relations(const A& a, const B& b, const model::Rows& x, const model::
 }
 
 template <class V>
-void check_vectors(const model::Rows& x, const model::Rows& y) {
+void compare_vectors(const model::Rows& x, const model::Rows& y) {
   check_relations(vector_of<V>(x), vector_of<V>(y), x, y, [](Int p, Int q) { return p <=> q; });
 }
 
@@ -39,11 +39,11 @@ TYPED_TEST(TypedCompare, VectorsAgreeWithTheModel) {
   cases::Random random(1);
   for (int turn = 0; turn < 10; ++turn) {
     const model::Rows x = random_rows<TypeParam>(random);
-    check_vectors<TypeParam>(x, random_rows<TypeParam>(random));
+    compare_vectors<TypeParam>(x, random_rows<TypeParam>(random));
     model::Rows near = x;
     for (auto& row : near)
       row.second = *model::fit(row.second + cases::below(random, 3) - 1, model::layout_of<TypeParam>);
-    check_vectors<TypeParam>(x, near);
+    compare_vectors<TypeParam>(x, near);
   }
 }
 
@@ -101,9 +101,9 @@ TEST(Compare, EveryPairingOfContainersAgreesWithTheModel) {
 }
 
 template <class V>
-void check_all_pairs() {
+void compare_all_pairs() {
   const auto [x, y] = cases::all_pairs(model::layout_of<V>);
-  check_vectors<V>(x, y);
+  compare_vectors<V>(x, y);
   const model::Rows values(y.begin(), y.begin() + 256);
   const V every = vector_of<V>(values);
   for (int scalar = -300; scalar <= 300; ++scalar) {
@@ -112,8 +112,8 @@ void check_all_pairs() {
 }
 
 TEST(Compare, AllPairsOfEightBitValuesAgreeWithTheModel) {
-  check_all_pairs<Bytes>();
-  check_all_pairs<bsi::Vector<std::uint16_t, std::int8_t>>();
+  compare_all_pairs<Bytes>();
+  compare_all_pairs<bsi::Vector<std::uint16_t, std::int8_t>>();
 }
 
 TEST(Compare, AStoredFractionEqualsItsScalar) {
