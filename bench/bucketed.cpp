@@ -54,7 +54,7 @@ void add_wide(const std::string& name, std::uint64_t ids, std::uint32_t buckets)
     return cached<WideTables>(data_cache, "wide " + std::to_string(ids), [ids] { return WideTables(ids); });
   };
   const auto checked = [=](Counters& counters) {
-    const auto vectors = std::make_shared<std::array<Vector, 2>>(data()->build(buckets));
+    auto vectors = std::make_shared<std::array<Vector, 2>>(data()->build(buckets));
     const auto& [a, b] = *vectors;
     require(bsi::dot(a, b) == data()->dot, name);
     rusage usage{};

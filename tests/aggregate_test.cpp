@@ -68,6 +68,7 @@ TYPED_TEST(TypedAggregate, CountsAgreeWithTheRows) {
         ++bins[bin];
       }
       std::vector<long double> edges;
+      edges.reserve(bounds.size());
       for (const Int bound : bounds) edges.push_back(exact_value<V>(bound));
       EXPECT_EQ(bsi::histogram(vector, edges, mask), bins);
     }

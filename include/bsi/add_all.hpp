@@ -46,6 +46,7 @@ template <class Range, AnyVector V = detail::VectorIn<Range>>
 template <class Range, AnyVector V = detail::VectorIn<Range>>
 [[nodiscard]] V add_all(Range&& vectors, const MaskFor<V>& mask, const Options& options = {}) {
   std::vector<V> filtered;
+  // NOLINTNEXTLINE(performance-inefficient-vector-operation): a range need not know its size.
   for (const V& vector : vectors) filtered.push_back(filter(vector, mask, options));
   return add_all(filtered, options);
 }

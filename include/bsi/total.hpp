@@ -67,6 +67,7 @@ class Total {
   [[nodiscard]] friend constexpr Total operator-(const Total& a) noexcept { return {-a.scaled_, point}; }
 
   friend constexpr bool operator==(const Total&, const Total&) noexcept = default;
+  // NOLINTNEXTLINE(modernize-use-nullptr): it means the 0 that the defaulted operator compares with.
   friend constexpr std::strong_ordering operator<=>(const Total&, const Total&) noexcept = default;
 
   /// Compares with a floating number exactly: neither side is rounded.

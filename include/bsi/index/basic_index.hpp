@@ -124,6 +124,7 @@ class BasicIndex {
   template <detail::OperandsOf<Value> Operands = OperandList>
   [[nodiscard]] predicate_type is_in(const Operands& operands) const {
     std::vector<detail::OrdinalRange> ranges;
+    // NOLINTNEXTLINE(performance-inefficient-vector-operation): a range need not know its size.
     for (const auto& operand : operands) ranges.push_back(equal_to(operand));
     return within(std::move(ranges));
   }
@@ -206,7 +207,7 @@ class BasicIndex {
     return traits().equal_to(*column_.domain, operand);
   }
 
-  [[nodiscard]] predicate_type within(std::vector<detail::OrdinalRange> ranges) const {
+  [[nodiscard]] predicate_type within(std::vector<detail::OrdinalRange>&& ranges) const {
     return {space_, detail::Condition::within(column_.dimension, std::move(ranges))};
   }
 

@@ -43,6 +43,7 @@ struct Member {
   Position position;
   Ordinal ordinal;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it means the 0 that the defaulted operator compares with.
   friend auto operator<=>(const Member&, const Member&) = default;
 };
 

@@ -42,8 +42,8 @@ inline constexpr PackingShuffles packing_shuffles;
 #endif
 
 inline constexpr std::string_view name = "avx2";
-/// Counting bits takes far longer than loading them, so a taller tile would gain nothing.
-inline constexpr std::size_t tile_height = 1;
+/// Whether one instruction counts the bits of a block.
+inline constexpr bool has_bit_count = false;
 
 using Block = Word __attribute__((vector_size(32)));
 
@@ -115,40 +115,52 @@ using Block = Word __attribute__((vector_size(32)));
   return bits;
 }
 
-/// Stores those of eight offsets whose bits are set, and returns the next place.
-[[nodiscard]] inline Offset* pack(__m128i offsets, Word bits, Offset* out) noexcept {
-  const __m128i shuffle = _mm_load_si128(reinterpret_cast<const __m128i*>(packing_shuffles.lanes[bits]));
-  _mm_storeu_si128(reinterpret_cast<__m128i*>(out), _mm_shuffle_epi8(offsets, shuffle));
-  return out + _mm_popcnt_u64(bits);
+[[nodiscard]] inline __m128i packing_shuffle(Word byte) noexcept {
+  return _mm_load_si128(reinterpret_cast<const __m128i*>(packing_shuffles.lanes[byte]));
 }
 
-/// Writes the offsets of one word's bits, and returns the next place.
-[[nodiscard]] inline Offset* list_word(Word bits, std::size_t base, Offset* out) noexcept {
-  // Up to this many are written whether or not they exist, which is cheaper than a mispredicted loop.
-  constexpr std::int64_t few = 8;
-  const std::int64_t count = _mm_popcnt_u64(bits);
-  if (count <= few) {
+/// Stores eight offsets, of which as many count as a byte has bits, and returns the next place.
+[[nodiscard]] inline Offset* append(__m128i offsets, Word byte, Offset* out) noexcept {
+  _mm_storeu_si128(reinterpret_cast<__m128i*>(out), offsets);
+  return out + _mm_popcnt_u64(byte);
+}
+
+/// The places of a byte's bits, plus `base`, which is a multiple of 8.
+[[nodiscard]] inline __m128i places(Word byte, std::size_t base) noexcept {
+  return _mm_srli_epi16(packing_shuffle(byte), 9) | _mm_set1_epi16(static_cast<std::int16_t>(base));
+}
+
+/// Lists the bytes that are not zero, and then their bits, so that no branch depends on how they lie.
+inline std::uint32_t list(Plane plane, std::size_t words, Offset* out) noexcept {
+  std::array<Offset, chunk_size / 8 + 8> live;
+  Offset* end = live.data();
+  for (std::size_t word = 0; word < words; word += line_words) {
+    const auto empty = [](Plane at) { return top_bits(_mm256_cmpeq_epi8(native(load(at)), __m256i{})); };
+    Word bits = ~(empty(plane + word) | (empty(plane + word + block_words) << 32));
+    if (bits == 0) continue;
 #pragma GCC unroll 8
-    for (std::int64_t i = 0; i < few; ++i, bits = _blsr_u64(bits))
-      out[i] = static_cast<Offset>(base + _tzcnt_u64(bits));
-    return out + count;
+    for (std::size_t i = 0; i < 8; ++i, bits >>= 8)
+      end = append(places(bits & 0xFF, 8 * (word + i)), bits & 0xFF, end);
   }
-  __m128i offsets = _mm_set1_epi16(static_cast<std::int16_t>(base)) | _mm_setr_epi16(0, 1, 2, 3, 4, 5, 6, 7);
-  for (std::size_t byte = 0; byte < 8; ++byte, bits >>= 8) {
-    out = pack(offsets, bits & 0xFF, out);
-    offsets = _mm_add_epi16(offsets, _mm_set1_epi16(8));
+
+  const auto* const bytes = reinterpret_cast<const std::uint8_t*>(plane);
+  Offset* next = out;
+  const Offset* at = live.data();
+  // Loads come before stores, as in `look_up`.
+  for (constexpr std::ptrdiff_t batch = 4; end - at >= batch; at += batch) {
+    Word bits[batch];
+    __m128i offsets[batch];
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < batch; ++i) {
+      bits[i] = bytes[at[i]];
+      offsets[i] = places(bits[i], 8U * at[i]);
+    }
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < batch; ++i) next = append(offsets[i], bits[i], next);
   }
-  return out;
+  for (; at < end; ++at) next = append(places(bytes[*at], 8U * *at), bytes[*at], next);
+  return static_cast<std::uint32_t>(next - out);
 }
-
-/// A bit for each word of a line that is not zero.
-[[nodiscard]] inline Word live_words(Plane line) noexcept {
-  const auto low = _mm256_movemask_pd(reinterpret_cast<__m256d>(load(line) == 0));
-  const auto high = _mm256_movemask_pd(reinterpret_cast<__m256d>(load(line + block_words) == 0));
-  return static_cast<Word>((low | (high << 4)) ^ 0xFF);
-}
-
-#include "bsi/detail/kernels/generic/list.inl"
 
 inline std::uint32_t pick(const Offset* frame, std::size_t size, Plane plane, Offset* out) noexcept {
   Offset* next = out;
@@ -156,7 +168,8 @@ inline std::uint32_t pick(const Offset* frame, std::size_t size, Plane plane, Of
   for (std::size_t first = 0; first < size; first += 32) {
 #pragma GCC unroll 4
     for (std::size_t slot = first; slot < first + 32; slot += 8) {
-      next = pack(_mm_loadu_si128(reinterpret_cast<const __m128i*>(frame + slot)), bytes[slot / 8], next);
+      const __m128i offsets = _mm_loadu_si128(reinterpret_cast<const __m128i*>(frame + slot));
+      next = append(_mm_shuffle_epi8(offsets, packing_shuffle(bytes[slot / 8])), bytes[slot / 8], next);
     }
   }
   return static_cast<std::uint32_t>(next - out);

@@ -49,8 +49,8 @@ inline constexpr ByteOrder zipped_high = byte_order(32, 1, 2);
 #endif
 
 inline constexpr std::string_view name = "avx512";
-/// Counting bits is as quick as loading them, and 32 registers hold a square tile.
-inline constexpr std::size_t tile_height = 4;
+/// Whether one instruction counts the bits of a block.
+inline constexpr bool has_bit_count = true;
 
 using Block = Word __attribute__((vector_size(64)));
 
@@ -129,7 +129,21 @@ using Block = Word __attribute__((vector_size(64)));
   return _mm512_test_epi64_mask(native(load(line)), native(load(line)));
 }
 
-#include "bsi/detail/kernels/generic/list.inl"
+inline std::uint32_t list(Plane plane, std::size_t words, Offset* out) noexcept {
+  Offset* next = out;
+  // Finding the live words 64 at a time spares a thin plane a mispredicted branch for each.
+  for (std::size_t first = 0; first < words; first += 64) {
+    Word live = 0;
+    for (std::size_t line = 0; line < 64 && first + line < words; line += line_words) {
+      live |= live_words(plane + first + line) << line;
+    }
+    for (; live != 0; live &= live - 1) {
+      const std::size_t word = first + lowest_bit(live);
+      next = list_word(plane[word], 64 * word, next);
+    }
+  }
+  return static_cast<std::uint32_t>(next - out);
+}
 
 inline std::uint32_t pick(const Offset* frame, std::size_t size, Plane plane, Offset* out) noexcept {
   Offset* next = out;

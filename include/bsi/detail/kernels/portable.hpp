@@ -13,8 +13,8 @@ static_assert(std::endian::native == std::endian::little, "bsi needs a little-en
 namespace bsi::detail::portable {
 
 inline constexpr std::string_view name = "portable";
-/// Counting bits takes far longer than loading them, so a taller tile would gain nothing.
-inline constexpr std::size_t tile_height = 1;
+/// Whether one instruction counts the bits of a block.
+inline constexpr bool has_bit_count = false;
 
 using Block = Word __attribute__((vector_size(16)));
 using Bytes = std::uint8_t __attribute__((vector_size(16)));

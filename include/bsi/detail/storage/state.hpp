@@ -117,6 +117,7 @@ inline void write_state(ByteWriter& out, const Slices& vector, Layout layout, St
   // The zeros only add keys, so where a key is in a layer as well, the layers decide.
   std::vector<Slices> sets(1 + theirs.bits());
   std::vector<const Slices*> operands;
+  operands.reserve(sets.size());
   for (Slices& set : sets) operands.push_back(&(set = read_set(reader, keys)));
 
   const auto exponent =

@@ -30,7 +30,20 @@ inline void probe(const Offset* frame, std::size_t size, Plane bitset, Word* out
 
 inline void look_up(const Offset* slots, std::size_t size, const Offset* members, std::size_t count,
                     std::uint8_t* flags, Word* out) noexcept {
-#pragma GCC unroll 4
-  for (std::size_t i = 0; i < count; ++i) (flags - 1)[slots[members[i]]] = 0x80;
+  // Where speculative store bypass is turned off, as on many shared machines, a load waits for the address of
+  // every earlier store. So a batch's loads all come before its stores.
+  constexpr std::size_t batch = 8;
+  std::size_t done = 0;
+  for (; done + batch <= count; done += batch) {
+    Word quartets[2];
+    std::memcpy(quartets, members + done, sizeof quartets);
+    std::size_t found[batch];
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < batch; ++i)
+      found[i] = slots[static_cast<Offset>(quartets[i / 4] >> (16 * (i % 4)))];
+#pragma GCC unroll 8
+    for (const std::size_t slot : found) (flags - 1)[slot] = 0x80;
+  }
+  for (; done < count; ++done) (flags - 1)[slots[members[done]]] = 0x80;
   for (std::size_t first = 0; first < size; first += 64) out[first / 64] = take_flags(flags + first);
 }

@@ -60,10 +60,42 @@ inline void negate(Plane x, Plane gate, Word* seen, Word* out, std::size_t words
   return static_cast<std::uint32_t>(sum_lanes(counts));
 }
 
-[[nodiscard]] inline std::uint32_t count(Plane a, Plane b, std::size_t words) noexcept {
+/// Adds two bits to a digit in every slot, and returns the carries.
+[[nodiscard]] inline Block carry_out(Block& digit, Block a, Block b) noexcept {
+  const Block differ = a ^ b;
+  const Block carry = (a & b) | (differ & digit);
+  digit ^= differ;
+  return carry;
+}
+
+/// The bits set in a & b, lane by lane.
+[[nodiscard]] inline Block count_common(Plane a, Plane b, std::size_t words) noexcept {
   Block counts{};
-  for (std::size_t i = 0; i < words; i += block_words) counts += count_lanes(load(a + i) & load(b + i));
-  return static_cast<std::uint32_t>(sum_lanes(counts));
+  std::size_t i = 0;
+  // Harley and Seal's method: adders reduce eight blocks to one, and only that one is counted.
+  if (!has_bit_count && words >= 32 * block_words) {
+    Block ones{};
+    Block twos{};
+    Block fours{};
+    for (; i + 8 * block_words <= words; i += 8 * block_words) {
+      Block pairs[4];
+#pragma GCC unroll 4
+      for (std::size_t pair = 0; pair < 4; ++pair) {
+        const std::size_t at = i + 2 * pair * block_words;
+        pairs[pair] = carry_out(ones, load(a + at) & load(b + at),
+                                load(a + at + block_words) & load(b + at + block_words));
+      }
+      const Block low = carry_out(twos, pairs[0], pairs[1]);
+      counts += count_lanes(carry_out(fours, low, carry_out(twos, pairs[2], pairs[3])));
+    }
+    counts = (counts << 3) + (count_lanes(fours) << 2) + (count_lanes(twos) << 1) + count_lanes(ones);
+  }
+  for (; i < words; i += block_words) counts += count_lanes(load(a + i) & load(b + i));
+  return counts;
+}
+
+[[nodiscard]] inline std::uint32_t count(Plane a, Plane b, std::size_t words) noexcept {
+  return static_cast<std::uint32_t>(sum_lanes(count_common(a, b, words)));
 }
 
 [[nodiscard]] inline bool intersects(Plane a, Plane b, std::size_t words) noexcept {
@@ -91,13 +123,18 @@ void tally_tile(const Plane* x, const std::array<Plane, 4>& y, Tally* tallies, s
 
 inline void tally(const Plane* x, std::size_t x_count, const Plane* y, std::size_t y_count, Tally* tallies,
                   std::size_t words) noexcept {
+  if constexpr (!has_bit_count) {
+    for (std::size_t i = 0; i < x_count; ++i) {
+      for (std::size_t j = 0; j < y_count; ++j)
+        store(&tallies[i + j], load(&tallies[i + j]) + count_common(x[i], y[j], words));
+    }
+    return;
+  }
   for (std::size_t j = 0; j < y_count; j += 4) {
     std::array<Plane, 4> columns{zero_plane, zero_plane, zero_plane, zero_plane};
     for (std::size_t k = 0; k < 4 && j + k < y_count; ++k) columns[k] = y[j + k];
     std::size_t i = 0;
-    for (; i + tile_height <= x_count; i += tile_height) {
-      tally_tile<tile_height>(x + i, columns, tallies + i + j, words);
-    }
+    for (; i + 4 <= x_count; i += 4) tally_tile<4>(x + i, columns, tallies + i + j, words);
     for (; i < x_count; ++i) tally_tile<1>(x + i, columns, tallies + i + j, words);
   }
 }
