@@ -1,4 +1,4 @@
-// Order statistics, the unmasked sum, and merging a month of vectors.
+// Order statistics, the unmasked sum, merging a month of vectors, and summing a stream.
 #include <algorithm>
 #include <numeric>
 #include <vector>
@@ -65,12 +65,28 @@ void add_month() {
   });
 }
 
+/// A stream of 100 million rows over a million keys, which is never in memory.
+void add_stream() {
+  add("scale_stream/builder/bsi", [](Counters& counters) {
+    constexpr std::uint32_t rows = 100'000'000;
+    const auto build = [] {
+      bsi::Builder<bsi::Vector<std::uint32_t, std::uint32_t>> builder;
+      for (std::uint32_t row = 0; row < rows; ++row) builder.add(scramble(row) % 1'000'000, row % 100);
+      return builder.finish();
+    };
+    require(bsi::sum(build()) == std::uint64_t{rows} * 99 / 2, "stream");
+    counters["peak_bytes"] = peak_bytes();
+    return timed(build);
+  });
+}
+
 }  // namespace
 
 void add_aggregate_benchmarks() {
   for (const Workload& workload : {dense, mid, sparse}) add_aggregates<std::uint32_t>(workload);
   add_aggregates<double>(real);
   add_month();
+  add_stream();
 }
 
 }  // namespace bench

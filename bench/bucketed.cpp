@@ -1,8 +1,6 @@
 // Random 64-bit ids with two columns, through an encoding.
 #include "bsi/bucketed.hpp"
 
-#include <sys/resource.h>
-
 #include <array>
 #include <memory>
 #include <string>
@@ -57,15 +55,13 @@ void add_wide(const std::string& name, std::uint64_t ids, std::uint32_t buckets)
     auto vectors = std::make_shared<std::array<Vector, 2>>(data()->build(buckets));
     const auto& [a, b] = *vectors;
     require(bsi::dot(a, b) == data()->dot, name);
-    rusage usage{};
-    getrusage(RUSAGE_SELF, &usage);
     counters["answer"] = static_cast<double>(data()->dot);
     for (const auto& [column, vector] : {std::pair<std::string, const Vector*>{"a", &a}, {"b", &b}}) {
       counters[column + "_bytes"] = static_cast<double>(vector->memory_bytes());
       counters[column + "_rows"] = static_cast<double>(vector->size());
     }
     counters["dictionary_bytes"] = static_cast<double>(a.encoding().memory_bytes());
-    counters["peak_bytes"] = static_cast<double>(usage.ru_maxrss) * 1024;
+    counters["peak_bytes"] = peak_bytes();
     return vectors;
   };
   add(name + "/encode_and_build/bsi", [=](Counters& counters) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <benchmark/benchmark.h>
+#include <sys/resource.h>
 
 #include <concepts>
 #include <functional>
@@ -18,6 +19,13 @@ using Counters = benchmark::UserCounters;
 /// Stops the whole run: a time for a wrong answer must not be published.
 inline void require(bool holds, const std::string& what) {
   if (!holds) throw std::runtime_error("wrong result: " + what);
+}
+
+/// The most memory that the process has held so far.
+[[nodiscard]] inline double peak_bytes() noexcept {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<double>(usage.ru_maxrss) * 1024;
 }
 
 /// Times making a result and destroying it.

@@ -92,6 +92,31 @@ TEST(Index, EveryEncodingAgreesWithTheRows) {
   }
 }
 
+TEST(Index, ARangeAgreesWithTheRowsHoweverFewKeysAreLeftOpen) {
+  cases::Random random(7);
+  for (const std::int64_t values : {3, 64, 5000}) {
+    const Column column(random, values, 1, {cases::Shape::dense, cases::Shape::light_bitset});
+    // Gate g leaves one key in 4^g open.
+    std::vector<std::int64_t> gates(column.keys.size());
+    for (std::int64_t& gate : gates) gate = std::countr_zero(random()) / 2;
+    const Numbers gate = Numbers::from_columns(column.keys, gates);
+    for (const bsi::IndexOptions& options : {encodings[3], encodings[4]}) {
+      const Numbers index = column.index(options);
+      for (int turn = 0; turn < 40; ++turn) {
+        const std::int64_t low = cases::below(random, values + 2) - values / 2 - 1;
+        const std::int64_t high = low + cases::below(random, turn % 3 == 0 ? 3 : values);
+        model::Keys expected;
+        for (std::size_t i = 0; i < gates.size(); ++i) {
+          if (gates[i] >= turn % 8 && column.cells[i] >= low && column.cells[i] <= high)
+            expected.push_back(column.keys[i]);
+        }
+        ASSERT_TRUE(holds_keys((gate >= turn % 8 && index.between(low, high)).mask(), expected))
+            << values << ' ' << low << ' ' << high;
+      }
+    }
+  }
+}
+
 class Database {
  public:
   Database() { sqlite3_open(":memory:", &handle_); }

@@ -28,7 +28,7 @@ function ratioTable(cells) {
 
 function plainTable(cells) {
   const text = (value) => (typeof value === 'number' ? figure(value) : words(value));
-  return table(Object.keys(cells[0].row), cells.map((cell) => Object.values(cell.row).map(text)));
+  return table(Object.keys(cells[0].row).map(words), cells.map((cell) => Object.values(cell.row).map(text)));
 }
 
 function report(cells) {

@@ -2,7 +2,7 @@
 //
 // Usage: run.js --bench PROGRAM [--sweeps] [--publish] [DATA SET...]
 //
-//   --sweeps   adds the fills, runs, lopsided operands and index encodings
+//   --sweeps   adds other fills, runs, widths, sizes, bucket counts and index encodings; it needs 16 GB
 //   --publish  runs everything, and rewrites the results in docs/benchmarks.md and the chart beside it
 'use strict';
 
@@ -12,6 +12,7 @@ const path = require('node:path');
 const { parseArgs } = require('node:util');
 const { Bsi, ClickHouse, DuckDB } = require('./engines');
 const { chart } = require('./chart');
+const { claims } = require('./claims');
 const { report } = require('./report');
 const { usual, sweeps } = require('./suites');
 
@@ -43,7 +44,7 @@ async function main() {
 
   const results = `${os.cpus()[0].model}, ${os.cpus().length} cores, ${engines.bsi.isa} kernels, ` +
     `ClickHouse ${engines.clickhouse.version}, DuckDB ${engines.duckdb.version}.\n\n` +
-    "Each cell is the **ratio**, then the peer's milliseconds / ours; sizes are in MB. Under 1× we lose.\n\n" + report(cells);
+    "Each cell is the **ratio**, then the peer's milliseconds / ours; sizes are in MB. Under 1× we lose.\n\n" + report([...cells, ...claims(cells)]);
   console.log(results);
   if (values.publish) publish(results, cells);
 }

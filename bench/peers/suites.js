@@ -100,13 +100,17 @@ async function workload(engines, data) {
 }
 
 async function month(engines, data) {
-  const { clickhouse } = engines;
+  const { clickhouse, duckdb } = engines;
   const cells = new Cells(engines, data);
   clickhouse.load('a', '*', 'k UInt32, v UInt32', '_file AS day');
   clickhouse.table('states', 'SELECT groupNumericIndexedVectorState(k, v) AS x FROM a GROUP BY day');
   const merge = 'groupNumericIndexedVectorMergeState(x)';
   check("ClickHouse's merge", clickhouse.query(`SELECT ${vector('AllValueSum', merge)} FROM states`), cells.answer('add_all'));
   cells.add('add_all', 'ClickHouse, merging 29 days', await clickhouse.time(merge, 'states'));
+  clickhouse.table('days', 'SELECT k, v FROM a');
+  await duckdb.copy(clickhouse, 'days');
+  const byKey = 'SELECT sum(s) FROM (SELECT sum(v) AS s FROM days GROUP BY k)';
+  cells.add('add_all', 'DuckDB, summing 29 days of rows by key', await duckdb.time(byKey, cells.answer('add_all')));
   return cells.list;
 }
 
@@ -163,14 +167,40 @@ function encodings({ bsi }, data) {
   });
 }
 
+// The ten operations with no peer, as one row.
+const times = (peer) => ({ bsi }, data) => {
+  const operations = ['build', ...Object.keys(clickhouseOperations)];
+  const ours = bsi.run(data, undefined, operations);
+  const { keys, bytes } = ours['build/bsi'];
+  const columns = Object.fromEntries(operations.map((operation) => [operation, ours[`${operation}/bsi`].time]));
+  return [{ peer, row: { '': data, 'million keys': keys / 1e6, MB: bytes / 1e6, ...columns } }];
+};
+
+function buckets({ bsi }, data) {
+  const { 'dot/bsi': dot, 'encode_and_build/bsi': build } = bsi.run(data);
+  const sizes = { 'column a, MB': dot.a_bytes / 1e6, 'dictionary, MB': dot.dictionary_bytes / 1e6, 'peak with the rows, MB': build.peak_bytes / 1e6 };
+  return [{ peer: 'bsi alone: wide keys', row: { '': data, 'encode and build, ms': build.time, 'dot, ms': dot.time, ...sizes } }];
+}
+
+function stream({ bsi }, data) {
+  const { time, peak_bytes: peak } = bsi.run(data)['builder/bsi'];
+  return [{ peer: 'bsi alone: a Builder fed 100M rows over 1M keys', row: { ms: time, 'peak, MB': peak / 1e6 } }];
+}
+
 const each = (names, suite) => names.map((name) => [name, suite]);
 
-const usual = Object.fromEntries([...each(['dense', 'mid', 'sparse', 'real'], workload), ['month', month], ['wide', wide], ['dimensions', dimensions]]);
+const workloads = ['dense', 'mid', 'sparse', 'real'];
+const usual = Object.fromEntries([...each(workloads, workload), ['month', month], ['wide', wide], ['dimensions', dimensions]]);
 const sweeps = Object.fromEntries([
   ...each(['0.001', '0.01', '0.1', '1', '3', '10', '30', '100'].map((percent) => `fill_${percent}`), sweep),
   ...each([10, 100, 1000, 10000, 100000].map((length) => `runs_${length}`), sweep),
   ...each(['lopsided_dense', 'lopsided_mid'], alone),
   ['encodings', encodings],
+  ...each(workloads.map((name) => `scale_${name}`), times('bsi alone: larger, in ms')),
+  ...each([1, 2, 4, 8, 16, 32, 64].map((bits) => `width_${bits}`), times('bsi alone: by shape, in ms')),
+  ...each(['shuffled', 'small_int8', 'small_int64'], times('bsi alone: by shape, in ms')),
+  ...each([...[1, 64, 1024, 8192, 65536].map((count) => `buckets_${count}`), 'scale_wide'], buckets),
+  ['scale_stream', stream],
 ]);
 
 module.exports = { usual, sweeps };

@@ -152,6 +152,15 @@ class Bitmap {
     return croaring::view(directory().containers[index], directory().typecodes[index]);
   }
 
+  /// Asks for the next container's header, and the directory's next lines. A scan reads three arrays in each
+  /// of dozens of directories, which is more streams than the hardware follows.
+  void prefetch_after(std::size_t index) const noexcept {
+    if (index + 1 < size()) prefetch_line(directory().containers[index + 1]);
+    prefetch_line(directory().containers + index + line_bytes / sizeof(croaring::Handle));
+    prefetch_line(directory().keys + index + line_bytes / sizeof(ChunkId));
+    prefetch_line(directory().typecodes + index + line_bytes);
+  }
+
   /// How many members an array has room for where it lies.
   [[nodiscard]] std::uint32_t array_capacity(std::size_t index) const noexcept {
     return static_cast<std::uint32_t>(static_cast<croaring::Array*>(directory().containers[index])->capacity);

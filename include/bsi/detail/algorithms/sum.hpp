@@ -21,7 +21,7 @@ class Products {
     for (; y.width > 0 && y[0] == zero_plane; ++weight) y = shift_down(y, 1);
     const auto tally = [&](const Plane* a, std::size_t a_count, const Plane* b, std::size_t b_count,
                            Tally* out) {
-      frame.kernels().tally(a, a_count, b, b_count, out + weight, frame.words());
+      frame.kernels().tally(a, a_count, b, b_count, out + weight, (frame.slots() + 63) / 64);
     };
     tally(x.digits, x.width, y.digits, y.width, positive_.data());
     if (x.may_be_negative()) tally(&x.sign, 1, y.digits, y.width, &negative_[x.width]);

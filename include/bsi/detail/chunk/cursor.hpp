@@ -28,6 +28,7 @@ class Cursor {
     next_ = advance_to(chunks, next_, chunk);
     if (next_ == chunks.size() || chunks[next_] != chunk) return {};
     const Container container = (*bitmap_)[next_];
+    bitmap_->prefetch_after(next_);
     // The containers of thin chunks follow each other in memory, too small for the hardware to see a stream.
     __builtin_prefetch(static_cast<const std::byte*>(container.data) + 2048);
     return container;

@@ -1,9 +1,9 @@
 // A frame gives each key that an operation covers in one chunk a slot: the place of its bit in every plane.
 //
-//   direct  the slot is the key's offset, so a bitset container is a plane as it lies. For well-filled
-//   chunks. packed  the slot is the key's rank, so 30 keys make planes of 30 bits. For thin chunks, where the
-//   cost
-//           must follow the keys.
+// - In a direct frame the slot is the key's offset, so a bitset container is a plane as it lies. It suits
+//   well-filled chunks.
+// - In a packed frame the slot is the key's rank, so 30 keys make planes of 30 bits. It suits thin chunks,
+//   where the cost must follow the keys.
 //
 // Algorithms see only planes, and work alike on both. Bits outside `present()` are arbitrary.
 #pragma once

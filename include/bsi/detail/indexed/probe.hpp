@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <set>
 #include <span>
+#include <utility>
 
 #include "bsi/detail/algorithms/order.hpp"
 #include "bsi/detail/chunk/rows.hpp"
@@ -87,6 +88,11 @@ class Probe {
   /// Those of some keys whose lowest binary digits are in a range, by one borrow for each digit and end.
   [[nodiscard]] Plane binary_within(Plane keys, std::uint32_t bits, std::uint64_t first,
                                     std::uint64_t end) const {
+    // Following one key costs about as much as reading this many slots of one digit.
+    constexpr std::uint32_t key_cost = 2048;
+    if (const std::uint32_t count = frame_.count(keys);
+        !frame_.is_packed() && count * key_cost < bits * frame_.slots())
+      return few_within(keys, count, bits, first, std::min(end - 1, low_bits(bits)));
     const Folded number = binary(bits);
     // Both ends take each digit while it is in the cache.
     Word* const from_first = frame_.copy(keys);
@@ -99,6 +105,36 @@ class Probe {
     }
     frame_.kernels().masked_xor(from_first, from_end, keys, from_first, frame_.words());
     return from_first;
+  }
+
+  /// The same for a few keys of a direct frame, from the top digit down. A key is followed only while it
+  /// spells the start of `first` or of `last`, so most of the lower digits' memory is never touched.
+  [[nodiscard]] Plane few_within(Plane keys, std::uint32_t count, std::uint32_t bits, std::uint64_t first,
+                                 std::uint64_t last) const {
+    Workspace& workspace = frame_.workspace();
+    Offset* const open = workspace.allocate_offsets(count);
+    Offset* const inside = workspace.allocate_offsets(count);
+    auto* const prefixes = workspace.allocate<Ordinal>(count);
+    frame_.list(keys, open);
+    std::fill_n(prefixes, count, 0);
+    std::uint32_t settled = 0;
+    for (std::uint32_t digit = bits; count > 0 && digit-- > 0;) {
+      const Plane plane = frame_.load(read(dimension_.digits[digit], 0));
+      for (std::uint32_t i = 0; i < count; ++i)
+        prefixes[i] = 2 * prefixes[i] + (test_bit(plane, open[i]) ? 1 : 0);
+      const std::uint64_t low = first >> digit;
+      const std::uint64_t high = last >> digit;
+      for (std::uint32_t i = 0, size = std::exchange(count, 0); i < size; ++i) {
+        const Ordinal prefix = prefixes[count] = prefixes[i];
+        inside[settled] = open[count] = open[i];
+        settled += static_cast<std::uint32_t>(prefix > low) & static_cast<std::uint32_t>(prefix < high);
+        count += static_cast<std::uint32_t>(prefix == low) | static_cast<std::uint32_t>(prefix == high);
+      }
+    }
+    std::copy_n(open, count, inside + settled);
+    Word* const found = frame_.blank();
+    frame_.kernels().spread(inside, settled + count, found, nullptr);
+    return found;
   }
 
   /// Starts the table with the lowest binary digits, all in one transpose.

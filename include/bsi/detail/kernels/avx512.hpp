@@ -164,11 +164,10 @@ template <std::size_t size>
   return size == 32 ? _mm512_permutexvar_epi16(places, low) : _mm512_permutex2var_epi16(low, places, high);
 }
 
-/// Which of 32 offsets are in a rising window of 32, or with `high` of 64: a binary search in every lane at
-/// once.
+/// For each of 32 offsets, the last place not above it in a rising window of 32, or with `high` of 64. It is
+/// a binary search in every lane at once.
 template <std::size_t size>
-[[nodiscard]] Word search(const Offset* offsets, __m512i low, __m512i high) noexcept {
-  const __m512i sought = native(load(offsets));
+[[nodiscard]] __m512i locate(__m512i sought, __m512i low, __m512i high) noexcept {
   __m512i place = _mm512_setzero_si512();
 #pragma GCC unroll 6
   for (std::size_t step = size / 2; step > 0; step /= 2) {
@@ -176,34 +175,74 @@ template <std::size_t size>
     place = _mm512_mask_mov_epi16(place, _mm512_cmple_epu16_mask(member_at<size>(further, low, high), sought),
                                   further);
   }
-  return _mm512_cmpeq_epi16_mask(member_at<size>(place, low, high), sought);
+  return place;
 }
 
-/// Walks the frame 32 offsets at a time, and the members 64 at a time, as a merge does.
+/// Which of 32 offsets are in such a window.
+template <std::size_t size>
+[[nodiscard]] Word search(const Offset* offsets, __m512i low, __m512i high) noexcept {
+  const __m512i sought = native(load(offsets));
+  return _mm512_cmpeq_epi16_mask(member_at<size>(locate<size>(sought, low, high), low, high), sought);
+}
+
+/// Matches up to `window` members, which registers hold. The last stands in for those past the end.
+template <std::size_t window>
+void match_few(const Offset* frame, std::size_t size, const Offset* members, std::size_t count,
+               Word* out) noexcept {
+  const __m512i last = broadcast(members[count - 1]);
+  const Word valid = low_bits(count);
+  const __m512i low = _mm512_mask_loadu_epi16(last, static_cast<__mmask32>(valid), members);
+  const __m512i high =
+      window == 32 ? low : _mm512_mask_loadu_epi16(last, static_cast<__mmask32>(valid >> 32), members + 32);
+  for (std::size_t first = 0; first < size; first += 64) {
+    Word bits = search<window>(frame + first, low, high);
+    if (size > first + 32) bits |= search<window>(frame + first + 32, low, high) << 32;
+    out[first / 64] = bits & low_bits(size - first);
+  }
+}
+
+/// Matches up to 64 windows of members. A search of their first members finds each offset's window, which is
+/// then compared with it whole. No branch depends on the offsets.
+template <std::size_t window>
+void match_many(const Offset* frame, std::size_t size, const Offset* members, std::size_t count,
+                Word* out) noexcept {
+  std::array<Offset, 64> firsts;
+  firsts.fill(0xFFFF);
+  for (std::size_t i = 0; i * window < count; ++i) firsts[i] = members[i * window];
+  const __m512i low = native(load(firsts.data()));
+  const __m512i high = native(load(firsts.data() + 32));
+  for (std::size_t first = 0; first < size; first += 64) {
+    std::array<Offset, 64> starts;
+#pragma GCC unroll 2
+    for (std::size_t half = 0; half < 64; half += 32) {
+      const __m512i place = locate<64>(native(load(frame + first + half)), low, high);
+      // The last window moves back to end at the last member.
+      store(&starts[half], as_block(_mm512_min_epu16(_mm512_mullo_epi16(place, broadcast(window)),
+                                                     broadcast(count - window))));
+    }
+    Word bits = 0;
+    for (std::size_t slot = std::min<std::size_t>(size - first, 64); slot-- > 0;) {
+      const __m512i sought = broadcast(frame[first + slot]);
+      const Offset* const start = members + starts[slot];
+      const __mmask32 found = _mm512_cmpeq_epi16_mask(native(load(start)), sought) |
+                              _mm512_cmpeq_epi16_mask(native(load(start + window - 32)), sought);
+      bits = 2 * bits + (found != 0 ? 1 : 0);
+    }
+    out[first / 64] = bits;
+  }
+}
+
 [[nodiscard]] inline bool match(const Offset* frame, std::size_t size, const Offset* members,
                                 std::size_t count, Word* out) noexcept {
-  // The last member stands in for those past the end.
-  const __m512i last = broadcast(members[count - 1]);
-  if (size <= 64 && count <= 32) {
-    const __m512i window = _mm512_mask_loadu_epi16(last, static_cast<__mmask32>(low_bits(count)), members);
-    Word bits = search<32>(frame, window, window);
-    if (size > 32) bits |= search<32>(frame + 32, window, window) << 32;
-    out[0] = bits & low_bits(size);
-    return true;
-  }
-  if ((size > 128 && size > count) || count > 256 * size) return false;
-  for (std::size_t first = 0, at = 0; first < size; first += 32) {
-    const std::size_t slots = std::min<std::size_t>(size - first, 32);
-    Word bits = 0;
-    for (;; at += 64) {
-      const Word valid = low_bits(count - at);
-      bits |= search<64>(
-          frame + first, _mm512_mask_loadu_epi16(last, static_cast<__mmask32>(valid), members + at),
-          _mm512_mask_loadu_epi16(last, static_cast<__mmask32>(valid >> 32), members + at + 32));
-      if (at + 64 >= count || members[at + 64] > frame[first + slots - 1]) break;
-    }
-    bits &= low_bits(slots);
-    out[first / 64] = first % 64 == 0 ? bits : out[first / 64] | (bits << 32);
+  if ((size > 128 && 3 * size > count) || count > std::min<std::size_t>(256 * size, 64 * 64)) return false;
+  if (count <= 32) {
+    match_few<32>(frame, size, members, count, out);
+  } else if (count <= 64) {
+    match_few<64>(frame, size, members, count, out);
+  } else if (count <= 64 * 32) {
+    match_many<32>(frame, size, members, count, out);
+  } else {
+    match_many<64>(frame, size, members, count, out);
   }
   return true;
 }

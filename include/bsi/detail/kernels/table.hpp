@@ -43,6 +43,7 @@ struct Kernels {
   std::uint32_t (*count)(Plane a, Plane b, std::size_t words) noexcept;
   bool (*intersects)(Plane a, Plane b, std::size_t words) noexcept;
   /// Adds the bits set in x[i] & y[j] to tallies[i + j], for every i and j. Touches 3 tallies past the last.
+  /// `words` may end within a line, whose rest is then counted or not.
   void (*tally)(const Plane* x, std::size_t x_count, const Plane* y, std::size_t y_count, Tally* tallies,
                 std::size_t words) noexcept;
 

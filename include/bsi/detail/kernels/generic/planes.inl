@@ -68,12 +68,16 @@ inline void negate(Plane x, Plane gate, Word* seen, Word* out, std::size_t words
   return carry;
 }
 
+/// Whether to count by Harley and Seal's method: adders reduce eight blocks to one, and only that is counted.
+[[nodiscard]] inline bool prefers_adders(std::size_t words) noexcept {
+  return !has_bit_count && words >= 32 * block_words;
+}
+
 /// The bits set in a & b, lane by lane.
 [[nodiscard]] inline Block count_common(Plane a, Plane b, std::size_t words) noexcept {
   Block counts{};
   std::size_t i = 0;
-  // Harley and Seal's method: adders reduce eight blocks to one, and only that one is counted.
-  if (!has_bit_count && words >= 32 * block_words) {
+  if (prefers_adders(words)) {
     Block ones{};
     Block twos{};
     Block fours{};
@@ -123,7 +127,7 @@ void tally_tile(const Plane* x, const std::array<Plane, 4>& y, Tally* tallies, s
 
 inline void tally(const Plane* x, std::size_t x_count, const Plane* y, std::size_t y_count, Tally* tallies,
                   std::size_t words) noexcept {
-  if constexpr (!has_bit_count) {
+  if (prefers_adders(words)) {
     for (std::size_t i = 0; i < x_count; ++i) {
       for (std::size_t j = 0; j < y_count; ++j)
         store(&tallies[i + j], load(&tallies[i + j]) + count_common(x[i], y[j], words));
@@ -134,7 +138,7 @@ inline void tally(const Plane* x, std::size_t x_count, const Plane* y, std::size
     std::array<Plane, 4> columns{zero_plane, zero_plane, zero_plane, zero_plane};
     for (std::size_t k = 0; k < 4 && j + k < y_count; ++k) columns[k] = y[j + k];
     std::size_t i = 0;
-    for (; i + 4 <= x_count; i += 4) tally_tile<4>(x + i, columns, tallies + i + j, words);
+    for (; has_bit_count && i + 4 <= x_count; i += 4) tally_tile<4>(x + i, columns, tallies + i + j, words);
     for (; i < x_count; ++i) tally_tile<1>(x + i, columns, tallies + i + j, words);
   }
 }
