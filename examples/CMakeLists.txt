@@ -26,6 +26,12 @@ add_executable(scorecard scorecard/main.cpp scorecard/page.cpp scorecard/tables.
 bsi_developer_target(scorecard)
 target_link_libraries(scorecard PRIVATE bsi_example_support)
 
+if(BSI_SANITIZERS)
+  # The tests give them small files, so optimizing would cost more time than it saves.
+  target_compile_options(summarize PRIVATE -O0)
+  target_compile_options(scorecard PRIVATE -O0)
+endif()
+
 # OpenMP comes with g++. The sanitizers' compiler needs a package for it, and they have the threads' own tests.
 find_package(OpenMP QUIET COMPONENTS CXX)
 if(OpenMP_CXX_FOUND AND NOT BSI_SANITIZERS)

@@ -66,6 +66,11 @@ set_source_files_properties(${sources} PROPERTIES UNITY_GROUP core)
 set_source_files_properties(${opt_in_sources} PROPERTIES UNITY_GROUP opt_in)
 
 bsi_run_suite(unit bsi_tests portable avx2 avx512)
+if(BSI_SANITIZERS)
+  # These are long under a sanitizer, and use no kernel that the others leave out. The portable run has them.
+  set_property(TEST unit.avx2 unit.avx512 APPEND PROPERTY ENVIRONMENT
+    GTEST_FILTER=-Experiment.EveryMethod*:Builder.MoreRows*:Io.EveryTruncation*:Io.AKill*)
+endif()
 bsi_run_suite(threads bsi_threads_tests portable avx2 avx512)
 # Kernels allocate nothing, so one set will do.
 bsi_run_suite(allocation bsi_allocation_tests portable)

@@ -13,7 +13,7 @@ function(bsi_add_documentation_program name code)
   bsi_developer_target(docs_${name})
   # An example may name a result only to show its type, and may state a fact with assert.
   target_compile_options(docs_${name} PRIVATE
-    -UNDEBUG -Wno-unused-variable -Wno-unused-but-set-variable -Wno-unused-local-typedefs)
+    -O0 -UNDEBUG -Wno-unused-variable -Wno-unused-but-set-variable -Wno-unused-local-typedefs)
 
   set(scratch "${CMAKE_CURRENT_BINARY_DIR}/scratch/docs.${name}")
   add_test(NAME docs.${name} COMMAND "${CMAKE_COMMAND}"

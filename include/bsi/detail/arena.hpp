@@ -32,8 +32,7 @@ class Arena {
   void adopt(Buffer<std::byte> block) {
     capacity_ += (blocks_.emplace_back(std::size_t{0}) = std::move(block)).size();
   }
-  /// Takes over the one backing that an arena can have. A plain pointer spares every program <memory>'s
-  /// templates.
+  /// Takes over the one backing that an arena can have.
   void adopt(const Backing* backing) noexcept { backing_ = backing; }
   [[nodiscard]] bool is_read_only() const noexcept { return backing_ != nullptr; }
 
