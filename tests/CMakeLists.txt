@@ -5,6 +5,14 @@ if(NOT BSI_SANITIZERS)
   add_subdirectory(consumers)
 endif()
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT BSI_SANITIZERS)
+  add_executable(mask_spill mask_spill.cpp)
+  bsi_developer_target(mask_spill)
+  target_compile_options(mask_spill PRIVATE -O1 -fsanitize=undefined)
+  target_link_options(mask_spill PRIVATE -fsanitize=undefined)
+  add_test(NAME compiler.mask_spill COMMAND mask_spill)
+endif()
+
 # SQLite is the oracle for the indexes' three-valued logic.
 find_package(SQLite3 QUIET)
 if(NOT GTest_FOUND OR NOT SQLite3_FOUND)

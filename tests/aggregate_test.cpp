@@ -233,6 +233,7 @@ TEST(Aggregate, BadArgumentsAreRefused) {
   EXPECT_ERROR(bsi::ValueError, bsi::quantiles(Ints{}, {0.5, NAN}), "nan");
   EXPECT_ERROR(bsi::ValueError, bsi::histogram(Ints{}, {1, 5, 3}), "3 follows 5");
   EXPECT_ERROR(bsi::ValueError, bsi::histogram(Ints{}, {1}), "two edges");
+  EXPECT_ERROR(bsi::ValueError, bsi::top_k(Ints{}, -1), "negative: -1");
 }
 
 }  // namespace

@@ -113,7 +113,9 @@ TEST(Io, ErrorsSayWhatWasExpectedAndWhatWasFound) {
   EXPECT_ERROR(bsi::IoError, bsi::save(Ints{}, scratch.path), "not a regular file");
   EXPECT_ERROR(bsi::IoError, bsi::save(Ints{}, scratch / "absent/v"), "No such file");
   files::write(scratch / "empty", {});
-  EXPECT_ERROR(bsi::FormatError, bsi::map_file<Ints>(scratch / "empty"), "cut short");
+  EXPECT_ERROR(bsi::FormatError, bsi::map_file<Ints>(scratch / "empty"), "cut short", "/empty");
+  EXPECT_ERROR(bsi::FormatError, bsi::load<Ints>(scratch / "empty"), "cut short", "/empty");
+  EXPECT_ERROR(bsi::FormatError, bsi::inspect(scratch / "empty"), "cut short", "/empty");
 }
 
 TEST(Io, ABodyIsCheckedEvenUnderARightChecksum) {

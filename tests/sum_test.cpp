@@ -48,6 +48,29 @@ void check_joins(const model::Rows& x, const model::Rows& y, const model::Rows& 
                     model::pointwise(x, ones(z), model::layout_of<V>, {}, std::multiplies{}).rows));
 }
 
+TEST(Sum, ArraysMeetAtEverySizeWhereTheSearchChanges) {
+  cases::Random random(9);
+  model::Keys offsets(65536);
+  std::iota(offsets.begin(), offsets.end(), 0);
+  std::swap(offsets[1], offsets.back());
+  // The first and last offsets, and others from a shuffled list, so that two sets overlap in part.
+  const auto rows = [&](std::size_t size, std::size_t step) {
+    model::Keys keys{0, 65535};
+    while (keys.size() < size) keys.push_back(offsets[step * keys.size()]);
+    std::ranges::sort(keys);
+    model::Rows result;
+    for (const std::int64_t key : keys) result.emplace_back(key, 1 + random() % 3);
+    return result;
+  };
+  for (const std::size_t few : {2U, 17U, 32U, 33U, 64U, 65U, 128U, 129U, 700U}) {
+    for (const std::size_t many : {2U, 32U, 33U, 64U, 65U, 96U, 97U, 2048U, 2049U, 4095U, 4096U}) {
+      SCOPED_TRACE(testing::Message() << few << " with " << many);
+      std::shuffle(offsets.begin() + 2, offsets.end(), random);
+      check_joins<bsi::Vector<std::uint32_t, std::uint8_t>>(rows(many, 1), rows(few, 2), rows(few, 3));
+    }
+  }
+}
+
 template <class V>
 class TypedSum : public testing::Test {};
 TYPED_TEST_SUITE(TypedSum, EveryType, );

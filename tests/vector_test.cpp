@@ -144,6 +144,8 @@ TEST(Vector, BadRowsAreNamed) {
   EXPECT_ERROR(bsi::ValueError, (Bytes{{7, 300}}), "key 7", "300", "[0, 255]");
   EXPECT_ERROR(bsi::ValueError, (Words{{7, -1}}), "[0, 18446744073709551615]");
   EXPECT_ERROR(bsi::ValueError, (Ints{{1L << 32, 1}}), "key 4294967296", "BucketedVector");
+  EXPECT_ERROR(bsi::ValueError, (bsi::Mask<std::uint32_t>::from_keys(std::array{-1})), "key -1",
+               "signed key type");
   EXPECT_ERROR(bsi::ValueError, Ints::from_columns({1, 2}, {1}), "2 keys", "1 values");
   EXPECT_ERROR(bsi::ValueError, Ints::from_columns(std::array{1}, std::array{1}, std::vector<char>{}),
                "0 keep");

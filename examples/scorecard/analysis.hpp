@@ -46,7 +46,7 @@ template <KeyKind Keys>
   try {
     return Experiment(std::move(arms));
   } catch (const bsi::ValueError& error) {
-    fail_in_column(groups.place(), error, "Each unit must stay in one group");
+    fail_in_column(groups.place(), error.what(), "Each unit must stay in one group");
   }
 }
 
@@ -72,6 +72,7 @@ template <KeyKind Keys>
     experiment = experiment.segment(sliced.matching(condition));
     results.conditions.push_back(condition.text);
   }
+  results.notes.insert(results.notes.end(), sliced.notes().begin(), sliced.notes().end());
 
   const Metric<Keys>* const covariate = plan.covariate ? &sliced.metric(*plan.covariate) : nullptr;
   if (plan.covariate) results.covariate = table.number(*plan.covariate).place().name;

@@ -106,7 +106,7 @@ template <KeyKind Keys>
 [[nodiscard]] Report summarize_with(const KeyedTable& table, const Query& query) {
   SlicedTable<Keys> sliced(table);
   const Metric<Keys>& value = sliced.metric(query.value);
-  const Metric<Keys>* const factor = query.times ? &sliced.metric(*query.times) : nullptr;
+  const Metric<Keys>* const factor = query.times ? &sliced.operand(*query.times) : nullptr;
 
   typename Keys::Mask selected = value.amounts.keys();
   for (const Condition& condition : query.conditions) selected &= sliced.matching(condition);
@@ -122,6 +122,7 @@ template <KeyKind Keys>
   } else {
     report.rows.push_back(measure.row("all", selected));
   }
+  report.notes.assign(sliced.notes().begin(), sliced.notes().end());
   if (!measure.has_order())
     report.notes.emplace_back("a product passes 64 bits, so min, median and max are left empty");
   return report;

@@ -64,6 +64,16 @@ TEST(Summarize, RanksProductsWhileTheyFit) {
   EXPECT_THAT(run_program("- --value x --times x", "x\n1e10\n").errors, HasSubstr("left empty"));
 }
 
+TEST(Summarize, SaysWhenAConditionOrAFactorMayNotMeanWhatItSeems) {
+  const auto notes = [](const std::string& options) {
+    return run_program("- --value price " + options, orders).errors;
+  };
+  EXPECT_THAT(notes("--key id --where 'units<3'"), HasSubstr("\"units\" is totalled for each id"));
+  EXPECT_THAT(notes("--key id --times units"), HasSubstr("\"units\" is totalled for each id"));
+  EXPECT_THAT(notes("--where units=yes"), HasSubstr("the column holds numbers"));
+  EXPECT_EQ(notes("--times units --where 'units<3'"), "");
+}
+
 TEST(Summarize, TestsTotalsAndFailsAbsentOnes) {
   for (const auto& [conditions, expected] :
        {std::pair("'price<100'", "2,7"), std::pair("'price=0.3'", "1,3"), std::pair("'price==0'", "1,4"),

@@ -1,13 +1,16 @@
 // A loaded table as bsi holds it: numbers become vectors, text indexes, and conditions become masks.
 #pragma once
 
+#include <algorithm>
 #include <bsi/index.hpp>
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -28,10 +31,9 @@ struct Metric {
 };
 
 /// Reports what the library found wrong with a column's keys.
-[[noreturn]] inline void fail_in_column(const ColumnPlace& place, const bsi::ValueError& error,
+[[noreturn]] inline void fail_in_column(const ColumnPlace& place, std::string_view cause,
                                         const std::string& advice) {
   constexpr std::string_view prefix = "bsi: ";
-  std::string_view cause = error.what();
   cause.remove_prefix(cause.starts_with(prefix) ? prefix.size() : 0);
   throw InputError(place.file + ", column " + in_quotes(place.name) + ": " + printable(cause) + ". " +
                    advice);
@@ -56,6 +58,20 @@ class SlicedTable {
   [[nodiscard]] const Metric<Keys>& metric(const std::string& name) const {
     return metrics_[table_.number_index.at(name)];
   }
+
+  /// A column to test or to multiply by. A user may expect that of each row, so a note says if rows were
+  /// summed.
+  [[nodiscard]] const Metric<Keys>& operand(const std::string& name) {
+    const NumberColumn& column = table_.number(name);
+    if (std::cmp_less(metric(name).amounts.size(), std::ranges::count(column.present(), 1))) {
+      notes_.insert(in_quotes(column.place().name) +
+                    " is totalled for each id before it is tested or multiplied by. To use single rows, name "
+                    "no column of ids");
+    }
+    return metric(name);
+  }
+
+  [[nodiscard]] const std::set<std::string>& notes() const noexcept { return notes_; }
 
   /// For each of a column's labels, the keys that have it on some row.
   [[nodiscard]] std::vector<Mask> keys_by_label(const TextColumn& column) {
@@ -85,14 +101,17 @@ class SlicedTable {
     try {
       return indexes_.emplace(column.place().index, keys_.index(keys, labels)).first->second;
     } catch (const bsi::ValueError& error) {
-      fail_in_column(column.place(), error, "To filter or group single rows, name no column of ids");
+      // What follows the comma is about indexes, which the user has not met.
+      const std::string_view cause = error.what();
+      fail_in_column(column.place(), cause.substr(0, cause.rfind(',')),
+                     "To filter or group single rows, name no column of ids");
     }
   }
 
   /// A key with no cell in the column passes no condition.
   [[nodiscard]] Mask matching(const Condition& condition) {
     if (!condition.number || !table_.number_index.contains(condition.column)) return matching_text(condition);
-    const auto& [amounts, scale] = metric(condition.column);
+    const auto& [amounts, scale] = operand(condition.column);
     const CodeRange range = matching_codes(condition, scale);
     Mask inside = bsi::between(amounts, range.low, range.high);
     if (range.inverted) return amounts.keys() - inside;
@@ -103,9 +122,11 @@ class SlicedTable {
   [[nodiscard]] Mask matching_text(const Condition& condition) {
     const TextColumn& column = table_.text(condition.column);
     const bool is_order = condition.relation != Relation::equal && condition.relation != Relation::not_equal;
-    if (is_order && column.holds_numbers() && !condition.is_quoted) {
-      throw InputError("--where " + in_quotes(condition.text) + ": the column holds numbers, but " +
-                       in_quotes(condition.operand) + " is not one written like -1234.5");
+    if (column.holds_numbers() && !condition.is_quoted) {
+      const std::string doubt = "--where " + in_quotes(condition.text) + ": the column holds numbers, but " +
+                                in_quotes(condition.operand) + " is not one written like -1234.5";
+      if (is_order) throw InputError(doubt);
+      notes_.insert(doubt);
     }
     const Index& labels = index(column);
     switch (condition.relation) {
@@ -128,6 +149,7 @@ class SlicedTable {
   const KeyedTable& table_;
   std::span<const Key> rows_;
   Keys keys_;
+  std::set<std::string> notes_;
   std::vector<Metric<Keys>> metrics_;
   std::map<std::size_t, Index> indexes_;  // By the column's place in the file.
 };

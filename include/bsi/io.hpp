@@ -31,6 +31,7 @@ template <detail::Storable T>
 
 /// The bytes need no alignment, and are not needed afterwards.
 template <detail::Storable T, class... Context>
+requires detail::OnlyBucketedTypesTakeTheirEncodingLast<T, Context...>
 [[nodiscard]] T deserialize(std::span<const std::byte> bytes, const Context&... encoding) {
   const detail::Header header = detail::header_for<T>(bytes, bytes.size());
   const auto copy = [bytes](std::size_t offset, std::span<std::byte> to) {
@@ -47,19 +48,22 @@ void save(const T& object, const std::filesystem::path& path) {
 }
 
 template <detail::Storable T, class... Context>
-[[nodiscard]] T load(const std::filesystem::path& path, const Context&... encoding) {
+requires detail::OnlyBucketedTypesTakeTheirEncodingLast<T, Context...>
+[[nodiscard]] T load(const std::filesystem::path& path, const Context&... encoding) try {
   const detail::InputFile file(path);
   const detail::Header header = detail::header_for<T>(file.start(detail::header_size).span(), file.size());
   const auto copy = [&file](std::size_t offset, std::span<std::byte> to) { file.read(offset, to); };
   return detail::read_copy<T>(header, copy, encoding...);
+} catch (const FormatError& error) {
+  detail::throw_in_file(path, error);
 }
 
 /// A vector or mask whose containers stay in the mapped file, which it checks once. Copies and results own
 /// their memory, and an update first makes it a copy, so the file is never written. `save` may replace the
 /// file while it is mapped; nothing may change it in place.
 template <detail::Storable T, class... Context>
-requires detail::Sliced<T>
-[[nodiscard]] T map_file(const std::filesystem::path& path, const Context&... encoding) {
+requires detail::OnlyBucketedTypesTakeTheirEncodingLast<T, Context...> && detail::Sliced<T>
+[[nodiscard]] T map_file(const std::filesystem::path& path, const Context&... encoding) try {
   const detail::InputFile file(path);
   const detail::Header header = detail::header_for<T>(file.start(detail::header_size).span(), file.size());
   auto mapping = std::make_unique<const detail::Mapping>(file);
@@ -67,6 +71,8 @@ requires detail::Sliced<T>
   T object = detail::read_body<T>(header, {mapping->bytes(), in_place}, encoding...);
   detail::Access::arena(object).adopt(mapping.release());
   return object;
+} catch (const FormatError& error) {
+  detail::throw_in_file(path, error);
 }
 
 struct FileInfo {
@@ -83,7 +89,7 @@ struct FileInfo {
 };
 
 /// Reads and checks only the header.
-[[nodiscard]] inline FileInfo inspect(const std::filesystem::path& path) {
+[[nodiscard]] inline FileInfo inspect(const std::filesystem::path& path) try {
   const detail::InputFile file(path);
   const auto header = detail::Header::read(file.start(detail::header_size).span(), file.size());
   return {
@@ -96,6 +102,8 @@ struct FileInfo {
       .frac_bits = header.type.frac_bits,
       .keys = header.count,
       .bytes = header.file_size};
+} catch (const FormatError& error) {
+  detail::throw_in_file(path, error);
 }
 
 }  // namespace bsi

@@ -95,42 +95,43 @@ template <AnyVector V>
 
 /// The min(k, n) keys with the greatest values, and with Ties::keep all that tie with the last.
 template <AnyVector V>
-[[nodiscard]] MaskFor<V> top_k(const V& vector, std::uint64_t k, const Options& options = {}) {
-  return detail::Scope(vector, options).nearest(detail::End::highest, k, false);
+[[nodiscard]] MaskFor<V> top_k(const V& vector, detail::KeyCount k, const Options& options = {}) {
+  return detail::Scope(vector, options).nearest(detail::End::highest, k.value(), false);
 }
 template <AnyVector V>
-[[nodiscard]] MaskFor<V> top_k(const V& vector, std::uint64_t k, const MaskFor<V>& mask,
+[[nodiscard]] MaskFor<V> top_k(const V& vector, detail::KeyCount k, const MaskFor<V>& mask,
                                const Options& options = {}) {
-  return detail::Scope(vector, mask, options).nearest(detail::End::highest, k, false);
+  return detail::Scope(vector, mask, options).nearest(detail::End::highest, k.value(), false);
 }
 template <AnyVector V>
-[[nodiscard]] MaskFor<V> top_k(const V& vector, std::uint64_t k, Ties ties, const Options& options = {}) {
-  return detail::Scope(vector, options).nearest(detail::End::highest, k, ties == Ties::keep);
+[[nodiscard]] MaskFor<V> top_k(const V& vector, detail::KeyCount k, Ties ties, const Options& options = {}) {
+  return detail::Scope(vector, options).nearest(detail::End::highest, k.value(), ties == Ties::keep);
 }
 template <AnyVector V>
-[[nodiscard]] MaskFor<V> top_k(const V& vector, std::uint64_t k, const MaskFor<V>& mask, Ties ties,
+[[nodiscard]] MaskFor<V> top_k(const V& vector, detail::KeyCount k, const MaskFor<V>& mask, Ties ties,
                                const Options& options = {}) {
-  return detail::Scope(vector, mask, options).nearest(detail::End::highest, k, ties == Ties::keep);
+  return detail::Scope(vector, mask, options).nearest(detail::End::highest, k.value(), ties == Ties::keep);
 }
 
 /// The min(k, n) keys with the least values, and with Ties::keep all that tie with the last.
 template <AnyVector V>
-[[nodiscard]] MaskFor<V> bottom_k(const V& vector, std::uint64_t k, const Options& options = {}) {
-  return detail::Scope(vector, options).nearest(detail::End::lowest, k, false);
+[[nodiscard]] MaskFor<V> bottom_k(const V& vector, detail::KeyCount k, const Options& options = {}) {
+  return detail::Scope(vector, options).nearest(detail::End::lowest, k.value(), false);
 }
 template <AnyVector V>
-[[nodiscard]] MaskFor<V> bottom_k(const V& vector, std::uint64_t k, const MaskFor<V>& mask,
+[[nodiscard]] MaskFor<V> bottom_k(const V& vector, detail::KeyCount k, const MaskFor<V>& mask,
                                   const Options& options = {}) {
-  return detail::Scope(vector, mask, options).nearest(detail::End::lowest, k, false);
+  return detail::Scope(vector, mask, options).nearest(detail::End::lowest, k.value(), false);
 }
 template <AnyVector V>
-[[nodiscard]] MaskFor<V> bottom_k(const V& vector, std::uint64_t k, Ties ties, const Options& options = {}) {
-  return detail::Scope(vector, options).nearest(detail::End::lowest, k, ties == Ties::keep);
-}
-template <AnyVector V>
-[[nodiscard]] MaskFor<V> bottom_k(const V& vector, std::uint64_t k, const MaskFor<V>& mask, Ties ties,
+[[nodiscard]] MaskFor<V> bottom_k(const V& vector, detail::KeyCount k, Ties ties,
                                   const Options& options = {}) {
-  return detail::Scope(vector, mask, options).nearest(detail::End::lowest, k, ties == Ties::keep);
+  return detail::Scope(vector, options).nearest(detail::End::lowest, k.value(), ties == Ties::keep);
+}
+template <AnyVector V>
+[[nodiscard]] MaskFor<V> bottom_k(const V& vector, detail::KeyCount k, const MaskFor<V>& mask, Ties ties,
+                                  const Options& options = {}) {
+  return detail::Scope(vector, mask, options).nearest(detail::End::lowest, k.value(), ties == Ties::keep);
 }
 
 }  // namespace bsi

@@ -46,21 +46,21 @@ struct Moments {
 };
 
 /// Which of the totals are wanted: each costs a product of widths.
-enum class Order : std::uint8_t { variance, covariance, correlation };
+enum class Statistic : std::uint8_t { variance, covariance, correlation };
 
-[[nodiscard]] inline Moments moments(const Slices& a, const Slices* b, const Slices* mask, Order order,
-                                     const Options& options) {
+[[nodiscard]] inline Moments moments(const Slices& a, const Slices* b, const Slices* mask,
+                                     Statistic statistic, const Options& options) {
   return reduce<Moments>(std::array{&a, b, mask}, Cover::all, options, [&](Scan& scan, Moments& totals) {
     const Frame& frame = scan.frame();
     const Planes x = confined(frame, scan.codes(0));
     totals.count += frame.size();
     totals.x.add(frame, x, frame.present());
-    if (order != Order::covariance) totals.xx.add(frame, x, x);
-    if (order == Order::variance) return;
+    if (statistic != Statistic::covariance) totals.xx.add(frame, x, x);
+    if (statistic == Statistic::variance) return;
     const Planes y = confined(frame, scan.codes(1));
     totals.y.add(frame, y, frame.present());
     totals.xy.add(frame, x, y);
-    if (order == Order::correlation) totals.yy.add(frame, y, y);
+    if (statistic == Statistic::correlation) totals.yy.add(frame, y, y);
   });
 }
 
@@ -75,20 +75,21 @@ enum class Order : std::uint8_t { variance, covariance, correlation };
 
 /// The sample variance of `a`, or its covariance or correlation with `b`.
 [[nodiscard]] inline std::optional<double> dispersion(const Slices& a, const Slices* b, const Slices* mask,
-                                                      Order order, Layout layout, const Options& options) {
-  const Moments totals = moments(a, b, mask, order, options);
+                                                      Statistic statistic, Layout layout,
+                                                      const Options& options) {
+  const Moments totals = moments(a, b, mask, statistic, options);
   if (totals.count < 2) return std::nullopt;
   const Wide x = totals.x.total();
   const Wide y = totals.y.total();
   const long double xx = centred(totals.xx.total(), x, x, totals.count);
   const long double xy = centred(totals.xy.total(), x, y, totals.count);
-  if (order == Order::correlation) {
+  if (statistic == Statistic::correlation) {
     const long double scale = std::sqrt(xx * centred(totals.yy.total(), y, y, totals.count));
     if (scale == 0) return std::nullopt;
     return static_cast<double>(xy / scale);
   }
   const long double in_codes =
-      (order == Order::variance ? xx : xy) / static_cast<long double>(totals.count - 1);
+      (statistic == Statistic::variance ? xx : xy) / static_cast<long double>(totals.count - 1);
   return static_cast<double>(std::ldexp(in_codes, -2 * static_cast<std::int32_t>(layout.frac_bits)));
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <concepts>
+#include <cstdint>
 #include <type_traits>
 
 #include "bsi/basic_vector.hpp"
@@ -37,6 +38,22 @@ concept Arithmetic = Comparable<A, B> && FloatingScalarNeedsAFloatingVector<A, B
 template <class T>
 concept Numbers = requires(const T& range) {
   Scalar::of(*std::begin(range));
+};
+
+/// A number of keys, from any integer. A negative one throws ValueError, where it would have become a huge
+/// one.
+class KeyCount {
+ public:
+  template <Integer T>
+  KeyCount(T count) : count_(static_cast<std::uint64_t>(count)) {
+    if (Int128{count} < 0)
+      throw ValueError(concatenate({"bsi: the number of keys is negative: ", number_text(count)}));
+  }
+
+  [[nodiscard]] std::uint64_t value() const noexcept { return count_; }
+
+ private:
+  std::uint64_t count_;
 };
 
 template <class A, class B>

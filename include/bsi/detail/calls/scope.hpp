@@ -43,12 +43,12 @@ class Scope {
     return detail::mean(vector_, mask_, V::layout, options_);
   }
   [[nodiscard]] std::optional<double> variance() const {
-    return dispersion(vector_, nullptr, mask_, Order::variance, V::layout, options_);
+    return dispersion(vector_, nullptr, mask_, Statistic::variance, V::layout, options_);
   }
 
-  [[nodiscard]] std::optional<double> paired_with(const V& other, Order order) const {
+  [[nodiscard]] std::optional<double> paired_with(const V& other, Statistic statistic) const {
     static_cast<void>(space_.join(Access::space(other)));
-    return dispersion(vector_, &slices_of(other), mask_, order, V::layout, options_);
+    return dispersion(vector_, &slices_of(other), mask_, statistic, V::layout, options_);
   }
 
   [[nodiscard]] std::uint64_t count_distinct() const {

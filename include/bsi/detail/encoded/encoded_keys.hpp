@@ -57,8 +57,14 @@ class EncodedKeys {
   template <class K>
   requires accepts<K>
   [[nodiscard]] static View view(const K& key) {
-    if (!is_key(key))
-      throw ValueError(concatenate({"bsi: key ", detail::key_text(key), " is outside the key type's range"}));
+    if constexpr (Integer<Key>) {
+      if (!is_key(key)) {
+        throw ValueError(
+            concatenate({"bsi: key ", detail::key_text(key), " is outside the key type's range [",
+                         number_text(std::numeric_limits<Key>::min()), ", ",
+                         number_text(std::numeric_limits<Key>::max()), "]"}));
+      }
+    }
     return static_cast<View>(key);
   }
 

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <concepts>
 #include <cstring>
 
 #include "bsi/detail/kernels/table.hpp"
@@ -59,8 +60,16 @@ using Block = Word __attribute__((vector_size(64)));
 [[nodiscard]] inline __m512i native(Block block) noexcept { return reinterpret_cast<__m512i>(block); }
 [[nodiscard]] inline Block as_block(__m512i value) noexcept { return reinterpret_cast<Block>(value); }
 
+/// Every mask that a comparison makes is widened here. GCC 12 may otherwise spill its few bytes and reload
+/// eight, garbage included; the empty assembly moves it to a general register first.
+template <std::unsigned_integral Bits>
+[[nodiscard]] Word as_word(Bits mask) noexcept {
+  asm("" : "+r"(mask));
+  return mask;
+}
+
 [[nodiscard]] inline bool is_zero(Block block) noexcept {
-  return _mm512_test_epi64_mask(native(block), native(block)) == 0;
+  return as_word(_mm512_test_epi64_mask(native(block), native(block))) == 0;
 }
 
 [[nodiscard]] inline Block count_lanes(Block block) noexcept {
@@ -126,7 +135,7 @@ using Block = Word __attribute__((vector_size(64)));
 
 /// A bit for each word of a line that is not zero.
 [[nodiscard]] inline Word live_words(Plane line) noexcept {
-  return _mm512_test_epi64_mask(native(load(line)), native(load(line)));
+  return as_word(_mm512_test_epi64_mask(native(load(line)), native(load(line))));
 }
 
 inline std::uint32_t list(Plane plane, std::size_t words, Offset* out) noexcept {
@@ -182,7 +191,8 @@ template <std::size_t size>
 template <std::size_t size>
 [[nodiscard]] Word search(const Offset* offsets, __m512i low, __m512i high) noexcept {
   const __m512i sought = native(load(offsets));
-  return _mm512_cmpeq_epi16_mask(member_at<size>(locate<size>(sought, low, high), low, high), sought);
+  return as_word(
+      _mm512_cmpeq_epi16_mask(member_at<size>(locate<size>(sought, low, high), low, high), sought));
 }
 
 /// Matches up to `window` members, which registers hold. The last stands in for those past the end.

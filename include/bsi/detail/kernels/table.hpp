@@ -12,7 +12,7 @@
 
 namespace bsi::detail {
 
-/// Kernels read and write rows, and write offsets, up to this many past the last.
+/// Kernels read and write rows, read frames and write offsets up to this many past the last.
 inline constexpr std::size_t kernel_overrun = 64;
 
 /// A count of bits, left spread over a register's lanes so that adding to it is one instruction.

@@ -64,6 +64,10 @@ struct FileType {
   std::uint8_t int_bits = 0;
   std::uint8_t frac_bits = 0;
 
+  [[nodiscard]] constexpr bool is_bucketed() const noexcept {
+    return kind_names[static_cast<std::size_t>(kind)].starts_with("Bucketed");
+  }
+
   /// Such as "Vector<uint32, double, 40, 24>".
   [[nodiscard]] std::string text() const {
     const std::string layout =

@@ -50,6 +50,12 @@ class Descriptor {
 /// Systems cap one write a little under 2 GiB.
 inline constexpr std::size_t largest_transfer = std::size_t{1} << 30;
 
+/// The same error, naming the file whose bytes it is about.
+[[noreturn, gnu::cold]] inline void throw_in_file(const std::filesystem::path& path,
+                                                  const FormatError& error) {
+  throw FormatError(concatenate({error.what(), " (in ", path.native(), ")"}));
+}
+
 class InputFile {
  public:
   // Without O_NONBLOCK, opening a pipe would wait for a writer.

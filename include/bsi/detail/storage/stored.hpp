@@ -117,6 +117,11 @@ class CheckedSource final : public ByteSource {
   std::uint32_t checksum_ = 0;
 };
 
+/// A compiler names the concept that fails, so its name is the advice.
+template <class T, class... Context>
+concept OnlyBucketedTypesTakeTheirEncodingLast = sizeof...(Context) ==
+                                                 (Stored<T>::type.is_bucketed() ? 1 : 0);
+
 /// The object may point into the file's bytes.
 template <Storable T, class... Context>
 [[nodiscard]] T read_body(const Header& header, CheckedSource source, const Context&... context) {

@@ -47,9 +47,13 @@ using ValueList = std::initializer_list<std::conditional_t<
     Floating<Value>, double, std::conditional_t<std::same_as<Value, std::uint64_t>, Value, std::int64_t>>>;
 using KeepList = std::initializer_list<std::uint8_t>;
 
-/// A floating value would be cut short by an integer vector, so it is refused when compiling.
+/// An integer vector would cut them short. A compiler names the concept that fails, so its name is the
+/// advice.
 template <class T, class Value>
-concept ValueFor = Integer<T> ||(Floating<T>&& Floating<Value>);
+concept FloatingValuesNeedAFloatingVector = Integer<T> || Floating<Value>;
+
+template <class T, class Value>
+concept ValueFor = Number<T> && FloatingValuesNeedAFloatingVector<T, Value>;
 
 [[noreturn, gnu::cold]] inline void throw_unequal_columns(std::size_t keys, std::size_t others,
                                                           const char* name) {

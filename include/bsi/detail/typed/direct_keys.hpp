@@ -18,8 +18,9 @@ namespace bsi::detail {
 template <class Key>
 struct DirectKeys {
   static_assert(std::integral<Key> && !std::same_as<Key, bool> && sizeof(Key) <= 4,
-                "bsi: the keys of a Vector or Mask are integers of 8, 16 or 32 bits. "
-                "For 64-bit or text keys use bsi::BucketedVector, from <bsi/bucketed.hpp>.");
+                "bsi: the keys of a Vector, Mask or Index are integers of 8, 16 or 32 bits. "
+                "For 64-bit or text keys use bsi::BucketedVector or BucketedMask, from <bsi/bucketed.hpp>, "
+                "or BucketedIndex.");
 
   using key_type = Key;
   static constexpr bool keeps_order = true;
@@ -68,10 +69,11 @@ struct DirectKeys {
 
  private:
   [[noreturn, gnu::cold]] static void throw_outside(const std::string& key) {
+    const char* advice = sizeof(Key) < 4 ? "" : "; for 64-bit keys use bsi::BucketedVector";
+    if (std::is_unsigned_v<Key> && key.starts_with('-')) advice = "; for negative keys use a signed key type";
     throw ValueError(concatenate({"bsi: key ", key, " is outside the key type's range [",
                                   number_text(std::numeric_limits<Key>::min()), ", ",
-                                  number_text(std::numeric_limits<Key>::max()),
-                                  sizeof(Key) < 4 ? "]" : "]; for 64-bit keys use bsi::BucketedVector"}));
+                                  number_text(std::numeric_limits<Key>::max()), "]", advice}));
   }
 };
 

@@ -6,7 +6,6 @@
 //   2. transpose each word as an 8 x 8 matrix, so that each byte holds 8 digits of one slot;
 //   3. interleave the 8 bytes of each slot, from as many groups of planes, into its row.
 
-inline constexpr std::size_t block_slots = 8 * sizeof(Block);
 /// Up to 64 planes are read side by side, more streams than the hardware follows.
 inline constexpr std::size_t prefetch_words = 4 * line_words;
 
