@@ -2,9 +2,9 @@
 #pragma once
 
 #include <benchmark/benchmark.h>
-#include <sys/resource.h>
 
 #include <concepts>
+#include <fstream>
 #include <functional>
 #include <memory>
 #include <stdexcept>
@@ -21,11 +21,14 @@ inline void require(bool holds, const std::string& what) {
   if (!holds) throw std::runtime_error("wrong result: " + what);
 }
 
-/// The most memory that the process has held so far.
-[[nodiscard]] inline double peak_bytes() noexcept {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return static_cast<double>(usage.ru_maxrss) * 1024;
+/// The most memory that the process has held so far, or 0 outside Linux. `getrusage` would count its
+/// parent's.
+[[nodiscard]] inline double peak_bytes() {
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word;) {
+    if (word == "VmHWM:" && status >> word) return std::stod(word) * 1024;
+  }
+  return 0;
 }
 
 /// Times making a result and destroying it.

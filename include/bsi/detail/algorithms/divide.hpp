@@ -96,8 +96,8 @@ inline void divide_wide(std::uint64_t& x, std::uint32_t shift, std::uint64_t& y)
   // Fitted to the benchmarks' width sweep.
   const std::uint64_t steps = std::uint64_t{x.width + shift} * (2 * y.width + 4);
   const std::uint64_t passes = std::max(x.width + shift, y.width) <= 52 ? 280 : 1200;
-  return prefers_sliced(algorithm, steps, passes) ? divide_sliced(frame, x, shift, y)
-                                                  : divide_decoded(frame, x, shift, y);
+  return prefers_sliced(frame, algorithm, steps, passes) ? divide_sliced(frame, x, shift, y)
+                                                         : divide_decoded(frame, x, shift, y);
 }
 
 }  // namespace bsi::detail

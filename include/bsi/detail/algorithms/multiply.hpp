@@ -11,8 +11,10 @@
 namespace bsi::detail {
 
 /// Whether a circuit of `steps` passes over a plane is to be used, against decoding at a cost of `passes`.
-[[nodiscard]] inline bool prefers_sliced(Algorithm algorithm, std::uint64_t steps,
+[[nodiscard]] inline bool prefers_sliced(const Frame& frame, Algorithm algorithm, std::uint64_t steps,
                                          std::uint64_t passes) noexcept {
+  // A pass covers a line at least, but decoding only the slots in use.
+  if (frame.slots() <= 64) passes /= 6;
   return algorithm == Algorithm::automatic ? steps <= passes : algorithm == Algorithm::sliced;
 }
 
@@ -50,10 +52,10 @@ namespace bsi::detail {
   for (std::uint32_t j = 0; j < y.width; ++j) steps += y[j] != zero_plane ? x.width : 0;
   // Fitted to the benchmarks' width sweep.
   const std::uint64_t passes = 110 + 3 * (x.width + y.width) + (x.width + y.width > 64 ? 400 : 0);
-  return scale(
-      frame,
-      prefers_sliced(algorithm, steps, passes) ? multiply_sliced(frame, x, y) : multiply_decoded(frame, x, y),
-      exponent);
+  return scale(frame,
+               prefers_sliced(frame, algorithm, steps, passes) ? multiply_sliced(frame, x, y)
+                                                               : multiply_decoded(frame, x, y),
+               exponent);
 }
 
 }  // namespace bsi::detail

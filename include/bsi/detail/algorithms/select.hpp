@@ -8,6 +8,7 @@
 #include <array>
 #include <cstdint>
 #include <cstring>
+#include <span>
 #include <vector>
 
 #include "bsi/detail/algorithms/snapshot.hpp"
@@ -56,6 +57,7 @@ class Selection {
       std::memcpy(segment.candidates, segment.frame.present(), segment.frame.words() * sizeof(Word));
       segment.remaining = segment.frame.count(segment.candidates);
       segment.passed = nullptr;
+      segment.few = nullptr;
       return 0U;
     });
     Found found;
@@ -128,10 +130,18 @@ class Selection {
 
   [[nodiscard]] static std::uint32_t count_matches(Segment& segment, std::uint32_t level) {
     const Plane plane = segment.remaining == 0 ? zero_plane : segment.plane(level);
-    segment.matches = plane == zero_plane
-                          ? 0
-                          : segment.frame.kernels().count(segment.candidates, plane, segment.frame.words());
-    return segment.matches;
+    const Frame& frame = segment.frame;
+    if (plane == zero_plane) return segment.matches = 0;
+    if (segment.few == nullptr && segment.remaining <= frame.words() / line_words) {
+      segment.few = frame.workspace().allocate_offsets(segment.remaining);
+      frame.list(segment.candidates, segment.few);
+    }
+    if (segment.few == nullptr)
+      return segment.matches = frame.kernels().count(segment.candidates, plane, frame.words());
+    std::uint32_t matches = 0;
+    for (const Offset slot : std::span(segment.few, segment.remaining))
+      matches += test_bit(plane, slot) ? 1U : 0U;
+    return segment.matches = matches;
   }
 
   /// Drops the candidates on one side of a level, and returns how many remain.
@@ -142,11 +152,21 @@ class Selection {
     if (kept == segment.remaining) return kept;
     const Plane plane = segment.plane(level);
     Word* const candidates = segment.candidates;
-    if (marking) {
-      if (segment.passed == nullptr) segment.passed = frame.blank();
-      // Every candidate joins `passed`; those that stay leave it again below.
-      frame.add_to(segment.passed, candidates);
+    if (marking && segment.passed == nullptr) segment.passed = frame.blank();
+    if (segment.few != nullptr) {
+      Offset* next = segment.few;
+      for (const Offset slot : std::span(segment.few, segment.remaining)) {
+        const bool stays = test_bit(plane, slot) == keep_set;
+        const Word dropped = Word{!stays} << (slot % 64);
+        candidates[slot / 64] ^= dropped;
+        if (marking) segment.passed[slot / 64] |= dropped;
+        *next = slot;
+        next += static_cast<std::size_t>(stays);
+      }
+      return segment.remaining = kept;
     }
+    // Every candidate joins `passed`; those that stay leave it again below.
+    if (marking) frame.add_to(segment.passed, candidates);
     if (kept > 0) {
       frame.kernels().masked_xor(plane, keep_set ? zero_plane : candidates, candidates, candidates,
                                  frame.words());

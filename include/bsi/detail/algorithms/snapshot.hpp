@@ -24,6 +24,8 @@ struct Segment {
   Word* passed = nullptr;
   std::uint32_t remaining = 0;
   std::uint32_t matches = 0;
+  /// The candidates' slots, once they are so few that probing a layer beats reading it.
+  Offset* few = nullptr;
 
   /// Level 0 is the sign, and level i + 1 layer i.
   [[nodiscard]] Plane plane(std::uint32_t level) const {
