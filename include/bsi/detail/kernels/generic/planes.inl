@@ -55,6 +55,8 @@ inline void negate(Plane x, Plane gate, Word* seen, Word* out, std::size_t words
     const Block folded = (load(x + i) ^ load(sign + i)) & load(present + i);
     store(seen + i, load(seen + i) | folded);
     store(out + i, folded);
+    // `out` is mostly a result's memory, which no cache holds yet.
+    __builtin_prefetch(out + i + chunk_words / 2, 1);
     counts += count_lanes(folded);
   }
   return static_cast<std::uint32_t>(sum_lanes(counts));
