@@ -251,6 +251,14 @@ TEST(Index, TakesTextBooleansAndTheEndsOfRanges) {
   EXPECT_EQ((words >= UINT64_MAX).mask(), bsi::Mask<std::int8_t>{1});
 }
 
+TEST(Index, TextOfAnyLengthLeavesTheStoredBitmapsAligned) {
+  for (const std::string label : {"", "a", "ab", "abc"}) {
+    const auto bytes = bsi::serialize(Texts::from_columns({1, 5, 9}, std::vector{label, label, label}));
+    EXPECT_EQ(bytes.size() % 2, 0U) << label;
+    EXPECT_TRUE(holds_keys((bsi::deserialize<Texts>(bytes) == label).mask(), {1, 5, 9}));
+  }
+}
+
 TEST(Index, NothingButNulls) {
   for (const bsi::IndexOptions& options : encodings) {
     const Texts nulls =

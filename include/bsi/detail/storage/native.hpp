@@ -1,6 +1,6 @@
 // A stack of bitmaps in the native format, a chunk at a time.
 //
-//   u32 chunks, and for each:
+//   from an even offset, u32 chunks, and for each:
 //     u16 chunk, u16 n, n descriptors of u16, then each container's data
 //
 // The descriptors are of the zeros, the negatives, and the layers from 0 up. The keys are their union.
@@ -28,6 +28,7 @@ inline void write_slices(ByteWriter& out, const Slices& slices, bool is_mask) {
   for (std::size_t i = Slices::negatives_index; i < slices.bitmap_count(); ++i)
     cursors.emplace_back(slices.bitmap(i));
   Canonical canonical;
+  out.align(alignof(Offset));
   out.write(static_cast<std::uint32_t>(slices.keys().size()));
   for (const ChunkId chunk : slices.keys().chunks()) {
     std::size_t count = cursors.size();
@@ -56,6 +57,8 @@ class SlicesReader {
   SlicesReader(ByteReader& reader, const Layout* layout) : reader_(reader), layout_(layout) {}
 
   [[nodiscard]] Slices read() {
+    // Arrays are used where they lie, and text may have come before.
+    reader_.align(alignof(Offset));
     const auto chunks = reader_.read<std::uint32_t>();
     for (std::uint32_t i = 0, least = 0; i < chunks; ++i) {
       const auto chunk = reader_.read<ChunkId>();
