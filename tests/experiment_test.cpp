@@ -189,6 +189,90 @@ TEST(Experiment, EveryMethodRejectsOneAaTestInTwenty) {
   }
 }
 
+TEST(Experiment, EachArmsOwnIntervalCoversItsTrueMean) {
+  constexpr int trials = 1000;
+  cases::Random random(5);
+  std::normal_distribution<double> normal;
+  // Plain keys fall in buckets by blocks of 64.
+  std::vector<std::uint32_t> units(600);
+  for (std::uint32_t i = 0; i < units.size(); ++i) units[i] = 8 * i;
+  const Experiment experiment{{"a", Mask::from_keys(std::span(units).first(300))},
+                              {"b", Mask::from_keys(std::span(units).last(300))}};
+  std::map<std::string, int> covered;
+  for (int turn = 0; turn < trials; ++turn) {
+    std::vector<std::int64_t> before, after, views;
+    for (std::size_t i = 0; i < units.size(); ++i) {
+      before.push_back(std::llround(1000 * normal(random)));
+      after.push_back(5000 + before.back() + std::llround(300 * normal(random)));
+      views.push_back(cases::below(random, 21));
+    }
+    const Ints metric = Ints::from_columns(units, after);
+    for (const auto& [name, variance, margin] : {std::tuple{" by units", bsi::Variance::units, 1.968},
+                                                 {" by buckets", bsi::Variance::buckets, 2.026}}) {
+      const auto note = [&, name = name, margin = margin](const std::string& method,
+                                                          const bsi::Scorecard& card, double truth) {
+        for (const bsi::ArmScore& arm : card.arms)
+          covered[method + name + " " + arm.name] += std::abs(arm.mean - truth) < margin * arm.mean_std_error;
+      };
+      note("mean", experiment.mean(metric, {.variance = variance}), 5000);
+      note("ratio", experiment.ratio(metric, Ints::from_columns(units, views), {.variance = variance}), 500);
+      note("CUPED", experiment.cuped(metric, Ints::from_columns(units, before), {.variance = variance}),
+           5000);
+    }
+  }
+  for (const auto& [name, count] : covered) EXPECT_NEAR(count, 0.95 * trials, 21) << name;
+}
+
+TEST(Experiment, OneHugeUnitLeavesTheOthersVariance) {
+  // Adding a multiple of y to x changes no residual, so the plain x gives the right errors.
+  cases::Random random(6);
+  for (const std::int64_t huge : {10'000'000'000, 1'000'000'000'000'000'000}) {
+    std::vector<std::uint32_t> units;
+    std::vector<std::int64_t> noise, before;
+    for (std::uint32_t unit = 0; unit < 400; ++unit) {
+      units.push_back(16 * unit);
+      noise.push_back(cases::below(random, 9) - 4);
+      before.push_back(unit % 200 == 0 ? huge : cases::below(random, 10));
+    }
+    const Experiment experiment{{"a", Mask::from_keys(std::span(units).first(200))},
+                                {"b", Mask::from_keys(std::span(units).last(200))}};
+    const Ints x = Ints::from_columns(units, noise);
+    const Ints y = Ints::from_columns(units, before);
+    for (const bsi::Variance variance : {bsi::Variance::units, bsi::Variance::buckets}) {
+      const auto errors = [&](const Ints& metric) {
+        return std::array{experiment.cuped(metric, y, {.variance = variance}).arms[1].comparison->std_error,
+                          experiment.ratio(metric, y, {.variance = variance}).arms[1].comparison->std_error};
+      };
+      for (std::size_t method = 0; method < 2; ++method) {
+        EXPECT_GT(errors(x)[method], 0);
+        EXPECT_NEAR(errors(x + y * 3)[method] / errors(x)[method], 1, 1e-12) << huge << ' ' << method;
+      }
+      // Nor does it change a test, though the arms' values now agree in most of their digits.
+      EXPECT_NEAR(experiment.cuped(x + y * 3, y, {.variance = variance}).arms[1].comparison->t,
+                  experiment.cuped(x, y, {.variance = variance}).arms[1].comparison->t, 1e-9);
+      EXPECT_NEAR(experiment.ratio(x + y * 3, y, {.variance = variance}).arms[1].comparison->t,
+                  experiment.ratio(x, y, {.variance = variance}).arms[1].comparison->t, 1e-9);
+    }
+  }
+}
+
+TEST(Experiment, AnArmWithNoShareIsPlannedToBeEmpty) {
+  EXPECT_EQ((Experiment{{"a", {1, 2}}, {"b", {3, 4}}, {"c", {}, 0}}.sample_ratio().p), 1);
+  EXPECT_EQ((Experiment{{"a", {1, 2}}, {"b", {3, 4}}, {"c", {5}, 0}}.sample_ratio().p), 0);
+  EXPECT_EQ((Experiment{{"a", {1, 2, 3}}, {"b", {4}}, {"c", {}, 0}}.sample_ratio().p),
+            (Experiment{{"a", {1, 2, 3}}, {"b", {4}}}.sample_ratio().p));
+  EXPECT_ERROR(bsi::ValueError, (Experiment{{"a", {1}}, {"b", {2}, -1}}), "share", "\"b\"");
+}
+
+TEST(Experiment, OutlivesTemporariesAndMoves) {
+  std::array<Experiment, 1> tests{Experiment{{"a", {1, 2}}, {"b", {3, 4}}}};
+  static_assert(!std::is_reference_v<decltype(tests[0].segment({}).arms())>);
+  for (const auto& arm : tests[0].segment({2, 3}).arms()) EXPECT_EQ(arm.units.size(), 1U);
+  const Experiment taken = std::move(tests[0]);
+  EXPECT_ERROR(bsi::ValueError, tests[0].mean(Ints{}), "moved from");
+  EXPECT_EQ(tests[0].sample_ratio().p, 1);
+}
+
 TEST(Experiment, HolmStepsDownAndNeverFalls) {
   std::vector<bsi::ArmScore> arms;
   for (const double p : {0.04, 0.01, 0.03, 0.6, std::nan("")})

@@ -23,7 +23,7 @@ class Experiment {
   struct Arm {
     std::string name;
     M units;
-    /// The arm's planned share of the units, in any scale.
+    /// The arm's planned share of the units, in any scale. 0 plans that it has none.
     double share = 1;
   };
 
@@ -32,17 +32,20 @@ class Experiment {
     if (arms_.empty()) throw ValueError("bsi: an experiment needs a control arm");
     M earlier;
     for (const Arm& arm : arms_) {
-      if (!(arm.share > 0 && std::isfinite(arm.share)))
+      if (!(arm.share >= 0 && std::isfinite(arm.share)))
         throw ValueError(
-            detail::concatenate({"bsi: the share of arm \"", arm.name, "\" is not a positive number"}));
+            detail::concatenate({"bsi: the share of arm \"", arm.name, "\" is negative or not a number"}));
       if (const M shared = earlier & arm.units; !shared.empty()) throw_overlap(*shared.begin(), arm);
       earlier |= arm.units;
     }
+    if (std::all_of(arms_.begin(), arms_.end(), [](const Arm& arm) { return arm.share == 0; }))
+      throw ValueError("bsi: every arm has a share of 0");
     space_ = detail::space_of(earlier);
   }
   Experiment(std::initializer_list<Arm> arms) : Experiment(std::vector<Arm>(arms)) {}
 
-  [[nodiscard]] const std::vector<Arm>& arms() const noexcept { return arms_; }
+  [[nodiscard]] const std::vector<Arm>& arms() const& noexcept { return arms_; }
+  [[nodiscard]] std::vector<Arm> arms() const&& { return arms_; }
 
   /// The experiment among the units of a mask. Choose them by what was known before exposure.
   [[nodiscard]] Experiment segment(const M& units) const {
@@ -107,6 +110,7 @@ class Experiment {
       throw ValueError(detail::concatenate(
           {"bsi: a confidence is between 0 and 1, not ", detail::number_text(analysis.confidence)}));
     }
+    if (arms_.empty()) throw ValueError("bsi: the experiment has no arms, since it was moved from");
     std::vector<const detail::Slices*> masks;
     masks.reserve(arms_.size());
     for (const Arm& arm : arms_) masks.push_back(&detail::slices_of(arm.units));
@@ -118,8 +122,8 @@ class Experiment {
     const detail::Estimate control = estimator.estimate(0);
     for (std::size_t i = 0; i < arms_.size(); ++i) {
       const detail::Estimate own = i == 0 ? control : estimator.estimate(i);
-      card.arms.push_back({arms_[i].name, arms_[i].units.size(), static_cast<double>(own.value),
-                           static_cast<double>(std::sqrt(own.variance))});
+      card.arms.push_back({arms_[i].name, arms_[i].units.size(), static_cast<double>(own.value()),
+                           static_cast<double>(std::sqrt(own.variance + own.shared_variance))});
       if (i > 0) card.arms[i].comparison = detail::welch(own, control, analysis.confidence);
     }
     detail::adjust(std::span(card.arms).subspan(1));

@@ -1,4 +1,4 @@
-// A 384-bit signed integer: room for a sum of 2^32 products of 64-bit codes, under 128 fraction bits.
+// Signed integers of hundreds of bits.
 #pragma once
 
 #include <algorithm>
@@ -13,22 +13,31 @@
 
 namespace bsi::detail {
 
-class Wide {
- public:
-  static constexpr std::uint32_t bits = 384;
+template <std::uint32_t bits>
+class BasicWide {
+  static_assert(bits >= 128 && bits % 64 == 0);
 
-  constexpr Wide() noexcept = default;
-  constexpr Wide(Int128 value) noexcept {
+ public:
+  constexpr BasicWide() noexcept = default;
+  constexpr BasicWide(Int128 value) noexcept {
     limbs_.fill(value < 0 ? ~std::uint64_t{0} : 0);
     limbs_[0] = static_cast<std::uint64_t>(value);
     limbs_[1] = static_cast<std::uint64_t>(value >> 64);
   }
 
+  /// The same number, in more bits.
+  template <std::uint32_t more>
+  requires(more >= bits) [[nodiscard]] constexpr BasicWide<more> widened() const noexcept {
+    BasicWide<more> result = is_negative() ? -1 : 0;
+    std::copy(limbs_.begin(), limbs_.end(), result.limbs_.begin());
+    return result;
+  }
+
   [[nodiscard]] constexpr bool is_negative() const noexcept { return (limbs_.back() >> 63) != 0; }
   [[nodiscard]] constexpr std::uint64_t low() const noexcept { return limbs_[0]; }
-  [[nodiscard]] constexpr Wide magnitude() const noexcept { return is_negative() ? -*this : *this; }
+  [[nodiscard]] constexpr BasicWide magnitude() const noexcept { return is_negative() ? -*this : *this; }
 
-  constexpr Wide& operator+=(const Wide& other) noexcept {
+  constexpr BasicWide& operator+=(const BasicWide& other) noexcept {
     Uint128 carry = 0;
     for (std::size_t i = 0; i < limb_count; ++i, carry >>= 64) {
       carry += Uint128{limbs_[i]} + other.limbs_[i];
@@ -37,15 +46,19 @@ class Wide {
     return *this;
   }
 
-  [[nodiscard]] friend constexpr Wide operator+(Wide a, const Wide& b) noexcept { return a += b; }
-  [[nodiscard]] friend constexpr Wide operator-(const Wide& a, const Wide& b) noexcept { return a + -b; }
-  [[nodiscard]] friend constexpr Wide operator-(Wide a) noexcept {
+  [[nodiscard]] friend constexpr BasicWide operator+(BasicWide a, const BasicWide& b) noexcept {
+    return a += b;
+  }
+  [[nodiscard]] friend constexpr BasicWide operator-(const BasicWide& a, const BasicWide& b) noexcept {
+    return a + -b;
+  }
+  [[nodiscard]] friend constexpr BasicWide operator-(BasicWide a) noexcept {
     for (std::uint64_t& limb : a.limbs_) limb = ~limb;
     return a += 1;
   }
 
-  [[nodiscard]] friend constexpr Wide operator*(const Wide& a, const Wide& b) noexcept {
-    Wide product;
+  [[nodiscard]] friend constexpr BasicWide operator*(const BasicWide& a, const BasicWide& b) noexcept {
+    BasicWide product;
     for (std::size_t i = 0; i < limb_count; ++i) {
       Uint128 carry = 0;
       for (std::size_t j = 0; i + j < limb_count; ++j, carry >>= 64) {
@@ -56,11 +69,11 @@ class Wide {
     return product;
   }
 
-  [[nodiscard]] constexpr Wide operator<<(std::uint32_t count) const noexcept {
+  [[nodiscard]] constexpr BasicWide operator<<(std::uint32_t count) const noexcept {
     return window(-std::int64_t{count});
   }
   /// Rounds toward minus infinity.
-  [[nodiscard]] constexpr Wide operator>>(std::uint32_t count) const noexcept { return window(count); }
+  [[nodiscard]] constexpr BasicWide operator>>(std::uint32_t count) const noexcept { return window(count); }
 
   /// Divides the bits, read as unsigned, in place. Returns the remainder.
   [[nodiscard]] constexpr std::uint64_t divide(std::uint64_t divisor) noexcept {
@@ -75,9 +88,9 @@ class Wide {
   /// The nearest T to this times 2^exponent.
   template <Floating T>
   [[nodiscard]] T scaled(std::int32_t exponent) const noexcept {
-    const Wide size = magnitude();
+    const BasicWide size = magnitude();
     const std::uint32_t dropped = std::max(size.width(), 128U) - 128;
-    const Wide top = size >> dropped;
+    const BasicWide top = size >> dropped;
     // A last bit that is set when any dropped one was keeps a near tie from rounding as a tie.
     const Uint128 kept =
         (Uint128{top.limbs_[1]} << 64) | top.limbs_[0] | ((top << dropped) != size ? 1U : 0U);
@@ -85,8 +98,9 @@ class Wide {
     return is_negative() ? -result : result;
   }
 
-  friend constexpr bool operator==(const Wide&, const Wide&) noexcept = default;
-  [[nodiscard]] friend constexpr std::strong_ordering operator<=>(const Wide& a, const Wide& b) noexcept {
+  friend constexpr bool operator==(const BasicWide&, const BasicWide&) noexcept = default;
+  [[nodiscard]] friend constexpr std::strong_ordering operator<=>(const BasicWide& a,
+                                                                  const BasicWide& b) noexcept {
     if (a.is_negative() != b.is_negative()) return b.is_negative() <=> a.is_negative();
     std::size_t top = limb_count - 1;
     while (top > 0 && a.limbs_[top] == b.limbs_[top]) --top;
@@ -94,6 +108,9 @@ class Wide {
   }
 
  private:
+  template <std::uint32_t other>
+  friend class BasicWide;
+
   static constexpr std::size_t limb_count = bits / 64;
 
   [[nodiscard]] constexpr std::uint32_t width() const noexcept {
@@ -109,8 +126,8 @@ class Wide {
     return limbs_[static_cast<std::size_t>(index)];
   }
 
-  [[nodiscard, gnu::noinline]] constexpr Wide window(std::int64_t first_bit) const noexcept {
-    Wide result;
+  [[nodiscard, gnu::noinline]] constexpr BasicWide window(std::int64_t first_bit) const noexcept {
+    BasicWide result;
     std::int64_t index = first_bit >> 6;
     for (std::uint64_t& out : result.limbs_) {
       out = static_cast<std::uint64_t>(((Uint128{limb(index + 1)} << 64) | limb(index)) >> (first_bit & 63));
@@ -121,5 +138,8 @@ class Wide {
 
   std::array<std::uint64_t, limb_count> limbs_{};
 };
+
+/// Room for a sum of 2^32 products of 64-bit codes, under 128 fraction bits.
+using Wide = BasicWide<384>;
 
 }  // namespace bsi::detail

@@ -55,9 +55,11 @@ struct UnitTotals {
   [[nodiscard]] long double size() const noexcept { return static_cast<long double>(units); }
   [[nodiscard]] long double x_sum() const noexcept { return x.scaled<long double>(0); }
   [[nodiscard]] long double y_sum() const noexcept { return y.scaled<long double>(0); }
-  [[nodiscard]] long double x_spread() const noexcept { return centred(xx, x, x, units); }
-  [[nodiscard]] long double y_spread() const noexcept { return centred(yy, y, y, units); }
-  [[nodiscard]] long double shared_spread() const noexcept { return centred(xy, x, y, units); }
+
+  // Sums of products of deviations from the means, times the number of units.
+  [[nodiscard]] Wide x_spread() const noexcept { return xx * units - x * x; }
+  [[nodiscard]] Wide y_spread() const noexcept { return yy * units - y * y; }
+  [[nodiscard]] Wide shared_spread() const noexcept { return xy * units - x * y; }
 };
 
 /// The sum of the squared deviations of the residuals, and how many independent terms it has.
@@ -74,12 +76,14 @@ class Estimator {
       : method_(method), x_(x), y_(y), arms_(arms), interleaving_(interleaving), analysis_(analysis) {
     for (const Slices* arm : arms)
       all_.merge(totals_.emplace_back(*arm, x.slices, y.slices, analysis.options));
-    if (method == Method::cuped && all_.y_spread() > 0) theta_ = all_.shared_spread() / all_.y_spread();
+    if (method == Method::cuped && all_.y_spread() > 0) theta_ = {all_.shared_spread(), all_.y_spread()};
   }
 
   [[nodiscard]] Cuped cuped() const noexcept {
-    return {static_cast<double>(theta_ * x_.unit() / y_.unit()),
-            theta_ == 0 ? 0 : static_cast<double>(theta_ * all_.shared_spread() / all_.x_spread())};
+    const long double theta = theta_.value();
+    const Fraction reverse{all_.shared_spread(), all_.x_spread()};
+    return {static_cast<double>(theta * x_.unit() / y_.unit()),
+            theta == 0 ? 0 : static_cast<double>(theta * reverse.value())};
   }
 
   [[nodiscard]] Estimate estimate(std::size_t arm) const {
@@ -87,30 +91,46 @@ class Estimator {
     const bool is_ratio = method_ == Method::ratio;
     const long double denominator = is_ratio ? totals.y_sum() : totals.size();
     constexpr long double undefined = std::numeric_limits<long double>::quiet_NaN();
-    if (denominator == 0) return {undefined, undefined, undefined};
+    if (denominator == 0) return {{0, 0}, undefined, undefined};
 
-    const long double slope = is_ratio ? totals.x_sum() / denominator : theta_;
-    const long double value =
-        totals.x_sum() / denominator - theta_ * (totals.y_sum() / totals.size() - all_.y_sum() / all_.size());
-    Residuals residuals =
+    const Fraction slope = is_ratio ? Fraction{totals.x, totals.y} : theta_;
+    // Σx - theta (Σy - the arm's share of the pooled Σy), over the units.
+    const Fraction value = is_ratio
+                               ? slope
+                               : Fraction{(totals.x * theta_.below - totals.y * theta_.above) * all_.units +
+                                              all_.y * theta_.above * totals.units,
+                                          theta_.below * all_.units * totals.units};
+    const Residuals residuals =
         analysis_.variance == Variance::units ? by_unit(totals, slope) : by_bucket(arm, slope);
-    // Where y predicts x exactly, what is left is rounding.
-    if (residuals.squares < 1e-15L * totals.x_spread()) residuals.squares = 0;
     const long double variance =
         residuals.terms < 2
             ? undefined
             : residuals.squares * residuals.terms / (residuals.terms - 1) / (denominator * denominator);
     const long double unit = is_ratio ? x_.unit() / y_.unit() : x_.unit();
-    return {value * unit, variance * unit * unit, residuals.terms - 1};
+    return {value, variance * unit * unit, residuals.terms - 1, centre_variance() * unit * unit, unit};
   }
 
  private:
-  [[nodiscard]] static Residuals by_unit(const UnitTotals& totals, long double slope) noexcept {
-    return {totals.x_spread() - 2 * slope * totals.shared_spread() + slope * slope * totals.y_spread(),
+  /// CUPED moves every arm by theta times the covariate's pooled mean, which is itself an estimate.
+  [[nodiscard]] long double centre_variance() const noexcept {
+    if (theta_.above == 0) return 0;
+    const long double units = all_.size();
+    return std::pow(theta_.value() / units, 2) * all_.y_spread().scaled<long double>(0) / (units - 1);
+  }
+
+  [[nodiscard]] static Residuals by_unit(const UnitTotals& totals, const Fraction& slope) noexcept {
+    // Each term is a product of three numbers of up to 193 bits.
+    const auto wider = [](const Wide& number) { return number.widened<640>(); };
+    const auto above = wider(slope.above);
+    const auto below = wider(slope.below);
+    const auto squares = wider(totals.x_spread()) * below * below -
+                         wider(totals.shared_spread()) * above * below * 2 +
+                         wider(totals.y_spread()) * above * above;
+    return {squares.scaled<long double>(0) / (below * below * totals.units).scaled<long double>(0),
             totals.size()};
   }
 
-  [[nodiscard]] Residuals by_bucket(std::size_t arm, long double slope) const {
+  [[nodiscard]] Residuals by_bucket(std::size_t arm, const Fraction& slope) const {
     const Slices* const mask = arms_[arm];
     const std::vector<Int128> units = bucket_sums(*mask, nullptr, nullptr, interleaving_, analysis_.options);
     const std::vector<Int128> x = bucket_sums(x_.slices, &x_.layout, mask, interleaving_, analysis_.options);
@@ -119,11 +139,14 @@ class Estimator {
     Residuals residuals;
     for (std::size_t bucket = 0; bucket < units.size(); ++bucket) {
       if (units[bucket] == 0) continue;
-      // A bucket's total less its share of the arm's, exact until the division.
-      const auto excess = [&](Int128 own, const Wide& whole) {
-        return centred(own, whole, units[bucket], totals.units);
+      // A bucket's total less its share of the arm's, times the arm's units.
+      const auto excess = [&](const Wide& own, const Wide& whole) {
+        return own * totals.units - whole * units[bucket];
       };
-      residuals.squares += std::pow(excess(x[bucket], totals.x) - slope * excess(y[bucket], totals.y), 2);
+      const Fraction residual{
+          excess(x[bucket], totals.x) * slope.below - excess(y[bucket], totals.y) * slope.above,
+          slope.below * totals.units};
+      residuals.squares += std::pow(residual.value(), 2);
       residuals.terms += 1;
     }
     return residuals;
@@ -137,7 +160,7 @@ class Estimator {
   const Analysis& analysis_;
   std::vector<UnitTotals> totals_;
   UnitTotals all_;
-  long double theta_ = 0;
+  Fraction theta_;
 };
 
 }  // namespace bsi::detail
