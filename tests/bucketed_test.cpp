@@ -215,4 +215,23 @@ TEST(Bucketed, AFileOpensOnlyWithAnEncodingThatHasItsKeys) {
   EXPECT_ERROR(bsi::EncodingError, tuesday + other_tuesday, "different keys");
 }
 
+TEST(Encoding, AKeyMayBeAViewOfAnother) {
+  const std::string letters = "abcdefghijklmn";
+  bsi::Encoding<std::string> ids(1);
+  ids.encode(letters);
+  for (std::uint32_t i = 1; i < letters.size(); ++i)
+    EXPECT_EQ(ids.decode(ids.encode(std::string_view(ids.keys(0)[0]).substr(i))), letters.substr(i));
+  std::vector<std::string_view> starts;
+  for (std::size_t i = 1; i < letters.size(); ++i)
+    starts.push_back(std::string_view(ids.keys(0)[0]).substr(0, i));
+  const std::vector<bsi::Slot> slots = ids.encode(starts);
+  for (std::size_t i = 1; i < letters.size(); ++i) EXPECT_EQ(ids.decode(slots[i - 1]), letters.substr(0, i));
+
+  static_assert(!std::is_reference_v<decltype(bsi::Encoding<std::string>().keys(0))>);
+  std::size_t bytes = 0;
+  for (const std::string& key : bsi::deserialize<bsi::Encoding<std::string>>(bsi::serialize(ids)).keys(0))
+    bytes += key.size();
+  EXPECT_EQ(bytes, letters.size() * letters.size());
+}
+
 }  // namespace

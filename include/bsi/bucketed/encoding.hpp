@@ -60,14 +60,16 @@ class Encoding {
   [[nodiscard]] std::uint32_t bucket_count() const noexcept { return space_.interleaving().buckets; }
   [[nodiscard]] std::size_t memory_bytes() const { return space_.dictionary().memory_bytes(); }
 
-  /// A bucket's keys, by position. Throws ValueError if there is no such bucket.
-  [[nodiscard]] const std::vector<Key>& keys(std::uint32_t bucket) const {
+  /// A bucket's keys, by position, until a key is added. Throws ValueError if there is no such bucket.
+  [[nodiscard]] const std::vector<Key>& keys(std::uint32_t bucket) const& {
     if (bucket >= bucket_count()) {
       throw ValueError(detail::concatenate({"bsi: there is no bucket ", detail::number_text(bucket),
                                             " among ", detail::number_text(bucket_count())}));
     }
     return space_.dictionary()[bucket].keys();
   }
+  /// A copy, since a temporary may be the dictionary's last owner.
+  [[nodiscard]] std::vector<Key> keys(std::uint32_t bucket) const&& { return keys(bucket); }
 
   /// The top bits of murmur3_32 for a 32-bit key, and otherwise murmur3_64 modulo the count.
   template <detail::KeyOf<space_type> K>

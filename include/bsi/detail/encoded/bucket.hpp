@@ -138,10 +138,11 @@ class Bucket {
                                        ": it holds at most ", number_text(capacity_), " in a bucket"}));
     }
     if (count == checkpoints_.size() * checkpoint_keys) checkpoints_.push_back(digest_);
+    // The view may be of a key that growing is about to move.
+    Key owned(key);
     // Buckets fill at one pace, so doubling would leave them all half empty at once.
     if (count == keys_.capacity()) keys_.reserve(count + count / 3 + 2);
-    keys_.emplace_back(key);
-    digest_ = chained(digest_, hash(key));
+    digest_ = chained(digest_, hash(keys_.emplace_back(std::move(owned))));
   }
 
   [[gnu::noinline]] void rehash(std::size_t size) {

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "bsi/detail/algorithms/row_source.hpp"
+#include "bsi/detail/encoded/copied_text.hpp"
 #include "bsi/detail/encoded/dictionary.hpp"
 
 namespace bsi {
@@ -84,18 +85,23 @@ class EncodedKeys {
   [[nodiscard]] StoredRows rows(std::span<const K> keys, CodeAt code_at, const std::byte* keep,
                                 const Options& options) const {
     StoredRows rows(keys.size());
-    const Buffer<View> kept(keep != nullptr ? keys.size() : 0);
+    // A column of strings is the encoding's own only if none of them is new. Views may be parts of its keys.
+    constexpr bool borrows = !Integer<Key> && !std::same_as<K, Key>;
+    const bool listed = borrows || keep != nullptr;
+    const Buffer<View> kept(listed ? keys.size() : 0);
     std::size_t count = 0;
     for (std::size_t row = 0; row < keys.size(); ++row) {
       if (keep != nullptr && keep[row] == std::byte{0}) continue;
       const View key = view(keys[row]);
-      if (keep != nullptr) kept.data()[count] = key;
+      if (listed) kept.data()[count] = key;
       rows.data()[count++].code = code_at(row);
     }
     rows.resize(count);
+    Buffer<char> copies;
+    if constexpr (borrows) copies = copy_texts(count, [&](std::size_t i) -> View& { return kept.data()[i]; });
     dictionary().look_up(
-        count, [&](std::size_t i) { return keep != nullptr ? kept.data()[i] : static_cast<View>(keys[i]); },
-        true, options,
+        count, [&](std::size_t i) { return listed ? kept.data()[i] : static_cast<View>(keys[i]); }, true,
+        options,
         [out = rows.data(), order = interleaving()](std::size_t i, Slot slot) {
           out[i].position = order.position(slot);
         });
