@@ -1,5 +1,6 @@
 #include "bsi/index.hpp"
 
+#include <pthread.h>
 #include <sqlite3.h>
 
 #include "support/check.hpp"
@@ -196,8 +197,9 @@ TEST(Index, RandomPredicateTreesAgreeWithSqlite) {
   std::vector<Numbers> indexes;
   for (std::size_t i = 0; i < columns.size(); ++i)
     indexes.push_back(Numbers::from_columns(keys, columns[i], encodings[i]));
-  for (int turn = 0; turn < 400; ++turn) {
-    const Tree tree = random_tree(random, indexes, turn % 5);
+  for (int turn = 0; turn < 800; ++turn) {
+    // On one index, neighbouring comparisons merge.
+    const Tree tree = random_tree(random, turn % 2 == 0 ? indexes : std::vector{indexes[0]}, turn % 5);
     const model::Keys expected = database.run("SELECT k FROM t WHERE " + tree.sql + " ORDER BY k");
     ASSERT_TRUE(holds_keys(tree.predicate.mask(), expected)) << tree.sql;
     ASSERT_EQ(tree.predicate.count(), expected.size());
@@ -269,12 +271,129 @@ TEST(Index, NothingButNulls) {
   }
 }
 
-TEST(Index, LongChainsStayFlatWhicheverWayTheyGrow) {
+TEST(Index, ChainsGrowEitherWay) {
   const Numbers index = Numbers::from_columns({1, 2, 3}, {0, 777, -1});
   Predicate chain = Numbers().is_null() && index == 0;
   for (int i = 1; i < 1000; ++i)
     chain = i % 2 == 0 ? index == i || std::move(chain) : std::move(chain) || index == i;
   EXPECT_EQ(chain.mask(), (Mask{1, 2}));
+}
+
+TEST(Index, APredicateOfAnyDepthFitsASmallStack) {
+  const auto run = [](void* /*unused*/) -> void* {
+    const Numbers a = Numbers::from_columns({1, 2, 3, 4}, {1, 1, 0, 0});
+    const Numbers b = Numbers::from_columns({1, 2, 3, 4}, {1, 0, 1, 0});
+    Predicate left = a == 7;
+    Predicate right = left;
+    for (int i = 0; i < 60000; ++i) {
+      left = left || a == 1;
+      left = left && b == 1;
+      right = b == 1 && !(a != 1 && !right);
+    }
+    EXPECT_EQ(left.mask(), Mask{1});
+    EXPECT_EQ(right.mask(), Mask{1});
+    return nullptr;
+  };
+  pthread_attr_t attributes;
+  pthread_t thread{};
+  ASSERT_EQ(pthread_attr_init(&attributes) | pthread_attr_setstacksize(&attributes, 512 << 10), 0);
+  ASSERT_EQ(pthread_create(&thread, &attributes, run, nullptr), 0);
+  pthread_join(thread, nullptr);
+  pthread_attr_destroy(&attributes);
+
+  Predicate doubled = Numbers() == 1;
+  for (int i = 0; i < 24; ++i) doubled = doubled || Predicate(doubled);
+  EXPECT_ERROR(bsi::ValueError, doubled && Numbers() == 1, "at most 16777216 comparisons");
+}
+
+TEST(Index, AnOperandMayComeFirst) {
+  const Numbers index = Numbers::from_columns({1, 2, 3, 4}, {29, 30, 31, std::nullopt});
+  EXPECT_EQ((30 > index).mask(), Mask{1});
+  EXPECT_EQ((30 >= index).mask(), (Mask{1, 2}));
+  EXPECT_EQ((30 < index).mask(), Mask{3});
+  EXPECT_EQ((29.5 <= index).mask(), (Mask{2, 3}));
+  EXPECT_EQ((30 == index).mask(), Mask{2});
+  EXPECT_EQ((30 != index).mask(), (Mask{1, 3}));
+  EXPECT_EQ(("b" > Texts::from_columns({1, 2}, {"a", "c"})).mask(), Mask{1});
+}
+
+TEST(Index, LongListsAgreeWithTheRows) {
+  cases::Random random(8);
+  const Column column(random, 3000, 2, {cases::Shape::dense, cases::Shape::thin, cases::Shape::medium});
+  for (const bsi::IndexOptions& options : {encodings[0], encodings[1], encodings[3], encodings[5]}) {
+    const Numbers index = column.index(options);
+    for (const std::size_t size : {3U, 40U, 1500U}) {
+      std::set<std::int64_t> list;
+      while (list.size() < size) list.insert(cases::below(random, 6000) - 3000);
+      EXPECT_TRUE(holds_keys((index > -2000 && index.is_in(list)).mask(),
+                             column.where([&](auto v) { return v > -2000 && list.contains(v); })));
+    }
+  }
+}
+
+TEST(Index, ManyAppendsEqualOneBuild) {
+  cases::Random random(9);
+  for (const bsi::IndexOptions& options :
+       {encodings[0], encodings[2], encodings[4], {.multi_valued = true}}) {
+    Texts index = Texts::from_columns({}, {}, options);
+    std::vector<std::uint32_t> keys;
+    std::vector<std::optional<std::string>> values;
+    std::set<std::uint32_t> distinct;
+    for (int batch = 0; batch < 120; ++batch) {
+      std::vector<std::uint32_t> more;
+      std::vector<std::optional<std::string>> theirs;
+      for (std::int64_t row = cases::below(random, 60); row > 0; --row) {
+        const std::int64_t id = cases::below(random, 40L * (batch + 1));
+        more.push_back(static_cast<std::uint32_t>(id * (id % 2 == 0 ? 1 : 1001)));
+        const std::int64_t value = options.multi_valued ? cases::below(random, batch + 1) : id / 30;
+        theirs.push_back(value % 9 == 0 ? std::nullopt : std::optional(std::to_string(value)));
+      }
+      index.append(more, theirs);
+      keys.insert(keys.end(), more.begin(), more.end());
+      values.insert(values.end(), theirs.begin(), theirs.end());
+      distinct.insert(more.begin(), more.end());
+      ASSERT_EQ(index.size(), distinct.size());
+      if (!options.multi_valued && !keys.empty()) {
+        EXPECT_ERROR(bsi::ValueError,
+                     index.append({999'999'999, keys[random() % keys.size()]}, {"new", "other"}),
+                     "two different values", "and \"other\"");
+      }
+      if (cases::below(random, 12) == 0 || batch == 119) {
+        ASSERT_EQ(bsi::serialize(Texts(index)), bsi::serialize(Texts::from_columns(keys, values, options)));
+      }
+    }
+  }
+}
+
+TEST(Index, AConflictNamesBothValues) {
+  EXPECT_ERROR(bsi::ValueError, Texts::from_columns({7, 7}, {"a", "b"}), "key 7", "\"a\" and \"b\"");
+  EXPECT_ERROR(bsi::ValueError, Numbers::from_columns({7, 7}, {-5, std::nullopt}), "-5 and NULL");
+  EXPECT_ERROR(bsi::ValueError, Dates::from_columns({7, 7}, {2024y / 2 / 29, 2024y / 12 / 1}),
+               "2024-02-29 and 2024-12-01");
+  EXPECT_ERROR(bsi::ValueError, (bsi::Index<std::uint32_t, bool>::from_columns({7, 7}, {false, true})),
+               "false and true");
+}
+
+TEST(Index, WhatWasMovedFromIsEmptyAndUsable) {
+  static_assert(std::is_nothrow_move_constructible_v<Numbers> &&
+                !std::is_reference_v<decltype(Numbers().options())>);
+  std::vector<Numbers> indexes{Numbers::from_columns({1, 2}, {5, 6}, encodings[5])};
+  std::vector<Predicate> predicates{indexes[0] == 5};
+  std::vector groupings{bsi::group_by(indexes[0])};
+  const auto taken = std::tuple(std::move(indexes[0]), std::move(predicates[0]), std::move(groupings[0]));
+  EXPECT_EQ(
+      indexes[0].size() + (indexes[0] == 5).count() + (!predicates[0]).count() + groupings[0].count().size(),
+      0U);
+  EXPECT_EQ((predicates[0] || std::get<1>(taken)).mask(), Mask{1});
+  indexes[0].append({3, 4, 5}, {7, 8, 9});
+  EXPECT_EQ((indexes[0] > 7).mask(), (Mask{4, 5}));
+}
+
+TEST(Index, ItsValuesMayBeTheKeysOfItsOwnEncoding) {
+  bsi::Encoding<std::string> ids(1);
+  ids.encode({"a", "b"});
+  const auto index = bsi::BucketedIndex<std::string, std::string>::from_columns(ids, {"c", "d"}, ids.keys(0));
+  EXPECT_EQ((index == "b").mask().to_keys(), std::vector<std::string>{"d"});
 }
 
 TEST(Index, AKeyThatAColumnLacksIsNullThere) {
@@ -426,8 +545,8 @@ TEST(Index, WorksWithBucketedKeys) {
 
 TEST(Index, BadRowsAndOptionsAreRefusedAndChangeNothing) {
   Numbers index = Numbers::from_columns({1, 1, 2}, {5, 5, 6});
-  EXPECT_ERROR(bsi::ValueError, index.append({3, 1}, {5, 6}), "key 1 has two");
-  EXPECT_ERROR(bsi::ValueError, index.append({2}, {std::nullopt}), "key 2 has two");
+  EXPECT_ERROR(bsi::ValueError, index.append({3, 1}, {5, 6}), "key 1 has two", "5 and 6");
+  EXPECT_ERROR(bsi::ValueError, index.append({2}, {std::nullopt}), "key 2 has two", "6 and NULL");
   EXPECT_ERROR(bsi::ValueError, index.append({3}, {1, 2}), "1 keys and 2 values");
   EXPECT_ERROR(bsi::ValueError, index < NAN, "NaN");
   EXPECT_EQ(index.keys(), (Mask{1, 2}));
@@ -442,6 +561,9 @@ TEST(Index, BadRowsAndOptionsAreRefusedAndChangeNothing) {
   std::iota(many.begin(), many.end(), 0);
   EXPECT_ERROR(bsi::ValueError, Numbers::from_columns(many, many, {.encoding = IndexEncoding::range}), "4096",
                "4097");
+  Numbers full = Numbers::from_columns({}, {}, {.encoding = IndexEncoding::range});
+  full.append(std::span(many).first(4096), std::span(many).first(4096));
+  EXPECT_ERROR(bsi::ValueError, full.append({4096}, {4096}), "4096", "4097");
 }
 
 }  // namespace

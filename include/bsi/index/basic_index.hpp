@@ -7,12 +7,15 @@
 #include <iterator>
 #include <memory>
 #include <optional>
+#include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
 #include "bsi/bucketed/vector.hpp"
 #include "bsi/detail/indexed/arguments.hpp"
 #include "bsi/detail/indexed/date_parts.hpp"
+#include "bsi/detail/indexed/growing_column.hpp"
 #include "bsi/index/options.hpp"
 #include "bsi/index/predicate.hpp"
 
@@ -24,11 +27,12 @@ struct IndexAccess;
 }  // namespace detail
 
 /// Spelled Index<Key, Value> or BucketedIndex<Key, Value>. Value is an integer, bool, std::string, or
-/// std::chrono's sys_days or year_month_day. Copies share their bitmaps.
+/// std::chrono's sys_days or year_month_day. Copies share their bitmaps. One that was moved from is empty.
 template <detail::KeySpace Space, class Value>
 class BasicIndex {
   using Traits = detail::Values<Value>;
   using Column = detail::IndexedColumn<typename Traits::Item>;
+  using Cell = typename Column::Cell;
   using KeyList = detail::KeyList<Space>;
   using ValueList = std::initializer_list<std::optional<typename Traits::Argument>>;
   using OperandList = std::initializer_list<typename Traits::Argument>;
@@ -42,10 +46,7 @@ class BasicIndex {
   using counts_type = std::conditional_t<Space::keeps_order, Vector<key_type, std::uint32_t>,
                                          BucketedVector<key_type, std::uint32_t>>;
 
-  BasicIndex()
-      : BasicIndex({}, {},
-                   Column::build({}, {}, std::same_as<Value, bool>,
-                                 [](detail::Position /*position*/) { return std::string(); })) {}
+  BasicIndex() : BasicIndex({}, {}, Column{}) {}
 
   /// An empty std::optional is NULL. A key may repeat with the same value, or with others if the index is
   /// multi-valued. Otherwise that throws ValueError, as do bad options and columns of unequal length.
@@ -62,28 +63,31 @@ class BasicIndex {
     return BasicIndex(detail::space_of(encoding), options, keys, values);
   }
 
-  /// Adds rows, under the same rules. It copies the bitmaps, and builds them again if a value is new.
+  /// Adds rows, under the same rules. It costs what those rows do. The next query then copies the bitmaps, or
+  /// builds them again if a value is new.
   template <detail::KeyColumn<Space> Keys = KeyList, detail::ValuesOf<Value> Values = ValueList>
   void append(const Keys& keys, const Values& values) {
-    column_ = column_.with(cells(keys, values), options_, std::same_as<Value, bool>, key_namer());
+    detail::Buffer<char> texts;
+    column_.append(cells(keys, values, texts), refusal());
   }
 
   /// The keys, NULL ones included.
-  [[nodiscard]] std::uint64_t size() const noexcept { return dimension().keys.size(); }
+  [[nodiscard]] std::uint64_t size() const noexcept { return column_.size(); }
   [[nodiscard]] mask_type keys() const {
     return detail::Access::make<mask_type>(space_, detail::Slices(dimension().keys));
   }
-  [[nodiscard]] const IndexOptions& options() const noexcept { return options_; }
+  [[nodiscard]] const IndexOptions& options() const& noexcept { return column_.options(); }
+  [[nodiscard]] IndexOptions options() const&& { return options(); }
 
   /// Beside these, every index has one of its keys and one of those that are not NULL.
-  [[nodiscard]] std::size_t bitmap_count() const noexcept {
+  [[nodiscard]] std::size_t bitmap_count() const {
     std::size_t count = 0;
     for (const detail::Digit& digit : dimension().digits) count += digit.bitmap_count();
     return count;
   }
 
-  [[nodiscard]] std::size_t memory_bytes() const noexcept {
-    return sizeof(*this) + column_.domain->memory_bytes() + dimension().memory_bytes();
+  [[nodiscard]] std::size_t memory_bytes() const {
+    return sizeof(*this) + column().domain->memory_bytes() + dimension().memory_bytes();
   }
 
   // Predicates. An operand is never narrowed, and one that was never seen is no error. Text is ordered by its
@@ -91,12 +95,12 @@ class BasicIndex {
   // `==`.
 
   template <detail::OperandOf<Value> T>
-  [[nodiscard]] predicate_type operator==(const T& operand) const {
-    return within({equal_to(operand)});
+  [[nodiscard]] friend predicate_type operator==(const BasicIndex& index, const T& operand) {
+    return index.within({index.equal_to(operand)});
   }
   template <detail::OperandOf<Value> T>
-  [[nodiscard]] predicate_type operator!=(const T& operand) const {
-    return !(*this == operand);
+  [[nodiscard]] friend predicate_type operator!=(const BasicIndex& index, const T& operand) {
+    return !(index == operand);
   }
   template <detail::OperandOf<Value> T>
   [[nodiscard]] predicate_type operator<(const T& operand) const {
@@ -115,6 +119,31 @@ class BasicIndex {
     return within({{equal_to(operand).first, dimension().values}});
   }
 
+  template <detail::OperandOf<Value> T>
+  [[nodiscard]] friend predicate_type operator==(const T& operand, const BasicIndex& index) {
+    return index == operand;
+  }
+  template <detail::OperandOf<Value> T>
+  [[nodiscard]] friend predicate_type operator!=(const T& operand, const BasicIndex& index) {
+    return index != operand;
+  }
+  template <detail::OperandOf<Value> T>
+  [[nodiscard]] friend predicate_type operator<(const T& operand, const BasicIndex& index) {
+    return index > operand;
+  }
+  template <detail::OperandOf<Value> T>
+  [[nodiscard]] friend predicate_type operator<=(const T& operand, const BasicIndex& index) {
+    return index >= operand;
+  }
+  template <detail::OperandOf<Value> T>
+  [[nodiscard]] friend predicate_type operator>(const T& operand, const BasicIndex& index) {
+    return index < operand;
+  }
+  template <detail::OperandOf<Value> T>
+  [[nodiscard]] friend predicate_type operator>=(const T& operand, const BasicIndex& index) {
+    return index <= operand;
+  }
+
   /// Both ends are included.
   template <detail::OperandOf<Value> Low, detail::OperandOf<Value> High>
   [[nodiscard]] predicate_type between(const Low& low, const High& high) const {
@@ -131,7 +160,7 @@ class BasicIndex {
 
   /// A key with no tag is NULL.
   [[nodiscard]] predicate_type is_null() const {
-    return {space_, {detail::Condition::Kind::is_null, false, column_.dimension}};
+    return {space_, detail::condition_of({detail::Condition::Kind::is_null, column().dimension})};
   }
   [[nodiscard]] predicate_type is_not_null() const { return !is_null(); }
 
@@ -185,47 +214,66 @@ class BasicIndex {
   template <detail::KeySpace, class>
   friend class BasicIndex;
 
-  BasicIndex(Space space, IndexOptions options, Column column) noexcept
-      : options_(std::move(options)), column_(std::move(column)), space_(std::move(space)) {}
+  static constexpr bool is_boolean = std::same_as<Value, bool>;
+
+  BasicIndex(Space space, IndexOptions options, Column column)
+      : column_(std::move(options), is_boolean, std::move(column)), space_(std::move(space)) {}
 
   template <detail::KeyColumn<Space> Keys, detail::ValuesOf<Value> Values>
-  BasicIndex(Space space, IndexOptions options, const Keys& keys, const Values& values)
-      : BasicIndex(std::move(space), std::move(options), Column{}) {
-    if (const char* const fault = detail::fault_in(options_, detail::Date<Value>))
+  BasicIndex(Space space, const IndexOptions& options, const Keys& keys, const Values& values)
+      : BasicIndex(std::move(space), options, Column{}) {
+    if (const char* const fault = detail::fault_in(options, detail::Date<Value>))
       throw ValueError(detail::concatenate({"bsi: ", fault}));
-    column_ = Column::build(cells(keys, values), options_, std::same_as<Value, bool>, key_namer());
+    detail::Buffer<char> texts;
+    column_ = {options, is_boolean,
+               Column::build(cells(keys, values, texts), options, is_boolean, refusal())};
   }
 
-  [[nodiscard]] const detail::Dimension& dimension() const noexcept { return *column_.dimension; }
-  [[nodiscard]] Traits traits() const noexcept { return {options_.encoding == IndexEncoding::calendar}; }
-  [[nodiscard]] auto key_namer() const noexcept {
-    return [this](detail::Position position) { return space_.key_text(position); };
+  [[nodiscard]] const Column& column() const { return column_.settled(); }
+  [[nodiscard]] const detail::Dimension& dimension() const { return *column().dimension; }
+  [[nodiscard]] Traits traits() const noexcept { return {options().encoding == IndexEncoding::calendar}; }
+
+  [[nodiscard]] auto refusal() const noexcept {
+    return [this](const Cell& first, const Cell& second) {
+      const auto text = [this](const Cell& cell) {
+        return cell.is_null ? std::string("NULL") : detail::value_text(traits().value(cell.value));
+      };
+      throw ValueError(detail::concatenate({"bsi: key ", space_.key_text(first.position),
+                                            " has two different values, ", text(first), " and ", text(second),
+                                            ", in an index that is not multi-valued"}));
+    };
   }
 
   template <detail::OperandOf<Value> T>
   [[nodiscard]] detail::OrdinalRange equal_to(const T& operand) const {
-    return traits().equal_to(*column_.domain, operand);
+    return traits().equal_to(*column().domain, operand);
   }
 
   [[nodiscard]] predicate_type within(std::vector<detail::OrdinalRange>&& ranges) const {
-    return {space_, detail::Condition::within(column_.dimension, std::move(ranges))};
+    return {space_,
+            detail::condition_of({detail::Condition::Kind::within, column().dimension, std::move(ranges)})};
   }
 
+  /// Their texts lie in the caller's values, or in `texts` if those could be keys that the encoding moves.
   template <detail::KeyColumn<Space> Keys, detail::ValuesOf<Value> Values>
-  [[nodiscard]] std::vector<typename Column::Cell> cells(const Keys& keys, const Values& values) const {
-    std::vector<typename Column::Cell> found;
+  [[nodiscard]] std::vector<Cell> cells(const Keys& keys, const Values& values,
+                                        [[maybe_unused]] detail::Buffer<char>& texts) const {
+    std::vector<Cell> found;
     found.reserve(std::size(keys));
     for (const auto& value : values) {
       if constexpr (std::same_as<typename detail::Unwrapped<detail::ItemOf<Values>>::type,
                                  detail::ItemOf<Values>>) {
         found.push_back({0, false, traits().item(value)});
       } else {
-        found.push_back(value ? typename Column::Cell{0, false, traits().item(*value)}
-                              : typename Column::Cell{0, true, {}});
+        found.push_back(value ? Cell{0, false, traits().item(*value)} : Cell{0, true, {}});
       }
     }
     if (found.size() != std::size(keys))
       detail::throw_unequal_columns(std::size(keys), found.size(), "values");
+    if constexpr (std::same_as<Value, std::string> && std::same_as<key_type, std::string>) {
+      texts = detail::copy_texts(found.size(),
+                                 [&](std::size_t row) -> std::string_view& { return found[row].value; });
+    }
     auto next = found.begin();
     const auto rows = detail::column_rows(space_, detail::as_span(keys), detail::no_code);
     static_cast<void>(rows.read_all(0, rows.size(), [&](std::span<const detail::Row> batch) {
@@ -237,12 +285,11 @@ class BasicIndex {
 
   [[nodiscard]] BasicIndex<Space, std::int32_t> date_part(std::size_t level) const {
     return {space_,
-            {.multi_valued = options_.multi_valued},
-            detail::date_part(column_, traits().by_calendar, level, key_namer())};
+            {.multi_valued = options().multi_valued},
+            detail::date_part(column(), traits().by_calendar, level)};
   }
 
-  IndexOptions options_;
-  Column column_;
+  detail::GrowingColumn<typename Traits::Item> column_;
   [[no_unique_address]] Space space_;
 };
 
@@ -257,21 +304,22 @@ namespace detail {
 /// The parts of an index, for grouping and storing it.
 struct IndexAccess {
   template <KeySpace Space, class Value>
-  [[nodiscard]] static const auto& column(const BasicIndex<Space, Value>& index) noexcept {
-    return index.column_;
+  [[nodiscard]] static const auto& column(const BasicIndex<Space, Value>& index) {
+    return index.column();
   }
 
   /// NULL for the ordinal past the last.
   template <KeySpace Space, class Value>
   [[nodiscard]] static std::optional<Value> value_at(const BasicIndex<Space, Value>& index,
                                                      std::uint64_t ordinal) {
-    if (ordinal == index.dimension().values) return std::nullopt;
-    return index.traits().value(index.column_.domain->at(ordinal));
+    const auto& domain = *index.column().domain;
+    if (ordinal == domain.size) return std::nullopt;
+    return index.traits().value(domain.at(ordinal));
   }
 
   template <class Value, KeySpace Space, Item T>
   [[nodiscard]] static BasicIndex<Space, Value> make(Space space, IndexOptions options,
-                                                     IndexedColumn<T> column) noexcept {
+                                                     IndexedColumn<T> column) {
     return {std::move(space), std::move(options), std::move(column)};
   }
 };

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <utility>
 
-#include "bsi/detail/indexed/condition.hpp"
+#include "bsi/detail/indexed/branches.hpp"
 #include "bsi/mask.hpp"
 
 namespace bsi {
@@ -23,25 +23,25 @@ class Predicate {
 
   /// The keys where it is true.
   [[nodiscard]] BasicMask<Space> mask(const Options& options = {}) const {
-    return detail::Access::make<BasicMask<Space>>(space_, condition_.mask(options));
+    return detail::Access::make<BasicMask<Space>>(space_, detail::Branches(condition_).mask(options));
   }
   /// So a predicate goes wherever a mask does.
   operator BasicMask<Space>() const { return mask(); }
 
   /// How many there are, without making the mask.
   [[nodiscard]] std::uint64_t count(const Options& options = {}) const {
-    return condition_.count(options, nullptr);
+    return detail::Branches(condition_).count(options, nullptr);
   }
 
   /// Evaluates it, and returns how many of the bitmaps that `bitmap_count` counts were read.
   [[nodiscard]] std::size_t bitmaps_read() const {
     detail::ReadLog log;
-    static_cast<void>(condition_.count({}, &log));
+    static_cast<void>(detail::Branches(condition_).count({}, &log));
     return log.size();
   }
 
   /// Later operands are asked only about the keys that earlier ones left open, so put the most decisive
-  /// first.
+  /// first. Joining takes constant time, and throws ValueError past 2^24 comparisons.
   [[nodiscard]] friend Predicate operator&&(Predicate a, Predicate b) {
     return join(Kind::all, std::move(a), std::move(b));
   }
@@ -55,8 +55,7 @@ class Predicate {
 
  private:
   [[nodiscard]] static Predicate join(Kind kind, Predicate&& a, Predicate&& b) {
-    return {a.space_.join(b.space_),
-            detail::Condition::joined(kind, std::move(a.condition_), std::move(b.condition_))};
+    return {a.space_.join(b.space_), detail::joined(kind, std::move(a.condition_), std::move(b.condition_))};
   }
 
   detail::Condition condition_;

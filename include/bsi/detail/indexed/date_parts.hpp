@@ -15,8 +15,7 @@ namespace bsi::detail {
 using NumberColumn = IndexedColumn<std::uint64_t>;
 
 /// Level 0 is the day, 1 the month and 2 the year, as they are digits under the calendar encoding.
-[[nodiscard]] inline NumberColumn date_part(const NumberColumn& dates, bool by_calendar, std::size_t level,
-                                            NumberColumn::KeyText key_text) {
+[[nodiscard]] inline NumberColumn date_part(const NumberColumn& dates, bool by_calendar, std::size_t level) {
   const auto part_of = [&](std::uint64_t item) {
     const auto date = Values<std::chrono::year_month_day>{by_calendar}.value(item);
     const std::array<std::int64_t, 3> parts{static_cast<std::uint32_t>(date.day()),
@@ -35,7 +34,7 @@ using NumberColumn = IndexedColumn<std::uint64_t>;
   std::vector<NumberColumn::Cell> cells;
   dates.add_own_cells(cells);
   for (NumberColumn::Cell& cell : cells) cell.value = part_of(cell.value);
-  return NumberColumn::build(cells, {.multi_valued = whole.multi_valued}, false, key_text);
+  return NumberColumn::build(cells, {.multi_valued = whole.multi_valued}, false);
 }
 
 }  // namespace bsi::detail

@@ -6,9 +6,10 @@
 #include <bit>
 #include <cstdint>
 #include <memory>
+#include <utility>
 #include <vector>
 
-#include "bsi/detail/slices.hpp"
+#include "bsi/detail/indexed/digit_bitmaps.hpp"
 #include "bsi/index/options.hpp"
 
 namespace bsi::detail {
@@ -26,8 +27,13 @@ enum class Coding : std::uint8_t {
 struct Digit {
   Coding coding;
   std::uint32_t base;
-  /// Masks, which the parts of a date share with the whole.
-  std::shared_ptr<const std::vector<Slices>> bitmaps{};
+  /// The parts of a date share them with the whole.
+  std::shared_ptr<const DigitBitmaps> bitmaps{};
+
+  [[nodiscard]] const std::vector<Slices>& masks() const noexcept { return bitmaps->masks(); }
+  void set_masks(std::vector<Slices> masks) {
+    bitmaps = std::make_shared<const DigitBitmaps>(std::move(masks));
+  }
 
   [[nodiscard]] std::uint32_t bitmap_count() const noexcept {
     return coding == Coding::each ? base : base - 1;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <compare>
 #include <cstdint>
 #include <memory>
@@ -32,9 +33,7 @@ struct Dimension {
 
   [[nodiscard]] std::size_t memory_bytes() const noexcept {
     std::size_t bytes = keys.memory_bytes() + valued.memory_bytes();
-    for (const Digit& digit : digits) {
-      for (const Slices& mask : *digit.bitmaps) bytes += sizeof mask + mask.memory_bytes();
-    }
+    for (const Digit& digit : digits) bytes += digit.bitmaps->memory_bytes();
     return bytes;
   }
 };
@@ -67,16 +66,26 @@ struct Member {
 [[nodiscard]] inline std::vector<Slices> digit_bitmaps(Workspace& workspace, std::span<const Member> members,
                                                        const Digit& digit, Ordinal weight) {
   const auto digit_of = [base = digit.base, weight](Member member) { return member.ordinal / weight % base; };
+  const Buffer<Position> positions(members.size());
+  std::vector<Slices> bitmaps;
+  bitmaps.reserve(digit.bitmap_count());
+  if (digit.coding == Coding::bit) {
+    // One mask needs no sort, and among binary digits no division.
+    const bool is_binary = std::has_single_bit(weight);
+    std::size_t size = 0;
+    for (const Member member : members) {
+      positions.data()[size] = member.position;
+      size += (is_binary ? member.ordinal & weight : digit_of(member)) != 0 ? 1U : 0U;
+    }
+    bitmaps.push_back(mask_of_rising(workspace, positions.span().first(size)));
+    return bitmaps;
+  }
+
   std::vector<std::size_t> places(std::size_t{digit.base} + 1);
   for (const Member member : members) ++places[digit_of(member) + 1];
   std::partial_sum(places.begin(), places.end(), places.begin());
-  const Buffer<Position> positions(members.size());
   for (const Member member : members) positions.data()[places[digit_of(member)]++] = member.position;
-
-  std::vector<Slices> bitmaps;
-  bitmaps.reserve(digit.bitmap_count());
-  for (std::uint32_t value = digit.coding == Coding::bit ? 1 : 0; bitmaps.size() < digit.bitmap_count();
-       ++value) {
+  for (std::uint32_t value = 0; value < digit.bitmap_count(); ++value) {
     const std::size_t first = value == 0 ? 0 : places[value - 1];
     Slices own = mask_of_rising(workspace, positions.span().subspan(first, places[value] - first));
     if (digit.coding == Coding::at_most && value > 0)
@@ -102,7 +111,7 @@ struct Member {
   std::erase_if(members, [](Member member) { return member.ordinal == null_ordinal; });
   built.valued = mask_of_members();
   for (std::size_t i = 0; i < built.digits.size(); ++i) {
-    built.digits[i].bitmaps = std::make_shared<const std::vector<Slices>>(
+    built.digits[i].set_masks(
         digit_bitmaps(workspace, members, built.digits[i], static_cast<Ordinal>(built.weight(i))));
   }
   return built;
@@ -115,8 +124,8 @@ struct Member {
   for (std::size_t i = 0; i < both.digits.size(); ++i) {
     std::vector<Slices> bitmaps(a.digits[i].bitmap_count());
     for (std::size_t j = 0; j < bitmaps.size(); ++j)
-      bitmaps[j] = combine((*a.digits[i].bitmaps)[j], (*b.digits[i].bitmaps)[j], SetOperation::either);
-    both.digits[i].bitmaps = std::make_shared<const std::vector<Slices>>(std::move(bitmaps));
+      bitmaps[j] = combine(a.digits[i].masks()[j], b.digits[i].masks()[j], SetOperation::either);
+    both.digits[i].set_masks(std::move(bitmaps));
   }
   return both;
 }

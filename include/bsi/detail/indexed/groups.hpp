@@ -24,11 +24,12 @@ class Labels {
     }
     for (const Offset offset : frame.offsets()) table_[offset] = null_ordinal;
     Offset* const offsets = frame.workspace().allocate_offsets(chunk_size);
-    for (Ordinal tag = 0; tag < dimension->values; ++tag) {
-      const Container own = (*dimension->digits[0].bitmaps)[tag].keys().find(chunk);
+    const DigitBitmaps& tags = *dimension->digits[0].bitmaps;
+    for (const DigitBitmaps::Entry entry : tags.in_chunk(chunk, 0, dimension->values)) {
+      const Container own = tags.container(entry);
       own.list(offsets);
       for (const Offset offset : std::span(offsets, own.cardinality())) {
-        links_.push_back({tag, std::exchange(table_[offset], static_cast<Ordinal>(links_.size()))});
+        links_.push_back({entry.mask, std::exchange(table_[offset], static_cast<Ordinal>(links_.size()))});
       }
     }
   }
@@ -93,9 +94,8 @@ class Grouper {
     const Plane valued = probe.valued(keys);
     const Workspace::Mark mark = frame.workspace().mark();
     for (std::uint64_t ordinal = 0; ordinal <= dimension.values; ++ordinal) {
-      const Plane own = ordinal < dimension.values
-                            ? probe.matching(valued, std::array{OrdinalRange{ordinal, ordinal + 1}})
-                            : frame.without(keys, valued);
+      const Plane own =
+          ordinal < dimension.values ? probe.matching(valued, ordinal) : frame.without(keys, valued);
       if (frame.any(own)) visit(ordinal, own);
       frame.workspace().rewind(mark);
     }

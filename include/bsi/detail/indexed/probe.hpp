@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <set>
 #include <span>
@@ -10,14 +11,9 @@
 #include "bsi/detail/algorithms/order.hpp"
 #include "bsi/detail/chunk/rows.hpp"
 #include "bsi/detail/indexed/dimension.hpp"
+#include "bsi/detail/indexed/ordinals.hpp"
 
 namespace bsi::detail {
-
-/// From `first` up to, and not including, `end`.
-struct OrdinalRange {
-  std::uint64_t first;
-  std::uint64_t end;
-};
 
 /// The bitmaps that a query has read.
 using ReadLog = std::set<const Slices*>;
@@ -36,10 +32,29 @@ class Probe {
     return own.cardinality() == chunk_size ? keys : frame_.both(keys, frame_.load(own));
   }
 
-  /// Those of some valued keys that have an ordinal in one of some rising ranges.
-  [[nodiscard]] Plane matching(Plane keys, std::span<const OrdinalRange> ranges) const {
+  /// Those of some valued keys that have an ordinal in a set.
+  [[nodiscard]] Plane matching(Plane keys, const OrdinalSet& ordinals) const {
+    const std::span<const OrdinalRange> ranges = ordinals.ranges();
     Word* const found = frame_.blank();
-    collect(dimension_.digits.size() - 1, 0, keys, ranges, found);
+    const Digit& top = dimension_.digits.back();
+    if (ranges.size() > 2 && dimension_.digits.size() == 1 && top.coding == Coding::each &&
+        top.bitmaps->in_chunk(chunk_, 0, top.base).size() < 4 * ranges.size()) {
+      for (const DigitBitmaps::Entry entry : top.bitmaps->in_chunk(chunk_, 0, top.base)) {
+        if (ordinals.contains(entry.mask)) paint(top, entry, found);
+      }
+      frame_.keep_in(found, keys);
+    } else if (dimension_.digits.size() > 1 && prefers_decoding(ranges.size())) {
+      decode_matching(keys, ordinals, found);
+    } else {
+      collect(dimension_.digits.size() - 1, 0, keys, ranges, found);
+    }
+    return found;
+  }
+
+  /// The same for one ordinal.
+  [[nodiscard]] Plane matching(Plane keys, std::uint64_t ordinal) const {
+    Word* const found = frame_.blank();
+    collect(dimension_.digits.size() - 1, 0, keys, std::array{OrdinalRange{ordinal, ordinal + 1}}, found);
     return found;
   }
 
@@ -52,17 +67,19 @@ class Probe {
     const Workspace::Mark mark = frame_.workspace().mark();
     for (std::size_t level = low_bits_; level < dimension_.digits.size(); ++level) {
       const Digit& digit = dimension_.digits[level];
-      for (std::uint32_t value = 1; value < digit.base; ++value) {
-        std::span<const Offset> members;
+      const auto add = [&, weight = dimension_.weight(level)](std::uint32_t value, Container own) {
         // An array needs no plane. Its keys outside the frame touch only entries that nobody reads.
-        if (digit.coding == Coding::each && read(digit, value).kind == Container::Kind::array) {
-          members = read(digit, value).offsets();
-        } else {
-          members = {offsets, frame_.list(with_digit(keys, digit, value, value + 1), offsets)};
-        }
-        const auto step = static_cast<Ordinal>(value * dimension_.weight(level));
-        for (const Offset offset : members) table[offset] += step;
+        if (own.empty() || own.kind != Container::Kind::array || own.size > 8 * frame_.size())
+          own = {offsets, frame_.list(with_digit(keys, digit, value, value + 1), offsets)};
+        const auto step = static_cast<Ordinal>(value * weight);
+        for (const Offset offset : own.offsets()) table[offset] += step;
         frame_.workspace().rewind(mark);
+      };
+      if (digit.coding == Coding::each) {
+        for (const DigitBitmaps::Entry entry : digit.bitmaps->in_chunk(chunk_, 1, digit.base))
+          add(entry.mask, read(digit, entry));
+      } else {
+        for (std::uint32_t value = 1; value < digit.base; ++value) add(value, {});
       }
     }
     for (const Offset offset :
@@ -73,9 +90,32 @@ class Probe {
 
  private:
   [[nodiscard]] Container read(const Digit& digit, std::uint64_t index) const {
-    const Slices& mask = (*digit.bitmaps)[index];
+    const Slices& mask = digit.masks()[index];
     if (log_ != nullptr) log_->insert(&mask);
     return mask.keys().find(chunk_);
+  }
+
+  [[nodiscard]] Container read(const Digit& digit, DigitBitmaps::Entry entry) const {
+    if (log_ != nullptr) log_->insert(&digit.masks()[entry.mask]);
+    return digit.bitmaps->container(entry);
+  }
+
+  /// A range costs a few passes for each digit, and a pass starts at the cost of 64 words.
+  [[nodiscard]] bool prefers_decoding(std::size_t ranges) const noexcept {
+    return ranges > 2 &&
+           ranges * dimension_.digits.size() * (frame_.words() + 64) > 32 * frame_.slots() + 2048;
+  }
+
+  /// Looks each key's ordinal up in the set.
+  void decode_matching(Plane keys, const OrdinalSet& ordinals, Word* found) const {
+    auto* const table = frame_.workspace().allocate<Ordinal>(chunk_size);
+    write_ordinals(table);
+    std::size_t slot = 0;
+    for (const Offset offset : frame_.offsets()) {
+      const std::size_t bit = frame_.is_packed() ? slot++ : offset;
+      found[bit / 64] |= Word{ordinals.contains(table[offset])} << (bit % 64);
+    }
+    frame_.keep_in(found, keys);
   }
 
   /// Some of the lowest digits, which are binary, as a number.
@@ -146,19 +186,17 @@ class Probe {
                });
   }
 
-  /// Adds the keys of some equality bitmaps to a plane.
-  void paint(const Digit& digit, std::uint64_t first, std::uint64_t end, Word* plane) const {
+  /// Adds the keys of an equality bitmap to a plane.
+  void paint(const Digit& digit, DigitBitmaps::Entry entry, Word* plane) const {
+    if (!frame_.is_packed()) return frame_.paint(read(digit, entry), plane);
     const Workspace::Mark mark = frame_.workspace().mark();
-    for (std::uint64_t value = first; value < end; ++value) {
-      const Container own = read(digit, value);
-      if (own.empty()) continue;
-      if (frame_.is_packed()) {
-        frame_.add_to(plane, frame_.load(own));
-        frame_.workspace().rewind(mark);
-      } else {
-        frame_.paint(own, plane);
-      }
-    }
+    frame_.add_to(plane, frame_.load(read(digit, entry)));
+    frame_.workspace().rewind(mark);
+  }
+
+  void paint(const Digit& digit, std::uint64_t first, std::uint64_t end, Word* plane) const {
+    for (const DigitBitmaps::Entry entry : digit.bitmaps->in_chunk(chunk_, first, end))
+      paint(digit, entry, plane);
   }
 
   /// Those of some valued keys whose digit is from `first` up to, and not including, `end`.

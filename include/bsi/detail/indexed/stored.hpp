@@ -68,26 +68,20 @@ inline void write_dimension(ByteWriter& out, const Dimension& dimension) {
   for (const Digit& digit : dimension.digits) {
     out.write(static_cast<std::uint32_t>(digit.coding));
     out.write(digit.base);
-    for (const Slices& mask : *digit.bitmaps) write_slices(out, mask, true);
+    for (const Slices& mask : digit.masks()) write_slices(out, mask, true);
   }
 }
 
 /// The keys that are in any of many masks, for what reading their containers costs.
-[[nodiscard]] inline std::uint64_t count_union(std::span<const Slices> masks) {
-  std::vector<std::pair<ChunkId, Container>> containers;
-  for (const Slices& mask : masks) {
-    for (std::size_t i = 0; i < mask.keys().size(); ++i)
-      containers.emplace_back(mask.keys().chunks()[i], mask.keys()[i]);
-  }
-  std::sort(containers.begin(), containers.end(),
-            [](const auto& a, const auto& b) { return a.first < b.first; });
+[[nodiscard]] inline std::uint64_t count_union(const DigitBitmaps& bitmaps) {
+  const auto entries = bitmaps.entries();
   Workspace workspace;
   std::uint64_t total = 0;
-  for (auto next = containers.begin(); next != containers.end(); workspace.reset()) {
+  for (auto next = entries.begin(); next != entries.end(); workspace.reset()) {
     const Frame bare(workspace, zero_plane, 0, chunk_size);
     Word* const plane = bare.blank();
-    for (const ChunkId chunk = next->first; next != containers.end() && next->first == chunk; ++next)
-      bare.paint(next->second, plane);
+    for (const ChunkId chunk = next->chunk; next != entries.end() && next->chunk == chunk; ++next)
+      bare.paint(bitmaps.container(*next), plane);
     total += bare.kernels().count(plane, plane, chunk_words);
   }
   return total;
@@ -95,7 +89,7 @@ inline void write_dimension(ByteWriter& out, const Dimension& dimension) {
 
 /// Whether every valued key has a digit, and only one unless the dimension is multi-valued.
 [[nodiscard]] inline bool is_consistent(const Digit& digit, const Dimension& dimension) {
-  const std::vector<Slices>& masks = *digit.bitmaps;
+  const std::vector<Slices>& masks = digit.masks();
   std::uint64_t members = 0;
   for (std::size_t i = 0; i < masks.size(); ++i) {
     const bool is_nested = digit.coding == Coding::at_most && i + 1 < masks.size();
@@ -104,7 +98,7 @@ inline void write_dimension(ByteWriter& out, const Dimension& dimension) {
     members += masks[i].size();
   }
   if (digit.coding != Coding::each) return !dimension.multi_valued;
-  return count_union(masks) == dimension.valued.size() &&
+  return count_union(*digit.bitmaps) == dimension.valued.size() &&
          (dimension.multi_valued || members == dimension.valued.size());
 }
 
@@ -127,7 +121,7 @@ inline void write_dimension(ByteWriter& out, const Dimension& dimension) {
                    "an unknown kind of digit");
     std::vector<Slices> masks;
     while (masks.size() < digit.bitmap_count()) masks.push_back(read_mask());
-    digit.bitmaps = std::make_shared<const std::vector<Slices>>(std::move(masks));
+    digit.set_masks(std::move(masks));
     reader.require(is_consistent(digit, *dimension), "bitmaps that do not give each key one value");
     // Only a calendar has equality bitmaps below the top. Many there would make every query slow.
     reader.require(
@@ -140,8 +134,9 @@ inline void write_dimension(ByteWriter& out, const Dimension& dimension) {
   reader.require(
       reach >= values && reach - dimension->weight(digits - 1) < std::max<std::uint64_t>(values, 1),
       "digits that do not fit the count of values");
-  const Condition beyond{Condition::Kind::within, false, dimension, {{values, reach}}};
-  reader.require(reach == values || beyond.count({}, nullptr) == 0, "a key whose value is past the last");
+  const Condition beyond = condition_of({Condition::Kind::within, dimension, {{values, reach}}});
+  reader.require(reach == values || Branches(beyond).count({}, nullptr) == 0,
+                 "a key whose value is past the last");
   return dimension;
 }
 

@@ -122,4 +122,20 @@ struct Values<Value> {
   }
 };
 
+/// A value as a message shows it.
+template <class Value>
+[[nodiscard]] std::string value_text(const Value& value) {
+  if constexpr (std::same_as<Value, bool>) {
+    return value ? "true" : "false";
+  } else if constexpr (Date<Value>) {
+    const std::chrono::year_month_day date = value;
+    const auto two_digits = [](std::uint32_t number) { return number_text(100 + number).substr(1); };
+    return concatenate({number_text(static_cast<std::int32_t>(date.year())), "-",
+                        two_digits(static_cast<std::uint32_t>(date.month())), "-",
+                        two_digits(static_cast<std::uint32_t>(date.day()))});
+  } else {
+    return key_text(value);
+  }
+}
+
 }  // namespace bsi::detail
