@@ -80,5 +80,6 @@ void add_aggregate_benchmarks();
 void add_storage_benchmarks();
 void add_bucketed_benchmarks();
 void add_index_benchmarks();
+void add_growth_benchmarks();
 
 }  // namespace bench

@@ -12,13 +12,14 @@ int main(int count, char** arguments) try {
   bench::add_storage_benchmarks();
   bench::add_bucketed_benchmarks();
   bench::add_index_benchmarks();
+  bench::add_growth_benchmarks();
   if (count == 4 && std::string(arguments[1]) == "--export") {
     bench::exporters.at(arguments[2])(arguments[3]);
     return 0;
   }
   // The sweeps run only when a filter of the caller's, which overrides this one, asks for them.
   std::string filter =
-      "--benchmark_filter=-^(scale|fill|runs|width|small|shuffled|lopsided|buckets|encodings)";
+      "--benchmark_filter=-^(scale|fill|runs|width|small|shuffled|lopsided|buckets|encodings|growth)";
   std::vector<char*> all{arguments[0], filter.data()};
   all.insert(all.end(), arguments + 1, arguments + count);
   count = static_cast<int>(all.size());

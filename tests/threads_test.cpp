@@ -2,6 +2,7 @@
 #include <atomic>
 #include <thread>
 
+#include "bsi/index.hpp"
 #include "support/check.hpp"
 
 namespace {
@@ -133,6 +134,23 @@ TEST(Threads, ManyMayReadOneVector) {
   }
   EXPECT_EQ(wrong, 0);
   for (const auto& result : results) EXPECT_TRUE(result == results[0]);
+}
+
+TEST(Threads, ReadersShareWaitingUpdatesAndRows) {
+  Ints vector;
+  auto index = bsi::Index<std::uint32_t, std::uint32_t>::from_columns({}, {});
+  for (std::uint32_t chunk = 4000; chunk-- > 0;) {
+    vector.set(chunk << 16, 2);
+    index.append(std::array{chunk}, std::array{chunk % 10});
+  }
+  std::vector<std::jthread> readers(4);
+  for (std::jthread& reader : readers) {
+    reader = std::jthread([&] {
+      EXPECT_EQ(vector.get(0), 2);
+      EXPECT_EQ(bsi::sum(vector), 8000);
+      EXPECT_EQ((index == 3).count(), 400U);
+    });
+  }
 }
 
 }  // namespace

@@ -99,6 +99,30 @@ TEST(Vector, UpdatesAgreeWithTheModelInEveryContainer) {
   }
 }
 
+TEST(Vector, UpdatesOfHashedKeysAgreeWithTheModelHoweverSeldomItIsRead) {
+  cases::Random random(4);
+  std::map<std::int64_t, Int> map;
+  Ints vector;
+  for (const int between_reads : {20000, 1, 7, 300, 3000, 30000}) {
+    for (int turn = 0; turn < between_reads; ++turn) {
+      const std::int64_t key = cases::below(random, 30000) * 143'161;
+      const std::int64_t value = cases::below(random, 41) - 20;
+      if (const auto action = cases::below(random, 3); action == 0) {
+        vector.set(key, value);
+        map[key] = value;
+      } else if (action == 1) {
+        vector.add(key, value);
+        map[key] += value;
+      } else {
+        ASSERT_EQ(vector.erase(key), map.erase(key) == 1);
+      }
+      ASSERT_EQ(vector.size(), map.size());
+      ASSERT_TRUE(vector.contains(key) ? vector.get(key) == map.at(key) : !map.contains(key));
+    }
+    ASSERT_TRUE(holds(between_reads % 2 == 0 ? vector : Ints(vector), {map.begin(), map.end()}));
+  }
+}
+
 TEST(Vector, EndlessUpdatesTakeBoundedMemory) {
   Bytes vector;
   for (int key = 0; key < 4096; ++key) vector.set(2 * key, 1);

@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "bsi/detail/algorithms/update.hpp"
+#include "bsi/detail/algorithms/edited_slices.hpp"
 #include "bsi/mask.hpp"
 
 namespace bsi {
@@ -67,20 +67,20 @@ class BasicVector {
   template <detail::KeyOf<Space> K = key_type>
   [[nodiscard]] bool contains(const K& key) const {
     const auto position = space_.find(key);
-    return position && slices_.keys().contains(*position);
+    return position && slices_.contains(*position);
   }
 
   /// Costs a look-up in each layer.
   template <detail::KeyOf<Space> K = key_type>
   [[nodiscard]] std::optional<Value> get(const K& key) const {
     const auto position = space_.find(key);
-    const auto code = position ? detail::find(slices_, *position) : std::nullopt;
+    const auto code = position ? slices_.find(*position) : std::nullopt;
     if (!code) return std::nullopt;
     return detail::decode_value<Value, layout>(*code);
   }
 
-  [[nodiscard]] mask_type keys() const { return mask(detail::mask_of(slices_.keys())); }
-  [[nodiscard]] mask_type zero_keys() const { return mask(detail::mask_of(slices_.zeros())); }
+  [[nodiscard]] mask_type keys() const { return mask(detail::mask_of(slices_.settled().keys())); }
+  [[nodiscard]] mask_type zero_keys() const { return mask(detail::mask_of(slices_.settled().zeros())); }
 
   /// The keys whose two's complement code has this bit set. Throws ValueError past the layout's bits.
   template <detail::Integer Index>
@@ -90,7 +90,7 @@ class BasicVector {
           detail::concatenate({"bsi: there is no layer ", detail::number_text(bit), " in a layout of ",
                                detail::number_text(layout.bits()), " bits"}));
     }
-    return mask(detail::keys_with_bit(slices_, static_cast<std::uint32_t>(bit)));
+    return mask(detail::keys_with_bit(slices_.settled(), static_cast<std::uint32_t>(bit)));
   }
 
   /// The fastest way to read everything.
@@ -98,13 +98,13 @@ class BasicVector {
     Columns<key_type, Value> columns{detail::output_column<key_type>(size()),
                                      detail::output_column<Value>(size())};
     if constexpr (Space::keeps_order) {
-      detail::decode(slices_, true, options, [&](const detail::Decoded& part) {
+      detail::decode(slices_.settled(), true, options, [&](const detail::Decoded& part) {
         part.write_keys(Space::flip, columns.keys.data());
         part.write_values<Value, layout>(columns.values.data());
       });
     } else {
       std::size_t row = 0;
-      for (value_type& item : detail::decode_items(*this, slices_.keys().chunks(), size())) {
+      for (value_type& item : detail::decode_items(*this, slices_.settled().keys().chunks(), size())) {
         columns.keys[row] = std::move(item.first);
         columns.values[row++] = item.second;
       }
@@ -134,15 +134,15 @@ class BasicVector {
   template <detail::KeyOf<Space> K = key_type>
   bool erase(const K& key) {
     const auto position = space_.find(key);
-    const auto code = position ? detail::find(slices_, *position) : std::nullopt;
-    if (code) detail::update(slices_, *position, code, std::nullopt, layout);
+    const auto code = position ? slices_.find(*position) : std::nullopt;
+    if (code) slices_.update(*position, code, std::nullopt, layout);
     return code.has_value();
   }
 
   /// The same keys, with the same values.
   [[nodiscard]] friend bool operator==(const BasicVector& a, const BasicVector& b) {
     static_cast<void>(detail::space_of(a, b));
-    return a.slices_ == b.slices_;
+    return a.slices_.settled() == b.slices_.settled();
   }
 
   /// Prints `{1:5, 2:7}`, up to 100 keys.
@@ -163,11 +163,11 @@ class BasicVector {
   void change(const K& key, X value, bool adding) {
     const detail::Code code = detail::encode<layout>(value, [&] { return detail::key_text(key); });
     const detail::Position position = space_.place(key);
-    const std::optional<detail::Code> before = detail::find(slices_, position);
-    detail::update(slices_, position, before, layout.wrap(code + (adding ? before.value_or(0) : 0)), layout);
+    const std::optional<detail::Code> before = slices_.find(position);
+    slices_.update(position, before, layout.wrap(code + (adding ? before.value_or(0) : 0)), layout);
   }
 
-  detail::Slices slices_;
+  detail::EditedSlices slices_;
   [[no_unique_address]] Space space_;
 };
 

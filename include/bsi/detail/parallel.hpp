@@ -35,6 +35,17 @@ namespace bsi::detail {
   return size / parts * part + std::min(part, size % parts);
 }
 
+class Lock {
+ public:
+  explicit Lock(pthread_mutex_t& mutex) noexcept : mutex_(mutex) { ::pthread_mutex_lock(&mutex); }
+  Lock(const Lock&) = delete;
+  Lock& operator=(const Lock&) = delete;
+  ~Lock() { ::pthread_mutex_unlock(&mutex_); }
+
+ private:
+  pthread_mutex_t& mutex_;
+};
+
 /// The parts of one job, which workers take in order.
 class Parts {
  public:
@@ -48,12 +59,11 @@ class Parts {
       } catch (...) {
         // Every earlier part has been taken, so the first error is still found, as it is by one thread.
         next_ = count_;
-        ::pthread_mutex_lock(&mutex_);
+        const Lock lock(mutex_);
         if (part < failed_) {
           failed_ = part;
           error_ = std::current_exception();
         }
-        ::pthread_mutex_unlock(&mutex_);
       }
     }
   }

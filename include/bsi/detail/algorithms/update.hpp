@@ -35,6 +35,11 @@ class Toggle {
   /// What `apply` takes from the arena at most.
   [[nodiscard]] std::size_t bytes() const noexcept { return moves_ ? data_bytes() + Bitmap::overhead : 0; }
 
+  /// The entries of the directory that `apply` moves, to add a container or to take one out.
+  [[nodiscard]] std::size_t shifts() const noexcept {
+    return old_.empty() || size_ == 0 ? bitmap_->size() - index_ : 0;
+  }
+
   void apply(Arena& arena) const noexcept {
     if (old_.empty()) bitmap_->insert(arena, index_, chunk_of(position_));
     const bool is_bitset = size_ > array_limit;
@@ -93,8 +98,10 @@ class Toggle {
 }
 
 /// Takes a key from its present code to another, where no code means absent. If it throws, nothing changed.
-inline void update(Slices& vector, Position position, std::optional<Code> from, std::optional<Code> to,
-                   Layout layout) {
+/// Nor did it if it returns false, as it does where more than `most_shifts` entries of directories would
+/// move.
+[[nodiscard]] inline bool update(Slices& vector, Position position, std::optional<Code> from,
+                                 std::optional<Code> to, Layout layout, std::size_t most_shifts) {
   // The bitmaps that hold a key, by their indexes in Slices.
   const auto memberships = [layout](std::optional<Code> code) -> Uint128 {
     if (!code) return 0;
@@ -104,7 +111,7 @@ inline void update(Slices& vector, Position position, std::optional<Code> from, 
            (Uint128{negative ? ~*code : *code} << Slices::first_layer);
   };
   const Uint128 changes = memberships(from) ^ memberships(to);
-  if (changes == 0) return;
+  if (changes == 0) return true;
   vector.prepare_to_edit();
 
   std::size_t top = 0;
@@ -112,14 +119,18 @@ inline void update(Slices& vector, Position position, std::optional<Code> from, 
   std::array<Toggle, Slices::first_layer + 64> toggles;
   std::size_t count = 0;
   std::size_t bytes = 0;
+  std::size_t shifts = 0;
   // From the top down, since adding a layer moves the bitmaps below it.
   for (std::size_t index = top + 1; index-- > 0;) {
     if (((changes >> index) & 1) == 0) continue;
     toggles[count] = Toggle(vector.edit(index), position);
+    shifts += toggles[count].shifts();
+    if (shifts > most_shifts) return false;
     bytes += toggles[count++].bytes();
   }
   vector.arena().reserve(bytes);
   for (std::size_t i = 0; i < count; ++i) toggles[i].apply(vector.arena());
+  return true;
 }
 
 }  // namespace bsi::detail

@@ -29,8 +29,12 @@ concept KeyOf = Space::template accepts<K>;
 
 struct Access {
   template <Keyed T>
-  [[nodiscard]] static const Slices& slices(const T& keyed) noexcept {
-    return keyed.slices_;
+  [[nodiscard]] static const Slices& slices(const T& keyed) {
+    if constexpr (requires { keyed.slices_.settled(); }) {
+      return keyed.slices_.settled();
+    } else {
+      return keyed.slices_;
+    }
   }
 
   template <Keyed T>
@@ -53,7 +57,7 @@ struct Access {
 };
 
 template <Keyed T>
-[[nodiscard]] const Slices& slices_of(const T& keyed) noexcept {
+[[nodiscard]] const Slices& slices_of(const T& keyed) {
   return Access::slices(keyed);
 }
 
