@@ -24,12 +24,29 @@ function(bsi_find_roaring target_variable advice_variable)
   endif()
 endfunction()
 
+# bsi includes <roaring/roaring.hh>. A source tree before 4.3.6 keeps that header in cpp/, and an amalgamation has
+# no directory for it, so the compiler would miss it or take the system's, of another version. This forwards to it.
+function(bsi_forward_roaring_header target roaring_target)
+  get_target_property(source ${roaring_target} SOURCE_DIR)
+  get_property(directories TARGET ${roaring_target} PROPERTY INTERFACE_INCLUDE_DIRECTORIES)
+  list(TRANSFORM directories REPLACE "^\\$<BUILD_INTERFACE:(.*)>$" "\\1")
+  foreach(directory IN LISTS directories ITEMS "${source}/../cpp")
+    if(EXISTS "${directory}/roaring.hh")
+      set(forwarding "${CMAKE_CURRENT_BINARY_DIR}/bsi-roaring")
+      file(CONFIGURE OUTPUT "${forwarding}/roaring/roaring.hh" CONTENT "#include \"@directory@/roaring.hh\"\n" @ONLY)
+      target_include_directories(${target} SYSTEM INTERFACE "$<BUILD_INTERFACE:${forwarding}>")
+      return()
+    endif()
+  endforeach()
+endfunction()
+
 # Makes the interface target `target` link `roaring_target`, and see its headers as system headers.
 # The link is never exported: an installed bsi looks for CRoaring anew in each project.
 function(bsi_link_roaring target roaring_target)
   target_link_libraries(${target} INTERFACE "$<BUILD_INTERFACE:${roaring_target}>")
   get_target_property(imported ${roaring_target} IMPORTED)
   if(NOT imported)
+    bsi_forward_roaring_header(${target} ${roaring_target})
     target_include_directories(${target} SYSTEM INTERFACE
       "$<BUILD_INTERFACE:$<TARGET_PROPERTY:${roaring_target},INTERFACE_INCLUDE_DIRECTORIES>>")
   endif()

@@ -1,4 +1,5 @@
 # Succeeds when COMPILER with FLAGS rejects SOURCE with the message that the file's first line expects.
+# With ONE_ERROR, there must be no other.
 
 file(READ "${SOURCE}" text)
 if(NOT text MATCHES "^// error: ([^\n]+)")
@@ -15,4 +16,7 @@ if(status EQUAL 0)
 elseif(NOT output MATCHES "${expected}")
   message(NOTICE "${output}")
   message(FATAL_ERROR "${SOURCE} failed, but not with: ${expected}")
+elseif(ONE_ERROR AND output MATCHES "error: .*error: ")
+  message(NOTICE "${output}")
+  message(FATAL_ERROR "${SOURCE} failed with more than one error")
 endif()

@@ -1,7 +1,8 @@
 # Configures, builds and runs project/ in the directory SCRATCH.
 #
 #   ROUTE      how it reaches bsi: package, fetch_content or subdirectory
-#   ROARING    installed, missing, or the project's own target: namespaced (roaring::roaring) or plain (roaring)
+#   ROARING    installed, missing, or the project's own target: namespaced (roaring::roaring), plain (roaring),
+#              or source_tree, which is laid out as CRoaring's was before 4.3.6
 #   FLAGS      its compiler flags; without any it builds unoptimised, as a debug build does
 #   TWO_UNITS  whether a second translation unit includes bsi
 

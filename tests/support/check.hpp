@@ -90,9 +90,13 @@ inline std::vector<std::uint32_t> members(const bsi::detail::Bitmap& bitmap) {
   const auto chunks = bitmap.chunks();
   EXPECT_TRUE(std::adjacent_find(chunks.begin(), chunks.end(), std::greater_equal{}) == chunks.end());
   for (std::size_t i = 0; i < bitmap.size(); ++i) EXPECT_TRUE(is_canonical(bitmap[i]));
-#ifndef BITSET_CONTAINER_TYPE_CODE
-  EXPECT_TRUE(roaring_bitmap_internal_validate(&bitmap.raw(), nullptr));
-#endif
+  // CRoaring has had a validator since 2.0, and its version is no macro.
+  [](const auto* raw) {
+    if constexpr (requires { roaring_bitmap_internal_validate(raw, nullptr); }) {
+      const char* reason = "";
+      EXPECT_TRUE(roaring_bitmap_internal_validate(raw, &reason)) << reason;
+    }
+  }(&bitmap.raw());
   std::vector<std::uint32_t> positions(roaring_bitmap_get_cardinality(&bitmap.raw()));
   EXPECT_EQ(positions.size(), bitmap.cardinality());
   if (!positions.empty()) roaring_bitmap_to_uint32_array(&bitmap.raw(), positions.data());

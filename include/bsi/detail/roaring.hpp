@@ -1,11 +1,6 @@
 // The only file that knows CRoaring's internals, and how they differ from 0.2.66 to 5.x.
 #pragma once
 
-// clang-format off: on 0.2.66, containers/*.h must not come before roaring.hh, or linking fails.
-#include <roaring/roaring_array.h>
-#include <roaring/roaring.hh>
-// clang-format on
-
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
@@ -16,6 +11,7 @@
 
 #include "bsi/detail/arena.hpp"
 #include "bsi/detail/container.hpp"
+#include "bsi/detail/roaring_headers.hpp"
 
 namespace bsi::detail {
 

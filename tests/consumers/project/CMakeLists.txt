@@ -35,6 +35,8 @@ if(ROARING MATCHES "namespaced|plain")
   if(ROARING STREQUAL "namespaced")
     add_library(roaring::roaring ALIAS ${vendored})
   endif()
+elseif(ROARING STREQUAL "source_tree")
+  add_subdirectory(source_tree/src)
 endif()
 
 read_settings(before)

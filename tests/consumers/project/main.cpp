@@ -6,6 +6,10 @@
 #include <noisy.h>
 #endif
 
+#if defined(CONSUMER_REAL_ROARING_HH) && !defined(CONSUMER_SAW_SOURCE_TREE)
+#error "bsi took the system's roaring.hh, and not that of the project's own CRoaring"
+#endif
+
 int main() {
   using Money = bsi::Vector<std::uint32_t, std::int64_t>;
   const Money price{{1, 250}, {2, 40}, {3, 99}};

@@ -1,0 +1,2 @@
+// error: amalgamated CRoaring. Use an installed CRoaring
+#include <bsi/bsi.hpp>

@@ -1,0 +1,2 @@
+// error: roaring.hh. Install CRoaring
+#include <bsi/detail/roaring_headers.hpp>

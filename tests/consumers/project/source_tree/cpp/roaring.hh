@@ -1,0 +1,4 @@
+#pragma once
+
+#define CONSUMER_SAW_SOURCE_TREE
+#include CONSUMER_REAL_ROARING_HH
