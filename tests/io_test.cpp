@@ -1,7 +1,9 @@
 #include "bsi/io.hpp"
 
+#include <grp.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
+#include <sys/xattr.h>
 
 #include <csignal>
 
@@ -210,6 +212,106 @@ int in_child(
   int status = 0;
   ::waitpid(child, &status, 0);
   return status;
+}
+
+constexpr uid_t user = 60001;
+constexpr uid_t colleague = 60002;
+constexpr gid_t own_group = 60003;
+constexpr gid_t team = 60004;
+
+/// Whether `work` returns true in a child process that permissions bind. Root becomes `user`, of `team`.
+bool unprivileged(const std::function<bool()>& work) {
+  return in_child([&] {
+           if (::geteuid() == 0 &&
+               (::setgroups(1, &team) != 0 || ::setgid(own_group) != 0 || ::setuid(user) != 0))
+             return 2;
+           try {
+             return work() ? 0 : 1;
+           } catch (const std::exception& error) {
+             std::cerr << error.what() << '\n';
+             return 3;
+           }
+         }) == 0;
+}
+
+std::tuple<uid_t, gid_t, mode_t> owner_group_and_mode(const fs::path& path) {
+  struct stat status {};
+  EXPECT_EQ(::stat(path.c_str(), &status), 0);
+  return {status.st_uid, status.st_gid, status.st_mode & 0777};
+}
+
+TEST(Io, SaveKeepsTheOwnerAndGroupWhereTheCallerMaySetThem) {
+  const files::Scratch scratch;
+  fs::permissions(scratch.path, fs::perms::all);
+  const fs::path path = scratch / "v";
+  bsi::save(Ints{}, path);
+  if (::geteuid() != 0 || ::chown(path.c_str(), colleague, team) != 0)
+    GTEST_SKIP() << "only root gives files away";
+  fs::permissions(path, fs::perms{0660});
+  bsi::save(Ints{{1, 1}}, path);
+  EXPECT_EQ(owner_group_and_mode(path), std::tuple(colleague, team, 0660U));
+
+  const auto saves = [&] {
+    bsi::save(Ints{{1, 2}}, path);
+    return bsi::load<Ints>(path) == Ints{{1, 2}};
+  };
+  EXPECT_TRUE(unprivileged(saves));
+  EXPECT_EQ(owner_group_and_mode(path), std::tuple(user, team, 0660U));
+
+  ASSERT_EQ(::chown(path.c_str(), colleague, team + 1), 0);
+  fs::permissions(path, fs::perms{0666});
+  EXPECT_TRUE(unprivileged(saves));
+  EXPECT_EQ(owner_group_and_mode(path), std::tuple(user, own_group, 0666U));
+}
+
+TEST(Io, SaveKeepsAnAccessListAndInheritsNoneOverAFileWithout) {
+  const files::Scratch scratch;
+  constexpr const char* access = "system.posix_acl_access";
+  const auto list_of = [&](const fs::path& path) {
+    files::Blob found(100);
+    found.resize(static_cast<std::size_t>(
+        std::max<ssize_t>(::getxattr(path.c_str(), access, found.data(), found.size()), 0)));
+    return found;
+  };
+  // user::rw-, user:60001:rw-, group::---, mask::rw-, other::---
+  const files::Blob list = files::from_hex(
+      "02000000 01000600FFFFFFFF 0200060061EA0000 04000000FFFFFFFF 10000600FFFFFFFF 20000000FFFFFFFF");
+  bsi::save(Ints{}, scratch / "listed");
+  bsi::save(Ints{}, scratch / "plain");
+  if (::setxattr((scratch / "listed").c_str(), access, list.data(), list.size(), 0) != 0) {
+    GTEST_SKIP() << "the file system has no access control lists";
+  }
+  bsi::save(Ints{{1, 1}}, scratch / "listed");
+  EXPECT_EQ(list_of(scratch / "listed"), list);
+
+  ASSERT_EQ(::setxattr(scratch.path.c_str(), "system.posix_acl_default", list.data(), list.size(), 0), 0);
+  bsi::save(Ints{{1, 1}}, scratch / "plain");
+  bsi::save(Ints{{1, 1}}, scratch / "new");
+  EXPECT_EQ(list_of(scratch / "plain"), files::Blob{});
+  EXPECT_EQ(list_of(scratch / "new"), list);
+}
+
+TEST(Io, SaveRefusesAFileThatTheCallerMayNotWrite) {
+  const files::Scratch scratch;
+  fs::permissions(scratch.path, fs::perms::all);
+  EXPECT_TRUE(unprivileged([&]() -> bool {
+    bsi::save(Ints{{1, 1}}, scratch / "v");
+    fs::permissions(scratch / "v", fs::perms{0444});
+    return throws<bsi::IoError>([&] { bsi::save(Ints{}, scratch / "v"); }, {"/v", "Permission denied"});
+  }));
+  EXPECT_EQ(bsi::load<Ints>(scratch / "v"), (Ints{{1, 1}}));
+  EXPECT_EQ(std::distance(fs::directory_iterator(scratch.path), {}), 1);
+}
+
+TEST(Io, SaveWorksInADirectoryThatCannotBeListed) {
+  const files::Scratch scratch;
+  fs::permissions(scratch.path, fs::perms{01333});
+  EXPECT_TRUE(unprivileged([&] {
+    bsi::save(Ints{{1, 1}}, scratch / "v");
+    bsi::save(Ints{{1, 2}}, scratch / "v");
+    return bsi::load<Ints>(scratch / "v") == Ints{{1, 2}};
+  }));
+  fs::permissions(scratch.path, fs::perms::owner_all);
 }
 
 TEST(Io, AKillLeavesTheOldFileOrTheNew) {

@@ -16,6 +16,7 @@
 
 #include "bsi/bsi.hpp"
 #include "bsi/detail/storage/file.hpp"
+#include "bsi/detail/storage/replace_file.hpp"
 #include "bsi/detail/storage/stored.hpp"
 
 namespace bsi {
