@@ -7,7 +7,8 @@
 
 namespace bsi {
 
-class Executor {
+/// Visible under -fvisibility=hidden, so that a shared object can export a pool that derives from it.
+class __attribute__((visibility("default"))) Executor {
  public:
   /// Called as `task(index)`. It never throws: the operation carries its errors to its own caller.
   using Task = detail::FunctionRef<void(std::size_t)>;
