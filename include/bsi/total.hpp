@@ -8,6 +8,7 @@
 #include <ostream>
 #include <string>
 
+#include "bsi/detail/floating.hpp"
 #include "bsi/detail/numbers.hpp"
 #include "bsi/detail/scalar.hpp"
 #include "bsi/detail/wide.hpp"
@@ -34,7 +35,7 @@ class Total {
   [[nodiscard]] T as() const {
     if constexpr (detail::Floating<T>) {
       const T value = scaled_.scaled<T>(-std::int32_t{point});
-      if (!std::isinf(value)) return value;
+      if (detail::is_finite(value)) return value;
     } else {
       const detail::Wide size = scaled_.magnitude() >> point;
       const detail::Wide whole = scaled_.is_negative() ? -size : size;
@@ -73,7 +74,7 @@ class Total {
   /// Compares with a floating number exactly: neither side is rounded.
   template <detail::Floating T>
   [[nodiscard]] friend std::partial_ordering operator<=>(const Total& total, T number) {
-    if (std::isnan(number)) return std::partial_ordering::unordered;
+    if (detail::is_nan(number)) return std::partial_ordering::unordered;
     if (std::abs(static_cast<long double>(number)) >= 0x1p255L) return 0 <=> number;
     const auto scalar = detail::Scalar::of(number);
     const std::int32_t shift = scalar.exponent + std::int32_t{point};

@@ -6,6 +6,7 @@
 #include <string>
 #include <type_traits>
 
+#include "bsi/detail/floating.hpp"
 #include "bsi/detail/numbers.hpp"
 #include "bsi/error.hpp"
 
@@ -59,7 +60,7 @@ inline constexpr std::int32_t default_frac_bits = std::is_floating_point_v<Value
 
 /// Sets `code` to the number's, truncated toward zero. Returns false if the layout cannot hold it.
 template <Layout layout, Number T>
-[[nodiscard]] constexpr bool try_encode(T number, Code& code) noexcept {
+[[nodiscard]] bool try_encode(T number, Code& code) noexcept {
   if constexpr (Integer<T>) {
     code = static_cast<Code>(Int128{number}) << layout.frac_bits;
     return (layout.lowest() >> layout.frac_bits) <= number &&
@@ -67,9 +68,12 @@ template <Layout layout, Number T>
   } else {
     constexpr auto limit = static_cast<T>(layout.highest() + 1);
     const T scaled = number * static_cast<T>(Code{1} << layout.frac_bits);
-    // The addition is exact wherever it decides; `scaled > -limit - 1` would round the bound. A NaN fails
-    // both.
-    if (!(scaled < limit && scaled + limit > -1)) return false;
+    // Whatever is above -limit - 1 truncates into the range. Where T would round that bound, it has nothing
+    // between there and -limit. Both bounds are constants, which leaves -ffast-math nothing to rearrange.
+    constexpr bool bound_is_exact = layout.digits() < std::uint32_t{std::numeric_limits<T>::digits};
+    constexpr auto bound = static_cast<T>(-layout.highest() - 2);
+    if (!is_finite(number) || scaled >= limit || (bound_is_exact ? scaled <= bound : scaled < -limit))
+      return false;
     code = static_cast<Code>(static_cast<std::int64_t>(scaled));
     return true;
   }

@@ -5,8 +5,10 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <limits>
 #include <type_traits>
 
+#include "bsi/detail/floating.hpp"
 #include "bsi/detail/numbers.hpp"
 #include "bsi/error.hpp"
 
@@ -30,10 +32,12 @@ struct Scalar {
     if constexpr (Integer<T>) {
       const auto bits = static_cast<std::uint64_t>(Int128{number});
       scalar.magnitude = scalar.negative ? 0 - bits : bits;
-    } else if (std::isnan(number)) {
+    } else if (is_nan(number)) {
       throw ValueError("bsi: the scalar is NaN");
-    } else if (std::isinf(number)) {
+    } else if (!is_finite(number)) {
       return {.magnitude = 1, .exponent = 1 << 20, .negative = scalar.negative, .infinite = true};
+    } else if constexpr (sizeof(T) <= sizeof(std::uint64_t)) {
+      scalar = from_fields(number);
     } else {
       const T fraction = std::frexp(std::abs(number), &scalar.exponent);
       scalar.magnitude = static_cast<std::uint64_t>(std::ldexp(fraction, 64));
@@ -66,6 +70,23 @@ struct Scalar {
       result += magnitude << shift;
     }
     return negative ? -result : result;
+  }
+
+ private:
+  /// Reads a finite float or double without arithmetic, which in a program linked with -ffast-math takes a
+  /// subnormal number for zero.
+  template <Floating T>
+  [[nodiscard]] static Scalar from_fields(T number) noexcept {
+    using Bits = std::conditional_t<sizeof(T) == sizeof(std::uint32_t), std::uint32_t, std::uint64_t>;
+    using Limits = std::numeric_limits<T>;
+    constexpr std::uint32_t sign_bit = 8 * sizeof(T) - 1;
+    constexpr std::uint32_t fraction_bits = Limits::digits - 1;
+    const std::uint64_t bits = opaque(std::bit_cast<Bits>(number));
+    const auto biased = static_cast<std::int32_t>((bits & low_bits(sign_bit)) >> fraction_bits);
+    const std::uint64_t leading_one = biased == 0 ? 0 : std::uint64_t{1} << fraction_bits;
+    return {.magnitude = leading_one | (bits & low_bits(fraction_bits)),
+            .exponent = std::max(biased, 1) - 1 + Limits::min_exponent - Limits::digits,
+            .negative = (bits >> sign_bit) != 0};
   }
 };
 

@@ -8,6 +8,7 @@
 #include "bsi/detail/algorithms/divide.hpp"
 #include "bsi/detail/algorithms/fit.hpp"
 #include "bsi/detail/chunk/driver.hpp"
+#include "bsi/detail/floating.hpp"
 #include "bsi/detail/scalar.hpp"
 
 namespace bsi::detail {
@@ -70,7 +71,7 @@ struct Factor {
 /// Truncates a double that is not negative to a low word and a last digit, as a quotient is held.
 inline void truncate_double(double value, std::uint64_t& low, std::uint64_t& beyond) noexcept {
   beyond = value < 0x1p64 ? 0 : 1;
-  if (beyond != 0) value = std::isinf(value) ? 0 : std::fmod(value, 0x1p64);
+  if (beyond != 0) value = is_finite(value) ? std::fmod(value, 0x1p64) : 0;
   low = static_cast<std::uint64_t>(value);
 }
 
@@ -79,7 +80,8 @@ inline void truncate_double(double value, std::uint64_t& low, std::uint64_t& bey
                                           bool dividing) {
   const bool is_dividend = dividing && scalar_side == 0;
   const auto frac_bits = static_cast<std::int32_t>(step.target.layout.frac_bits);
-  const double scalar =
+  // Read anew for each row, or -ffast-math may multiply by its reciprocal, and truncate to one less.
+  const volatile double scalar =
       std::ldexp(step.sides[scalar_side].scalar.absolute(), is_dividend ? 2 * frac_bits : 0);
   const Planes result =
       map_rows(step.frame, codes, nullptr, quotient_width,

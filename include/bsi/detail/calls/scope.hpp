@@ -14,6 +14,7 @@
 #include "bsi/detail/algorithms/moments.hpp"
 #include "bsi/detail/algorithms/select.hpp"
 #include "bsi/detail/calls/operands.hpp"
+#include "bsi/detail/floating.hpp"
 
 namespace bsi::detail {
 
@@ -89,7 +90,7 @@ class Scope {
   template <Numbers Fractions>
   [[nodiscard]] std::vector<std::optional<Value>> quantiles(const Fractions& fractions) const {
     for (const auto q : fractions) {
-      if (!(q >= 0 && q <= 1))
+      if (is_nan(q) || q < 0 || q > 1)
         throw ValueError(concatenate({"bsi: a quantile's q is from 0 to 1, not ", number_text(q)}));
     }
     Selection selection(vector_, mask_, options_);
