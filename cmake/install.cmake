@@ -5,9 +5,9 @@ include(GNUInstallDirs)
 
 set(package_directory "${CMAKE_INSTALL_DATADIR}/cmake/bsi")
 
-# Before 1.0, a new minor version may change the interface.
+# A program written for one release works with every later one.
 write_basic_package_version_file("${PROJECT_BINARY_DIR}/bsi-config-version.cmake"
-  COMPATIBILITY SameMinorVersion ARCH_INDEPENDENT)
+  COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
 
 install(DIRECTORY include/bsi DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
 install(TARGETS bsi EXPORT bsi-targets INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")

@@ -17,4 +17,10 @@ bsi_add_consumer(fetch_content_clang fetch_content installed -DFLAGS=-O2 -DCOMPI
 bsi_add_consumer(subdirectory subdirectory installed)
 bsi_add_consumer(subdirectory_parent_roaring subdirectory namespaced)
 bsi_add_consumer(subdirectory_plain_roaring subdirectory plain)
+bsi_add_consumer(subdirectory_roaring_source_tree subdirectory source_tree)
 bsi_add_consumer(subdirectory_missing_roaring subdirectory missing)
+
+add_test(NAME consumer.later_versions COMMAND "${CMAKE_COMMAND}"
+  "-DBSI_SOURCE=${PROJECT_SOURCE_DIR}" "-DSCRATCH=${CMAKE_CURRENT_BINARY_DIR}/later_versions"
+  "-DGENERATOR=${CMAKE_GENERATOR}" "-DCOMPILER=${CMAKE_CXX_COMPILER}" "-DROARING_PACKAGE=${roaring_DIR}"
+  -P "${CMAKE_CURRENT_SOURCE_DIR}/later_versions.cmake")
