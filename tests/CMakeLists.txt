@@ -25,8 +25,8 @@ endif()
 function(bsi_add_test_program target)
   add_executable(${target} ${ARGN})
   bsi_developer_target(${target})
-  target_include_directories(${target} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
-  target_compile_definitions(${target} PRIVATE BSI_COMMITTED_FILES="${CMAKE_CURRENT_SOURCE_DIR}/data")
+  target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/tests")
+  target_compile_definitions(${target} PRIVATE BSI_COMMITTED_FILES="${PROJECT_SOURCE_DIR}/tests/data")
 endfunction()
 
 # Needs Node, so it is built and run only by `./dev interop`. It tests bytes and answers, not the optimiser.
@@ -82,3 +82,7 @@ endif()
 bsi_run_suite(threads bsi_threads_tests portable avx2 avx512)
 # Kernels allocate nothing, so one set will do.
 bsi_run_suite(allocation bsi_allocation_tests portable)
+
+if(CMAKE_SYSTEM_NAME STREQUAL Linux AND NOT BSI_SANITIZERS)
+  add_subdirectory(toolchain)
+endif()
