@@ -1,2 +1,2 @@
 // error: Add -fno-finite-math-only
-#include <bsi/detail/needs_nan.hpp>
+#include <bsi/experiment.hpp>

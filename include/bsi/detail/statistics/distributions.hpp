@@ -6,6 +6,8 @@
 #include <limits>
 #include <numbers>
 
+#include "bsi/detail/needs_nan.hpp"
+
 namespace bsi::detail {
 
 /// Stirling's series, once the argument is large enough for it. std::lgamma writes a global, so threads race
