@@ -160,7 +160,7 @@ class BasicIndex {
 
   /// A key with no tag is NULL.
   [[nodiscard]] predicate_type is_null() const {
-    return {space_, detail::condition_of({detail::Condition::Kind::is_null, column().dimension})};
+    return {space_, detail::Condition(detail::Condition::Kind::is_null, column().dimension)};
   }
   [[nodiscard]] predicate_type is_not_null() const { return !is_null(); }
 
@@ -251,7 +251,7 @@ class BasicIndex {
 
   [[nodiscard]] predicate_type within(std::vector<detail::OrdinalRange>&& ranges) const {
     return {space_,
-            detail::condition_of({detail::Condition::Kind::within, column().dimension, std::move(ranges)})};
+            detail::Condition(detail::Condition::Kind::within, column().dimension, std::move(ranges))};
   }
 
   /// Their texts lie in the caller's values, or in `texts` if those could be keys that the encoding moves.

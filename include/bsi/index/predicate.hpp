@@ -55,7 +55,8 @@ class Predicate {
 
  private:
   [[nodiscard]] static Predicate join(Kind kind, Predicate&& a, Predicate&& b) {
-    return {a.space_.join(b.space_), detail::joined(kind, std::move(a.condition_), std::move(b.condition_))};
+    return {a.space_.join(b.space_),
+            detail::Condition(kind, std::move(a.condition_), std::move(b.condition_))};
   }
 
   detail::Condition condition_;

@@ -25,22 +25,12 @@
 
 namespace bsi::detail {
 
-/// It points into the condition's dimensions.
+/// It points into the condition.
 class Branches {
  public:
-  explicit Branches(const Condition& condition) : kept_(comparisons_in(condition)) {
+  explicit Branches(const Condition& condition) : kept_(condition.comparisons()) {
     list_steps(condition);
-    merge_neighbours();
-    for (Step& step : steps_) {
-      if (step.dimension == nullptr) continue;
-      operands_.push_back(&step.dimension->keys);
-      step.ranges = merged(std::move(step.ranges));
-      // No key lies past the last value, and a range that reaches the digits' end has one edge fewer to
-      // check.
-      if (!step.ranges.empty() && step.ranges.back().end == step.dimension->values)
-        step.ranges.back().end = step.dimension->weight(step.dimension->digits.size());
-      step.ordinals = OrdinalSet(std::move(step.ranges));
-    }
+    gather_ordinals();
     std::sort(operands_.begin(), operands_.end(), std::less{});
     operands_.erase(std::unique(operands_.begin(), operands_.end()), operands_.end());
   }
@@ -73,11 +63,9 @@ class Branches {
 
   struct Step {
     Place place;
-    Kind kind = Kind::is_null;
-    const Dimension* dimension = nullptr;
-    /// The ranges are gathered, and then become the set.
-    std::vector<OrdinalRange> ranges{};
-    OrdinalSet ordinals{};
+    const Condition::Node* node;
+    /// In `ordinals_`.
+    std::size_t set = 0;
   };
 
   /// The keys that have been sent to a step.
@@ -93,52 +81,61 @@ class Branches {
       auto [condition, place] = stack.back();
       stack.pop_back();
       place.inverted = place.inverted != condition->negated;
-      const Condition::Node* const node = condition->node.get();
-      if (node == nullptr) {
-        steps_.push_back({place});
-      } else if (node->dimension) {
-        steps_.push_back({place, node->kind, node->dimension.get(), node->ranges});
+      const Condition::Node* const node = condition->node();
+      if (node == nullptr || node->dimension) {
+        steps_.push_back({place, node});
       } else {
         stack.emplace_back(&node->right, place);
         const bool needs_all = (node->kind == Kind::all) != place.inverted;
         (needs_all ? place.passed : place.failed) =
-            static_cast<std::uint32_t>(steps_.size()) + comparisons_in(node->left);
+            static_cast<std::uint32_t>(steps_.size()) + node->left.comparisons();
         stack.emplace_back(&node->left, place);
       }
     }
   }
 
-  /// Makes one step of x == 1 || x == 2, and of x != 1 && x != 2.
-  void merge_neighbours() {
+  /// Gives each step its set. x == 1 || x == 2 becomes one step, and so does x != 1 && x != 2.
+  void gather_ordinals() {
     std::vector<std::uint32_t> senders(kept_ + 2);
     for (const Step& step : steps_) {
       ++senders[step.place.passed];
       ++senders[step.place.failed];
     }
-    for (std::uint32_t first = 0, next = 1; next < kept_; ++next) {
-      Step& a = steps_[first];
-      Step& b = steps_[next];
-      if (a.kind == Kind::within && b.kind == Kind::within && a.dimension == b.dimension &&
-          a.place.inverted == b.place.inverted && a.place.matched() == b.place.matched() &&
-          a.place.unmatched() == next && senders[next] == 1) {
-        --senders[a.place.matched()];
-        a.ranges.insert(a.ranges.end(), b.ranges.begin(), b.ranges.end());
-        a.place = b.place;
-        b = {};
-      } else {
-        first = next;
+    const auto continues = [&](const Step& a, std::uint32_t next) {
+      const Step& b = steps_[next];
+      return b.node != nullptr && a.node->kind == Kind::within && b.node->kind == Kind::within &&
+             a.node->dimension == b.node->dimension && a.place.inverted == b.place.inverted &&
+             a.place.matched() == b.place.matched() && a.place.unmatched() == next && senders[next] == 1;
+    };
+    for (std::uint32_t next = 0; next < kept_;) {
+      Step& step = steps_[next++];
+      if (step.node == nullptr) continue;
+      std::vector<OrdinalRange> ranges = step.node->ranges;
+      for (; next < kept_ && continues(step, next); ++next) {
+        --senders[step.place.matched()];
+        ranges.insert(ranges.end(), steps_[next].node->ranges.begin(), steps_[next].node->ranges.end());
+        step.place = steps_[next].place;
       }
+      const Dimension& dimension = *step.node->dimension;
+      ranges = merged(std::move(ranges));
+      // No key lies past the last value, and a range that reaches the digits' end has one edge fewer to
+      // check.
+      if (!ranges.empty() && ranges.back().end == dimension.values)
+        ranges.back().end = dimension.weight(dimension.digits.size());
+      step.set = ordinals_.size();
+      ordinals_.emplace_back(std::move(ranges));
+      operands_.push_back(&dimension.keys);
     }
   }
 
   /// Those of some keys that pass a step.
-  [[nodiscard]] static Plane passing(const Scan& scan, const Step& step, Plane keys, ReadLog* log) {
-    if (step.dimension == nullptr) return zero_plane;
+  [[nodiscard]] Plane passing(const Scan& scan, const Step& step, Plane keys, ReadLog* log) const {
+    if (step.node == nullptr) return zero_plane;
     const Frame& frame = scan.frame();
-    const Probe probe(*step.dimension, scan.chunk(), frame, log);
+    const Probe probe(*step.node->dimension, scan.chunk(), frame, log);
     const Plane valued = probe.valued(keys);
-    if (step.kind == Kind::is_null) return step.place.inverted ? valued : frame.without(keys, valued);
-    const Plane matching = probe.matching(valued, step.ordinals);
+    if (step.node->kind == Kind::is_null) return step.place.inverted ? valued : frame.without(keys, valued);
+    const Plane matching = probe.matching(valued, ordinals_[step.set]);
     return step.place.inverted ? frame.without(valued, matching) : matching;
   }
 
@@ -177,6 +174,7 @@ class Branches {
   /// The step past the last. The one after it drops keys.
   std::uint32_t kept_;
   std::vector<Step> steps_;
+  std::vector<OrdinalSet> ordinals_;
   /// The key sets of the dimensions, whose union is covered.
   std::vector<const Slices*> operands_;
 };

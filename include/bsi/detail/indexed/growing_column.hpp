@@ -39,7 +39,10 @@ class GrowingColumn {
         size_(other.size_),
         state_{other.settled()} {}
   GrowingColumn(GrowingColumn&& other) noexcept { *this = std::move(other); }
-  GrowingColumn& operator=(const GrowingColumn& other) { return *this = GrowingColumn(other); }
+  GrowingColumn& operator=(const GrowingColumn& other) {
+    *this = GrowingColumn(other);
+    return *this;
+  }
   GrowingColumn& operator=(GrowingColumn&& other) noexcept {
     options_ = other.options_;
     is_boolean_ = other.is_boolean_;

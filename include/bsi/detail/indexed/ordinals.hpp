@@ -42,7 +42,6 @@ struct OrdinalRange {
 /// Rising ranges that do not touch, and a quick test of whether they hold an ordinal.
 class OrdinalSet {
  public:
-  OrdinalSet() noexcept = default;
   explicit OrdinalSet(std::vector<OrdinalRange> ranges) : ranges_(std::move(ranges)) {
     // A table of bits spares a search, where it takes no more than this many words for each range.
     constexpr std::uint64_t most_words = 64;

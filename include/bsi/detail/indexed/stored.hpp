@@ -134,7 +134,7 @@ inline void write_dimension(ByteWriter& out, const Dimension& dimension) {
   reader.require(
       reach >= values && reach - dimension->weight(digits - 1) < std::max<std::uint64_t>(values, 1),
       "digits that do not fit the count of values");
-  const Condition beyond = condition_of({Condition::Kind::within, dimension, {{values, reach}}});
+  const Condition beyond(Condition::Kind::within, dimension, {{values, reach}});
   reader.require(reach == values || Branches(beyond).count({}, nullptr) == 0,
                  "a key whose value is past the last");
   return dimension;
