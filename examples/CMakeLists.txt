@@ -4,10 +4,20 @@ find_package(Iconv REQUIRED)
 # What the examples share. It includes no bsi header, so it compiles quickly and only once.
 add_library(bsi_example_support STATIC
   command/command_line.cpp
+  command/condition.cpp
+  command/date_match.cpp
+  command/label_match.cpp
+  table/amount.cpp
+  table/code_column.cpp
+  table/data_row.cpp
+  table/date.cpp
+  table/date_column.cpp
   table/decimal.cpp
+  table/encoding_guess.cpp
   table/key_column.cpp
   table/keyed_table.cpp
   table/layout.cpp
+  table/lookalikes.cpp
   table/number_column.cpp
   table/record.cpp
   table/table_reader.cpp
@@ -17,12 +27,24 @@ bsi_developer_target(bsi_example_support)
 target_include_directories(bsi_example_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(bsi_example_support PRIVATE Iconv::Iconv)
 
+# Optional, so that installing the library does not need it. Without it, every legacy encoding is guessed to be
+# Windows-1252.
+find_path(BSI_UCHARDET_INCLUDE_DIR uchardet/uchardet.h)
+find_library(BSI_UCHARDET_LIBRARY uchardet)
+if(BSI_UCHARDET_INCLUDE_DIR AND BSI_UCHARDET_LIBRARY)
+  if(NOT BSI_UCHARDET_INCLUDE_DIR IN_LIST CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES)
+    target_include_directories(bsi_example_support SYSTEM PRIVATE "${BSI_UCHARDET_INCLUDE_DIR}")
+  endif()
+  target_link_libraries(bsi_example_support PRIVATE "${BSI_UCHARDET_LIBRARY}")
+  target_compile_definitions(bsi_example_support PUBLIC BSI_HAS_UCHARDET)
+endif()
+
 add_executable(summarize summarize/main.cpp)
 bsi_developer_target(summarize)
 target_link_libraries(summarize PRIVATE bsi_example_support)
 
-# Only main.cpp includes the vectors; the other two need just the plain structs of a scorecard.
-add_executable(scorecard scorecard/main.cpp scorecard/page.cpp scorecard/tables.cpp)
+# Only main.cpp includes the vectors; the others need at most the plain structs of a scorecard.
+add_executable(scorecard scorecard/main.cpp scorecard/page.cpp scorecard/plan.cpp scorecard/tables.cpp)
 bsi_developer_target(scorecard)
 target_link_libraries(scorecard PRIVATE bsi_example_support)
 
@@ -43,8 +65,12 @@ endif()
 
 if(TARGET GTest::gmock)
   add_executable(bsi_example_tests
+    tests/cells_test.cpp
+    tests/dates_test.cpp
+    tests/files_test.cpp
     tests/numbers_test.cpp
     tests/scorecard_test.cpp
+    tests/selection_test.cpp
     tests/summarize_test.cpp
     tests/table_test.cpp)
   bsi_developer_target(bsi_example_tests)

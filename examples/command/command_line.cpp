@@ -15,9 +15,10 @@ namespace {
 constexpr std::array table_options{
     Option{"--delimiter", "NAME", "comma, semicolon, tab, spaces, wide-spaces, or a character"},
     Option{"--decimal", "MARK", "point or comma: how to read 1.234 and 1,234"},
+    Option{"--dates", "ORDER", "dmy, mdy or ymd: how to read 01/02/03"},
     Option{"--encoding", "NAME", "the file's encoding, such as cp1251 or shift_jis"},
-    Option{"--header-line", "N", "the line that holds the column names"},
-    Option{"--missing", "TEXT", "read TEXT, such as NA, as an empty cell; may repeat", true},
+    Option{"--header-line", "N", "the line that holds the column names, or 0 if none does"},
+    Option{"--missing", "TEXT", "read TEXT, such as UNKNOWN, as an empty cell; may repeat", true},
     Option{"--round", "N", "round each cell to N decimals, halves away from zero"},
     Option{"--ragged", "", "let rows leave out empty cells at their end"},
 };
@@ -172,18 +173,23 @@ ReadOptions to_read_options(const CommandLine& command_line) {
   if (const std::optional<std::string> delimiter = command_line.value("--delimiter")) {
     options.table.layout.delimiter = to_delimiter(*delimiter);
   }
-  options.table.layout.header_line = command_line.number("--header-line", 1, most_row_bytes);
+  options.table.layout.header_line = command_line.number("--header-line", 0, most_row_bytes);
   options.table.ragged = command_line.has("--ragged");
   if (isatty(STDERR_FILENO) != 0) {
     options.table.progress.terminal = &std::cerr;
   }
   if (const auto mark = command_line.choice("--decimal", {"point", "comma"})) {
-    options.numbers.mark = *mark == "point" ? DecimalMark::point : DecimalMark::comma;
+    options.cells.mark = *mark == "point" ? DecimalMark::point : DecimalMark::comma;
+  }
+  if (const auto order = command_line.choice("--dates", {"dmy", "mdy", "ymd"})) {
+    options.cells.date_order = *order == "dmy"   ? DateOrder::dmy
+                               : *order == "mdy" ? DateOrder::mdy
+                                                 : DateOrder::ymd;
   }
   if (const auto decimals = command_line.number("--round", 0, most_decimals)) {
-    options.numbers.round_to = static_cast<std::int32_t>(*decimals);
+    options.cells.round_to = static_cast<std::int32_t>(*decimals);
   }
-  options.numbers.missing = command_line.values("--missing");
+  options.cells.missing = command_line.values("--missing");
   return options;
 }
 

@@ -33,6 +33,10 @@ class CommandLine {
   /// The one operand.
   [[nodiscard]] const std::string& file() const;
   [[nodiscard]] std::size_t option_count() const noexcept { return given_.size(); }
+  /// Each option's name and value, in the order given.
+  [[nodiscard]] const std::vector<std::pair<std::string, std::string>>& given() const noexcept {
+    return given_;
+  }
 
   [[nodiscard]] bool has(std::string_view name) const { return !values(name).empty(); }
   [[nodiscard]] std::vector<std::string> values(std::string_view name) const;

@@ -16,7 +16,9 @@
 namespace examples {
 
 inline void print_notes(std::string_view program, std::span<const std::string> notes) {
-  for (const std::string& note : notes) std::cerr << program << ": note: " << note << '\n';
+  for (const std::string& note : notes) {
+    std::cerr << program << (note.starts_with("warning: ") ? ": " : ": note: ") << note << '\n';
+  }
 }
 
 /// Returns 0 on success, 2 after a `UsageError` and 1 after any other failure.

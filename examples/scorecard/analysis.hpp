@@ -3,7 +3,9 @@
 
 #include <bsi/experiment.hpp>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -11,6 +13,7 @@
 #include "scorecard/plan.hpp"
 #include "scorecard/results.hpp"
 #include "table/keyed_table.hpp"
+#include "vectors/key_labels.hpp"
 #include "vectors/sliced_table.hpp"
 
 namespace examples {
@@ -31,46 +34,52 @@ namespace examples {
   return card;
 }
 
-/// Throws `InputError` for a unit in two groups, whether or not a condition would leave it out.
-template <KeyKind Keys>
-[[nodiscard]] bsi::Experiment<typename Keys::Mask> to_experiment(SlicedTable<Keys>& sliced,
-                                                                 const TextColumn& groups, const Plan& plan) {
-  using Experiment = bsi::Experiment<typename Keys::Mask>;
-  const std::vector<std::uint32_t> order = arm_order(plan, groups);
-  std::vector<typename Keys::Mask> units = sliced.keys_by_label(groups);
-  std::vector<typename Experiment::Arm> arms;
-  for (const std::uint32_t code : order) {
-    const std::string& name = groups.labels()[code];
-    arms.push_back({name, std::move(units[code]), plan.shares.empty() ? 1 : plan.shares.at(name)});
-  }
-  try {
-    return Experiment(std::move(arms));
-  } catch (const bsi::ValueError& error) {
-    fail_in_column(groups.place(), error.what(), "Each unit must stay in one group");
-  }
-}
-
 template <KeyKind Keys>
 [[nodiscard]] Results analyse_with(const KeyedTable& table, const Plan& plan) {
+  using Experiment = bsi::Experiment<typename Keys::Mask>;
   SlicedTable<Keys> sliced(table);
   const TextColumn& groups = table.text(plan.group);
-  auto experiment = to_experiment(sliced, groups, plan);
+  std::set<std::string> plan_notes;
+  const std::vector<PlannedArm> planned = planned_arms(plan, table, plan_notes);
+  const std::vector<std::uint32_t> codes = group_codes(plan, groups);
+  const std::vector<typename Keys::Mask> units = sliced.keys_by_label(groups, codes);
+
+  // A unit in two groups is an error even if a condition would leave it out.
+  typename Keys::Mask grouped;
+  std::uint64_t memberships = 0;
+  for (const auto& own : units) {
+    grouped |= own;
+    memberships += own.size();
+  }
+  if (memberships > grouped.size()) {
+    static_cast<void>(key_labels(sliced.rows(), groups, codes, "Each unit must stay in one group"));
+  }
 
   Results results;
   results.file = groups.place().file;
-  auto ungrouped = sliced.metric(plan.metrics.front()).amounts.keys();
-  for (const std::string& name : plan.metrics) ungrouped |= sliced.metric(name).amounts.keys();
-  for (const auto& arm : experiment.arms()) {
-    ungrouped -= arm.units;
-    results.shares.push_back(arm.share);
-  }
+  results.notes.assign(plan_notes.begin(), plan_notes.end());
+  typename Keys::Mask ungrouped;
+  for (const std::string& name : plan.metrics) ungrouped |= sliced.metric(name).amounts.keys() - grouped;
   if (!ungrouped.empty()) {
     results.notes.push_back("left out " + counted(ungrouped.size(), "unit") + " with a value but no group");
   }
 
-  for (const Condition& condition : plan.conditions) {
-    experiment = experiment.segment(sliced.matching(condition));
-    results.conditions.push_back(condition.text);
+  std::vector<typename Experiment::Arm> arms;
+  for (const auto& [name, code, share] : planned) {
+    arms.push_back({name, code ? units[*code] : typename Keys::Mask{}, share});
+    results.shares.push_back(share);
+  }
+  Experiment experiment(std::move(arms));
+  for (const Clause& clause : plan.clauses) {
+    results.conditions.push_back(describe_clause(clause));
+    const std::size_t on_group = conditions_on_group(clause, plan, table);
+    if (on_group == clause.size()) continue;  // It has chosen the arms.
+    experiment = experiment.segment(sliced.matching(clause, &groups));
+    if (on_group != 0) {
+      results.notes.push_back(in_quotes(results.conditions.back()) +
+                              " selects each group's units in another " +
+                              "way, which biases the comparisons and the sample ratio");
+    }
   }
   results.notes.insert(results.notes.end(), sliced.notes().begin(), sliced.notes().end());
 

@@ -33,6 +33,7 @@ constexpr std::array own_options{
     Option{"--metric", "COL...", "the columns to compare, as in 'a b' or 'a,b'; may repeat", true},
     Option{"--covariate", "COL", "a column from before the experiment, to cut variance by CUPED"},
     Option{"--where", "COND", "keep the units that pass, as in 'age<30' or 'channel!=Web'; may repeat", true},
+    Option{"--or", "COND", "or those that pass this; joins the condition before it", true},
     Option{"--share", "NAME=N", "a group's planned share, if the split is not even; one for each", true},
     Option{"--format", "NAME", "table (the default), csv or html"},
     Option{"--help", "", "print this page"},
@@ -43,7 +44,8 @@ void print_help() {
                "                 [--covariate COL] [--where COND]... [--format csv|html]\n\n"
                "Totals each metric per unit, and compares each group's mean with the control's by\n"
                "Welch's test. A unit with no value counts as 0. FILE is a text table, or - for\n"
-               "standard input. A condition uses <, <=, >, >=, =, == or !=.\n\n"
+               "standard input.\n"
+            << condition_help << '\n'
             << describe_options(own_options) << "\nFor a file that cannot be read unaided:\n"
             << describe_options(reading_options());
 }
@@ -76,7 +78,7 @@ void print_help() {
       throw UsageError("--share takes a group and a positive number, as in control=90, not " +
                        in_quotes(text));
     }
-    if (!shares.emplace(text.substr(0, equals), share).second) {
+    if (!shares.emplace(with_plain_spaces(text.substr(0, equals)), share).second) {
       throw UsageError("--share is given twice for " + in_quotes(text.substr(0, equals)));
     }
   }
@@ -86,10 +88,10 @@ void print_help() {
 [[nodiscard]] Plan to_plan(const CommandLine& command_line) {
   return {.unit = command_line.value("--unit"),
           .group = command_line.value("--group").value_or(""),
-          .control = command_line.value("--control").value_or(""),
+          .control = with_plain_spaces(command_line.value("--control").value_or("")),
           .metrics = split_names(command_line.values("--metric")),
           .covariate = command_line.value("--covariate"),
-          .conditions = parse_conditions(command_line.values("--where")),
+          .clauses = parse_clauses(command_line),
           .shares = to_shares(command_line.values("--share"))};
 }
 

@@ -1,17 +1,16 @@
-// What the user asks of an experiment, and the checks of that against the file's groups.
+// What the user asks of an experiment, and the arms that this makes of the file's groups.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
 #include "command/condition.hpp"
-#include "table/errors.hpp"
 #include "table/keyed_table.hpp"
-#include "table/text.hpp"
 
 namespace examples {
 
@@ -24,40 +23,28 @@ struct Plan {
   std::string control;
   std::vector<std::string> metrics;
   std::optional<std::string> covariate;
-  std::vector<Condition> conditions;
+  std::vector<Clause> clauses;
   std::map<std::string, double> shares;  ///< By group; empty for an even split.
 
-  [[nodiscard]] ColumnRequest columns() const {
-    ColumnRequest request{.key = unit, .numbers = metrics, .texts = {group}};
-    if (covariate) request.numbers.push_back(*covariate);
-    request_columns(conditions, request);
-    return request;
-  }
+  [[nodiscard]] ColumnRequest columns() const;
 };
 
-/// The codes of the groups, with the control's first. Throws `InputError` if the plan does not fit them.
-[[nodiscard]] inline std::vector<std::uint32_t> arm_order(const Plan& plan, const TextColumn& groups) {
-  const std::vector<std::string>& labels = groups.labels();
-  const std::string column = groups.place().file + ", column " + in_quotes(groups.place().name) + ": ";
-  if (labels.empty()) throw InputError(column + "no unit has a group");
-  if (labels.size() > most_groups) {
-    throw InputError(column + counted(labels.size(), "group") + " pass the limit of " +
-                     std::to_string(most_groups));
-  }
-  const auto code_of = [&](const std::string& option, const std::string& name) {
-    if (const std::optional<std::uint32_t> code = groups.find(name)) return *code;
-    throw InputError(column + option + ' ' + in_quotes(name) + " is not a group. The groups are " +
-                     groups.describe_labels());
-  };
-  std::vector<std::uint32_t> order{code_of("--control", plan.control)};
-  for (const auto& [name, share] : plan.shares) static_cast<void>(code_of("--share", name));
-  for (std::uint32_t code = 0; code < labels.size(); ++code) {
-    if (!plan.shares.empty() && !plan.shares.contains(labels[code])) {
-      throw InputError(column + "the group " + in_quotes(labels[code]) + " has no --share");
-    }
-    if (code != order.front()) order.push_back(code);
-  }
-  return order;
-}
+struct PlannedArm {
+  std::string name;
+  std::optional<std::uint32_t> code;  ///< Of its label; nothing if the file lacks the group.
+  double share = 1;
+};
+
+/// Each row's group. A marker such as None among numbers is a group only if the plan names it.
+[[nodiscard]] std::vector<std::uint32_t> group_codes(const Plan& plan, const TextColumn& groups);
+
+/// How many of a clause's conditions are on the column of groups.
+[[nodiscard]] std::size_t conditions_on_group(const Clause& clause, const Plan& plan,
+                                              const KeyedTable& table);
+
+/// The control first. A group that only --share names is among them, and one that fails a clause on nothing
+/// but the group is not. Throws `InputError` if the plan does not fit the groups.
+[[nodiscard]] std::vector<PlannedArm> planned_arms(const Plan& plan, const KeyedTable& table,
+                                                   std::set<std::string>& notes);
 
 }  // namespace examples

@@ -30,6 +30,7 @@ constexpr std::array own_options{
     Option{"--times", "COL", "multiply each key's value by its total in this column"},
     Option{"--where", "COND", "keep the keys that pass, as in 'price<100' or 'channel!=Web'; may repeat",
            true},
+    Option{"--or", "COND", "or those that pass this; joins the condition before it", true},
     Option{"--by", "COL", "print one row for each value of this column"},
     Option{"--format", "NAME", "table (the default) or csv"},
     Option{"--users", "N", "without FILE: how many users to generate"},
@@ -41,8 +42,9 @@ void print_help() {
                "       summarize [--users N]\n\n"
                "Totals each column per key, applies the conditions and the product to those\n"
                "totals, and prints the number of keys and their exact sum, mean, min, median and max.\n"
-               "FILE is a text table, or - for standard input. A condition uses <, <=, >, >=, =, == or !=.\n"
-               "Without FILE, compares bsi with a hash join on 10 million generated users.\n\n"
+               "FILE is a text table, or - for standard input.\n"
+            << condition_help
+            << "Without FILE, compares bsi with a hash join on 10 million generated users.\n\n"
             << describe_options(own_options) << "\nFor a file that cannot be read unaided:\n"
             << describe_options(reading_options());
 }
@@ -52,7 +54,7 @@ void print_help() {
           .value = command_line.value("--value").value_or(""),
           .times = command_line.value("--times"),
           .by = command_line.value("--by"),
-          .conditions = parse_conditions(command_line.values("--where"))};
+          .clauses = parse_clauses(command_line)};
 }
 
 void summarize_file(const CommandLine& command_line) {

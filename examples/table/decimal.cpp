@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <limits>
+#include <tuple>
 
 #include "table/text.hpp"
 
@@ -17,25 +18,9 @@ constexpr std::array<std::string_view, 6> group_separators{" ", no_break_space, 
 // Far past any 64-bit code and any row's length, and far from overflowing an exponent.
 constexpr std::int32_t largest_exponent = 100'000'000;
 
-bool take(std::string_view& text, std::string_view prefix) noexcept {
-  const bool found = text.starts_with(prefix);
-  text.remove_prefix(found ? prefix.size() : 0);
-  return found;
-}
-
-[[nodiscard]] std::string_view take_digits(std::string_view& text) noexcept {
-  std::size_t length = 0;
-  while (length < text.size() && is_digit(text[length])) {
-    ++length;
-  }
-  const std::string_view digits = text.substr(0, length);
-  text.remove_prefix(length);
-  return digits;
-}
-
 // Returns whether the sign is a minus, from the keyboard or from a word processor.
 [[nodiscard]] bool take_sign(std::string_view& text) noexcept {
-  return !take(text, "+") && (take(text, "-") || take(text, "\u2212"));
+  return !take_prefix(text, "+") && (take_prefix(text, "-") || take_prefix(text, "\u2212"));
 }
 
 [[nodiscard]] std::string_view leading_separator(std::string_view text, DecimalMark mark) noexcept {
@@ -52,7 +37,7 @@ bool take(std::string_view& text, std::string_view prefix) noexcept {
 
 // Strict grouping is what tells the marks apart: "1,23" and "0,123" can only be fractions.
 [[nodiscard]] bool take_whole_part(std::string_view& text, DecimalMark mark, std::string& digits) {
-  digits = take_digits(text);
+  digits = take_while(text, is_digit);
   const std::string_view separator = leading_separator(text, mark);
   if (separator.empty()) {
     return true;
@@ -63,8 +48,8 @@ bool take(std::string_view& text, std::string_view prefix) noexcept {
   // Indian usage has pairs before the last three digits: 12,34,567.
   bool may_pair = separator == "," && digits.size() <= 2;
   std::size_t last_length = 0;
-  while (take(text, separator)) {
-    const std::string_view group = take_digits(text);
+  while (take_prefix(text, separator)) {
+    const std::string_view group = take_while(text, is_digit);
     if (group.size() != 3 && (group.size() != 2 || !may_pair)) {
       return false;
     }
@@ -77,7 +62,7 @@ bool take(std::string_view& text, std::string_view prefix) noexcept {
 
 [[nodiscard]] std::optional<std::int32_t> take_exponent(std::string_view& text) noexcept {
   const bool negative = take_sign(text);
-  const std::string_view digits = take_digits(text);
+  const std::string_view digits = take_while(text, is_digit);
   if (digits.empty()) {
     return std::nullopt;
   }
@@ -113,13 +98,13 @@ std::optional<Decimal> parse_decimal(std::string_view text, DecimalMark mark) {
   }
   // Nobody groups a mantissa, so "1.234E+05" has one reading.
   const bool has_groups = length_before - text.size() > number.digits.size();
-  if (take(text, mark == DecimalMark::point ? "." : ",")) {
-    const std::string_view fraction = take_digits(text);
+  if (take_prefix(text, mark == DecimalMark::point ? "." : ",")) {
+    const std::string_view fraction = take_while(text, is_digit);
     number.digits += fraction;
     number.written_decimals = static_cast<std::int32_t>(fraction.size());
     number.exponent = -number.written_decimals;
   }
-  if (!has_groups && (take(text, "e") || take(text, "E"))) {
+  if (!has_groups && (take_prefix(text, "e") || take_prefix(text, "E"))) {
     const std::optional<std::int32_t> exponent = take_exponent(text);
     if (!exponent) {
       return std::nullopt;
@@ -132,6 +117,15 @@ std::optional<Decimal> parse_decimal(std::string_view text, DecimalMark mark) {
   }
   drop_outer_zeros(number);
   return number;
+}
+
+bool is_less(const Decimal& a, const Decimal& b) noexcept {
+  const auto magnitude = [](const Decimal& number) {
+    return std::tuple(!number.digits.empty(), std::ssize(number.digits) + number.exponent,
+                      std::string_view(number.digits));
+  };
+  if (a.negative != b.negative) return a.negative;
+  return a.negative ? magnitude(b) < magnitude(a) : magnitude(a) < magnitude(b);
 }
 
 std::optional<std::int64_t> to_code(const Decimal& number, std::int32_t scale, Rounding rounding) {
@@ -166,7 +160,7 @@ std::optional<std::int64_t> to_code(const Decimal& number, std::int32_t scale, R
 }
 
 std::string format_code(std::string_view integer, Scale scale) {
-  const bool negative = take(integer, "-");
+  const bool negative = take_prefix(integer, "-");
   const auto stored = static_cast<std::size_t>(scale.stored);
   const auto shown = static_cast<std::size_t>(std::max(scale.shown, scale.stored));
   std::string text(stored + 1 - std::min(stored + 1, integer.size()), '0');

@@ -29,6 +29,8 @@ struct Decimal {
 /// exponent; or TRUE or FALSE as 1 or 0. Returns nothing for any other text.
 [[nodiscard]] std::optional<Decimal> parse_decimal(std::string_view text, DecimalMark mark);
 
+[[nodiscard]] bool is_less(const Decimal& a, const Decimal& b) noexcept;
+
 enum class Rounding : std::uint8_t { down, up, nearest };
 
 /// The code of a number at a scale: the number times ten to the `scale`, or nothing if that

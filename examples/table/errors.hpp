@@ -34,6 +34,11 @@ struct ColumnPlace {
   std::size_t index = 0;  ///< From 0; messages count from 1.
   std::string name;
 
+  /// A remark on the whole column.
+  [[nodiscard]] std::string about(const std::string& remark) const {
+    return "column " + (name.empty() ? std::to_string(index + 1) : in_quotes(name)) + ": " + remark;
+  }
+
   /// Throws an `InputError` that names the file, the line and the column.
   [[noreturn]] void fail(std::uint64_t line, const std::string& cause) const {
     throw InputError(file + ", line " + std::to_string(line) + ", column " + std::to_string(index + 1) +

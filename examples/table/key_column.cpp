@@ -5,10 +5,15 @@
 #include <cstddef>
 #include <system_error>
 
+#include "table/amount.hpp"
+#include "table/missing.hpp"
 #include "table/text.hpp"
 
 namespace examples {
 namespace {
+
+// A narrow column of a sheet shortens even an id of seven digits.
+constexpr std::int32_t least_shortened_id_power = 6;
 
 // Only the spelling that `std::to_string` gives.
 [[nodiscard]] std::optional<std::uint32_t> plain_number(std::string_view text) noexcept {
@@ -51,9 +56,27 @@ bool KeyColumn::append(std::string_view cell) {
       return present;
     }
   }
-  written_.emplace_back(present ? cell : "");
-  if (present && !std::all_of(cell.begin(), cell.end(), is_digit)) weigh_marks(cell);
-  return present;
+  written_.push_back(with_plain_spaces(present ? cell : ""));
+  if (!present || std::all_of(cell.begin(), cell.end(), is_digit)) return present;
+  if (is_marker(cell)) {
+    marker_rows_.push_back(plain_.size() + written_.size() - 1);
+  } else {
+    if (first_shortened_.empty() && is_shortened(cell, least_shortened_id_power)) first_shortened_ = cell;
+    weigh_marks(cell);
+  }
+  return true;
+}
+
+void KeyColumn::settle_markers(bool are_numbers) {
+  const std::string first = in_quotes(written_[marker_rows_.front() - plain_.size()]);
+  if (are_numbers) {
+    notes_.push_back(place_.about("left out " + counted(marker_rows_.size(), "row") + " with no key but a " +
+                                  "marker such as " + first));
+    return;
+  }
+  marker_rows_.clear();
+  notes_.push_back(
+      place_.about(first + " is read as an id. If it stands for an empty cell, pass --missing " + first));
 }
 
 void KeyColumn::weigh_marks(std::string_view cell) {
@@ -67,6 +90,9 @@ void KeyColumn::weigh_marks(std::string_view cell) {
 RowKeys KeyColumn::finish() {
   // If nothing shows whether 1.000 is 1 or 1000, it stays text and is neither.
   const bool are_numbers = point_fits_ && comma_fits_ ? !marks_disagree_ : point_fits_ || comma_fits_;
+  if (!marker_rows_.empty()) settle_markers(are_numbers);
+  if (!first_shortened_.empty())
+    notes_.push_back("warning: " + place_.about(describe_shortened(first_shortened_)));
   if (are_numbers) {
     for (std::string& id : written_) {
       id = whole_number(id, point_fits_ ? DecimalMark::point : DecimalMark::comma).value_or("");

@@ -1,6 +1,7 @@
 // Collects a column of ids as keys, so that ids that differ never share one.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -9,9 +10,9 @@
 #include <variant>
 #include <vector>
 
+#include "table/cell_options.hpp"
 #include "table/decimal.hpp"
 #include "table/errors.hpp"
-#include "table/number_column.hpp"
 
 namespace examples {
 
@@ -20,10 +21,11 @@ namespace examples {
 using RowKeys = std::variant<std::vector<std::uint32_t>, std::vector<std::string>>;
 
 /// If every id is a whole number, of any length, ids are compared as numbers: 007 is 7. One id that is not
-/// makes the whole column text, which is compared as it is written.
+/// makes the whole column text, which is compared as it is written. Among numbers, a marker such as NULL is
+/// no id.
 class KeyColumn {
  public:
-  KeyColumn(ColumnPlace place, const NumberOptions& options, bool comma_delimited)
+  KeyColumn(ColumnPlace place, const CellOptions& options, bool comma_delimited)
       : place_(std::move(place)),
         missing_(options.missing),
         point_fits_(options.mark != DecimalMark::comma),
@@ -36,9 +38,14 @@ class KeyColumn {
   [[nodiscard]] RowKeys finish();
 
   [[nodiscard]] const ColumnPlace& place() const noexcept { return place_; }
+  /// After `finish`: the rows whose id turned out to be a marker.
+  [[nodiscard]] const std::vector<std::size_t>& marker_rows() const noexcept { return marker_rows_; }
+  /// After `finish`: what the user should know of how the ids were read.
+  [[nodiscard]] const std::vector<std::string>& notes() const noexcept { return notes_; }
 
  private:
   void weigh_marks(std::string_view cell);
+  void settle_markers(bool are_numbers);
 
   ColumnPlace place_;
   std::vector<std::string> missing_;
@@ -50,6 +57,9 @@ class KeyColumn {
   std::vector<std::uint32_t> plain_;
   std::vector<bool> plain_present_;
   std::vector<std::string> written_;  // The rows after those.
+  std::vector<std::size_t> marker_rows_;
+  std::string first_shortened_;
+  std::vector<std::string> notes_;
 };
 
 }  // namespace examples

@@ -6,9 +6,9 @@
 #include <numeric>
 #include <span>
 #include <string_view>
-#include <unordered_map>
 #include <utility>
 
+#include "table/key_totals.hpp"
 #include "table/tested_column.hpp"
 #include "table/text.hpp"
 
@@ -17,46 +17,6 @@ namespace {
 
 // Row numbers serve as 32-bit keys.
 constexpr std::uint64_t most_rows = std::numeric_limits<std::uint32_t>::max();
-
-// If all gains together fit, and all losses, then so does any key's share of them.
-[[nodiscard]] bool any_total_fits(std::span<const std::int64_t> codes) noexcept {
-  std::int64_t gains = 0;
-  std::int64_t losses = 0;
-  for (const std::int64_t code : codes) {
-    if (__builtin_add_overflow(gains, std::max<std::int64_t>(code, 0), &gains) ||
-        __builtin_add_overflow(losses, std::min<std::int64_t>(code, 0), &losses)) {
-      return false;
-    }
-  }
-  return true;
-}
-
-template <std::regular Key>
-void check_key_totals(const std::vector<Key>& keys, const NumberColumn& column) {
-  const std::span<const std::int64_t> codes = column.codes();
-  if (any_total_fits(codes)) {
-    return;
-  }
-  // A total may leave the range and come back, so wraps are counted and not refused at once.
-  struct Total {
-    std::int64_t wrapped = 0;
-    std::int64_t wraps = 0;
-  };
-  std::unordered_map<Key, Total> totals;
-  for (std::size_t row = 0; row < keys.size(); ++row) {
-    Total& total = totals[keys[row]];
-    if (__builtin_add_overflow(total.wrapped, codes[row], &total.wrapped)) {
-      total.wraps += codes[row] > 0 ? 1 : -1;
-    }
-  }
-  for (std::size_t row = 0; row < keys.size(); ++row) {
-    if (totals[keys[row]].wraps != 0) {
-      throw InputError(column.place().file + ": the total of " + in_quotes(column.place().name) +
-                       " for the key in data row " + std::to_string(row + 1) + " overflows 64 bits" +
-                       (column.scale().stored > 0 ? ". Keep fewer decimals with --round" : ""));
-    }
-  }
-}
 
 template <class T>
 concept Collector =
@@ -72,7 +32,7 @@ template <Collector Column>
   return index;
 }
 
-void add_columns(const TableReader& reader, const ColumnRequest& request, const NumberOptions& options,
+void add_columns(const TableReader& reader, const ColumnRequest& request, const CellOptions& options,
                  NumberHints hints, KeyedTable& table) {
   for (const std::string& name : request.numbers) {
     const ColumnPlace place = reader.column(name);
@@ -95,7 +55,7 @@ void add_columns(const TableReader& reader, const ColumnRequest& request, const 
 // Those that are not known to be numbers already.
 [[nodiscard]] std::vector<TestedColumn> tested_columns(const TableReader& reader,
                                                        const ColumnRequest& request,
-                                                       const NumberOptions& options, NumberHints hints,
+                                                       const CellOptions& options, NumberHints hints,
                                                        const KeyedTable& table) {
   std::vector<TestedColumn> tested;
   for (const std::string& name : request.tested) {
@@ -183,6 +143,29 @@ struct Sightings {
   return rows;
 }
 
+// A column that is loaded in two ways may say the same thing twice.
+void add_notes(const std::vector<std::string>& notes, KeyedTable& table) {
+  for (const std::string& note : notes) {
+    if (std::ranges::find(table.notes, note) == table.notes.end()) table.notes.push_back(note);
+  }
+}
+
+void settle_keys(KeyColumn& key, KeyedTable& table) {
+  table.keys = key.finish();
+  add_notes(key.notes(), table);
+  for (const std::size_t row : key.marker_rows()) {
+    for (NumberColumn& column : table.numbers) column.clear(row);
+    for (TextColumn& column : table.texts) column.clear(row);
+  }
+  for (NumberColumn& column : table.numbers) {
+    std::visit([&column](const auto& keys) { fit_key_totals(keys, column); }, table.keys);
+    if (column.place().index == key.place().index) {
+      table.notes.push_back("the key " + in_quotes(column.place().name) +
+                            " is also used as a number, so an id on several rows counts as their total");
+    }
+  }
+}
+
 }  // namespace
 
 KeyedTable load_table(const std::string& path, const ColumnRequest& request, const ReadOptions& options) {
@@ -199,17 +182,20 @@ KeyedTable load_table(const std::string& path, const ColumnRequest& request, con
   KeyedTable table;
   std::optional<KeyColumn> key;
   if (request.key) {
-    key.emplace(reader.column(*request.key), options.numbers, comma_delimited);
+    key.emplace(reader.column(*request.key), options.cells, comma_delimited);
   }
   const NumberHints hints{.comma_delimited = comma_delimited};
-  add_columns(reader, request, options.numbers, hints, table);
-  std::vector<TestedColumn> tested = tested_columns(reader, request, options.numbers, hints, table);
-  if (layout.skipped_rows != 0) {
-    table.notes.push_back("skipped " + counted(layout.skipped_rows, "row") +
-                          " above the column names on line " + std::to_string(layout.header_line));
-  }
+  add_columns(reader, request, options.cells, hints, table);
+  std::vector<TestedColumn> tested = tested_columns(reader, request, options.cells, hints, table);
 
-  const std::size_t rows = read_rows(reader, key, tested, table);
+  std::size_t rows = 0;
+  try {
+    rows = read_rows(reader, key, tested, table);
+  } catch (const InputError& error) {
+    throw InputError(error.what() + reader.header_doubt());
+  }
+  const std::vector<std::string> file_notes = reader.notes();
+  table.notes.insert(table.notes.begin(), file_notes.begin(), file_notes.end());
   settle_tested_columns(reader, request, std::move(tested), table);
   if (rows == 0) {
     table.notes.emplace_back("the table has no rows below its column names");
@@ -217,21 +203,16 @@ KeyedTable load_table(const std::string& path, const ColumnRequest& request, con
   for (NumberColumn& column : table.numbers) {
     column.finish();
   }
-  for (TextColumn& column : table.texts) {
-    column.finish();
-  }
   if (key) {
-    table.keys = key->finish();
-    for (const NumberColumn& column : table.numbers) {
-      std::visit([&column](const auto& keys) { check_key_totals(keys, column); }, table.keys);
-      if (column.place().index == key->place().index) {
-        table.notes.push_back("the key " + in_quotes(column.place().name) +
-                              " is also used as a number, so an id on several rows counts as their total");
-      }
-    }
+    settle_keys(*key, table);
   } else {
     auto& keys = table.keys.emplace<std::vector<std::uint32_t>>(rows);
     std::iota(keys.begin(), keys.end(), std::uint32_t{1});
+  }
+  for (const NumberColumn& column : table.numbers) add_notes(column.notes(), table);
+  for (TextColumn& column : table.texts) {
+    column.finish();
+    add_notes(column.notes(), table);
   }
   return table;
 }

@@ -19,7 +19,7 @@ namespace examples {
 
 struct ReadOptions {
   TableOptions table;
-  NumberOptions numbers;
+  CellOptions cells;
 };
 
 /// The columns to load, by the names that the user typed. A name may repeat.
@@ -48,9 +48,12 @@ struct KeyedTable {
     return numbers[number_index.at(name)];
   }
   [[nodiscard]] const TextColumn& text(const std::string& name) const { return texts[text_index.at(name)]; }
+  [[nodiscard]] const ColumnPlace& place(const std::string& name) const {
+    return number_index.contains(name) ? number(name).place() : text(name).place();
+  }
 };
 
-/// Reads the whole file. Each key's total in each column is checked to fit in 64 bits, so vectors
+/// Reads the whole file. Each key's total in each column is made to fit in 64 bits, so vectors
 /// built from the table never wrap. Throws `InputError`.
 [[nodiscard]] KeyedTable load_table(const std::string& path, const ColumnRequest& request,
                                     const ReadOptions& options);

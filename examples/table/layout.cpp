@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <tuple>
 #include <vector>
 
 #include "table/column_names.hpp"
+#include "table/data_row.hpp"
 #include "table/errors.hpp"
 #include "table/text.hpp"
 
@@ -28,6 +30,7 @@ struct Row {
   std::size_t used_cells = 0;  // Up to the last one that is not empty.
   std::size_t filled_cells = 0;
   std::size_t wanted_names = 0;
+  bool has_wanted_places = true;  // It reaches every column that is wanted as "#3".
   bool has_number = false;
   bool has_other_delimiter = false;
 };
@@ -45,7 +48,8 @@ struct Reading {
 
   // The fit is left out: it favours later rows, and would pass over data to get behind a bad row.
   [[nodiscard]] auto rank_as_header() const noexcept {
-    return std::tuple(plausible, header.wanted_names, !header.has_number, header.filled_cells);
+    return std::tuple(plausible, header.wanted_names, header.has_wanted_places, !header.has_number,
+                      header.filled_cells);
   }
 
   [[nodiscard]] auto rank_as_delimiter() const noexcept {
@@ -72,6 +76,9 @@ struct Reading {
   }
   for (const std::string& name : folded_wanted) {
     row.wanted_names += std::find(names.begin(), names.end(), name) != names.end() ? 1U : 0U;
+    std::size_t place = 0;
+    if (name.starts_with('#')) std::from_chars(name.data() + 1, name.data() + name.size(), place);
+    row.has_wanted_places &= place <= row.cells;
   }
   return row;
 }
@@ -171,6 +178,27 @@ void refuse_rivals_of_comma(const Sample& sample, const Reading& best, std::span
   }
 }
 
+// For a header that holds no wanted name: it, or a row above it, may be the first row of data.
+[[nodiscard]] Layout with_names_weighed(const Sample& sample, const Layout& start, const Reading& best) {
+  const std::vector<Row> rows = sample_rows(sample, start, {});
+  std::vector<RowShape> shapes;
+  Record record;
+  for (const Row& row : rows) {
+    static_cast<void>(split_record(sample.text.substr(row.offset), sample.is_whole, start.delimiter, record));
+    shapes.push_back(shape_of(record.cells));
+  }
+  Layout layout = best.layout;
+  layout.is_guessed = true;
+  for (std::size_t index = 0; index <= best.layout.skipped_rows; ++index) {
+    const Row& row = rows[index];
+    if (row.cells == best.header.cells && starts_with_data(std::span(shapes).subspan(index))) {
+      return {start.delimiter, row.offset, row.line, index, false, true};
+    }
+  }
+  layout.has_value_as_name = has_value(shapes[layout.skipped_rows]);
+  return layout;
+}
+
 }  // namespace
 
 std::optional<Layout> detect_layout(const Sample& sample, std::span<const std::string> wanted,
@@ -208,7 +236,13 @@ std::optional<Layout> detect_layout(const Sample& sample, std::span<const std::s
         return left.rank_as_delimiter() < right.rank_as_delimiter();
       });
   refuse_rivals_of_comma(sample, best, readings);
-  return best.layout;
+  if (!options.header_line && best.header.wanted_names == 0) {
+    start.delimiter = best.layout.delimiter;
+    return with_names_weighed(sample, start, best);
+  }
+  Layout layout = best.layout;
+  layout.has_names = options.header_line != 0U;
+  return layout;
 }
 
 }  // namespace examples

@@ -1,28 +1,18 @@
 #include "table/number_column.hpp"
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
+#include "table/amount.hpp"
+#include "table/date.hpp"
+#include "table/missing.hpp"
 #include "table/text.hpp"
 
 namespace examples {
 namespace {
 
-constexpr auto powers_of_ten = [] {
-  std::array<std::int64_t, most_decimals + 1> powers{1};
-  for (std::size_t index = 1; index < powers.size(); ++index) {
-    powers.at(index) = powers.at(index - 1) * 10;
-  }
-  return powers;
-}();
-
 // The digits after the separator in a cell that has two readings.
 constexpr std::int32_t group_digits = 3;
-
-[[nodiscard]] bool shift_left(std::int64_t& code, std::int32_t decimals) {
-  return !__builtin_mul_overflow(code, powers_of_ten.at(static_cast<std::size_t>(decimals)), &code);
-}
 
 [[nodiscard]] DecimalMark opposite(DecimalMark mark) noexcept {
   return mark == DecimalMark::point ? DecimalMark::comma : DecimalMark::point;
@@ -32,132 +22,141 @@ constexpr std::int32_t group_digits = 3;
 
 }  // namespace
 
-NumberColumn::NumberColumn(ColumnPlace place, NumberOptions options, NumberHints hints)
-    : place_(std::move(place)), options_(std::move(options)), hints_(hints), mark_(options_.mark) {}
-
-void NumberColumn::append(std::string_view cell, std::uint64_t line) {
-  const CellFault fault = try_append(cell, line);
-  if (fault == CellFault::not_a_number) {
-    place_.fail(line, in_quotes(cell) + " is not a number. If it stands for an empty cell, pass " +
-                          "--missing " + in_quotes(cell));
-  }
-  if (fault == CellFault::too_many_digits) {
-    fail_on_digits(cell, line);
-  }
+void NumberColumn::Witness::add(std::string_view seen, std::uint64_t seen_line) {
+  if (count++ != 0) return;
+  cell = seen;
+  line = seen_line;
 }
 
-CellFault NumberColumn::try_append(std::string_view cell, std::uint64_t line) {
+std::string NumberColumn::Witness::describe() const {
+  return in_quotes(cell) + " on line " + std::to_string(line);
+}
+
+NumberColumn::NumberColumn(ColumnPlace place, CellOptions options, NumberHints hints)
+    : place_(std::move(place)),
+      options_(std::move(options)),
+      hints_(hints),
+      mark_(options_.mark),
+      codes_(options_.round_to) {}
+
+void NumberColumn::append(std::string_view cell, std::uint64_t line) {
+  if (try_append(cell, line)) return;
+  place_.fail(line, in_quotes(cell) + " is not a number" +
+                        (parse_date(cell) ? " but a date or a time, which can only be tested or grouped by"
+                                          : missing_hint(cell)));
+}
+
+bool NumberColumn::try_append(std::string_view cell, std::uint64_t line) {
   const bool absent = is_missing(cell, options_.missing);
-  codes_.push_back(0);
+  codes_.add_row();
   present_.push_back(absent ? 0 : 1);
-  return absent || store_plain(cell) ? CellFault::none : store_general(cell, line);
+  if (absent || store_plain(cell, line)) return true;
+  if (is_marker(cell)) {
+    markers_.add(cell, line);
+    present_.back() = 0;
+    return true;
+  }
+  if (const std::optional<bool> answer = parse_answer(cell)) {
+    (cell.size() == 1 ? answer_letters_ : answer_words_).add(cell, line);
+    store(present_.size() - 1, {.digits = *answer ? "1" : ""}, cell, line);
+    return true;
+  }
+  return store_general(cell, line);
 }
 
 // The fast path, for a cell such as -12.50 that tells nothing new about the column's mark or scale.
-bool NumberColumn::store_plain(std::string_view cell) {
+bool NumberColumn::store_plain(std::string_view cell, std::uint64_t line) {
   const bool negative = cell.front() == '-';
-  cell.remove_prefix(negative ? 1 : 0);
-  if (cell.empty() || cell.size() > most_decimals) {
-    return false;
-  }
-  std::int64_t code = 0;
+  const std::string_view text = cell.substr(negative ? 1 : 0);
+  if (text.empty() || text.size() > most_decimals) return false;
+  std::int64_t digits = 0;
   std::int32_t decimals = 0;
-  for (std::size_t index = 0; index < cell.size(); ++index) {
-    if (is_digit(cell[index])) {
-      code = code * 10 + (cell[index] - '0');
-    } else if (mark_ && cell[index] == static_cast<char>(*mark_) && decimals == 0 &&
-               index + 1 < cell.size()) {
-      decimals = static_cast<std::int32_t>(cell.size() - index - 1);
+  for (std::size_t index = 0; index < text.size(); ++index) {
+    if (is_digit(text[index])) {
+      digits = digits * 10 + (text[index] - '0');
+    } else if (mark_ && text[index] == static_cast<char>(*mark_) && decimals == 0 &&
+               index + 1 < text.size()) {
+      decimals = static_cast<std::int32_t>(text.size() - index - 1);
     } else {
       return false;
     }
   }
-  if (decimals > std::max(scale_.shown, 1)) {
-    return false;
-  }
-  for (; decimals > scale_.stored && code % 10 == 0; --decimals) {
-    code /= 10;
-  }
-  if (decimals > scale_.stored || !shift_left(code, scale_.stored - decimals)) {
-    return false;
-  }
-  codes_.back() = negative ? -code : code;
+  if (!codes_.store_last(negative ? -digits : digits, decimals)) return false;
+  if (without_unit_.count == 0 && digits != 0) without_unit_.add(cell, line);
   return true;
 }
 
-CellFault NumberColumn::store_general(std::string_view cell, std::uint64_t line) {
-  const std::size_t row = codes_.size() - 1;
-  std::optional<Decimal> number = parse_decimal(cell, mark_.value_or(DecimalMark::point));
+bool NumberColumn::store_general(std::string_view cell, std::uint64_t line) {
+  const std::size_t row = present_.size() - 1;
+  const auto [text, unit] = split_amount(cell);
+  std::optional<Decimal> number = parse_decimal(text, mark_.value_or(DecimalMark::point));
   if (mark_) {
-    if (!number && parse_decimal(cell, opposite(*mark_))) {
-      fail_on_other_mark(cell, line);
-    }
-  } else if (const std::size_t at = cell.find_first_of(".,"); at != std::string_view::npos) {
-    std::optional<Decimal> with_comma = parse_decimal(cell, DecimalMark::comma);
+    if (!number && parse_decimal(text, opposite(*mark_))) fail_on_other_mark(cell, line);
+  } else if (const std::size_t at = text.find_first_of(".,"); at != std::string::npos) {
+    std::optional<Decimal> with_comma = parse_decimal(text, DecimalMark::comma);
     if (number && with_comma) {
-      const auto separator = static_cast<DecimalMark>(cell[at]);
+      const auto separator = static_cast<DecimalMark>(text[at]);
       const Decimal& grouped = separator == DecimalMark::comma ? *number : *with_comma;
       const std::int64_t digits = to_code(grouped, 0, Rounding::nearest).value_or(0);
-      if (undecided_.empty()) {
-        first_undecided_ = {std::string(cell), line};
-      }
+      weigh_unit(unit, cell, line);
+      first_undecided_.add(cell, line);
       undecided_.push_back({row, static_cast<std::int32_t>(digits), separator});
-      return CellFault::none;
+      return true;
     }
     mark_ = number ? DecimalMark::point : DecimalMark::comma;
-    mark_witness_ = {std::string(cell), line};
-    if (!number) {
-      number = std::move(with_comma);
-    }
+    mark_witness_.add(cell, line);
+    if (!number) number = std::move(with_comma);
   }
-  if (!number) {
-    return CellFault::not_a_number;
-  }
-  return store(row, *number) ? CellFault::none : CellFault::too_many_digits;
+  if (!number) return false;
+  if (!unit.empty() || !number->digits.empty()) weigh_unit(unit, cell, line);
+  if (is_shortened(cell)) shortened_.add(cell, line);
+  store(row, *number, cell, line);
+  return true;
 }
 
-bool NumberColumn::store(std::size_t row, const Decimal& number) {
-  const std::int32_t decimals = std::min(number.decimals(), options_.round_to.value_or(number.decimals()));
-  if (decimals > scale_.stored && !widen_scale(decimals)) {
-    return false;
-  }
-  // "12.00" asks for cents, but "12.0" is only how many programs write a whole number.
-  const std::int32_t written =
-      number.written_decimals == 1
-          ? 0
-          : std::min(number.written_decimals, options_.round_to.value_or(most_decimals));
-  scale_.shown = std::max({scale_.shown, scale_.stored, written});
-  const std::optional<std::int64_t> code = to_code(number, scale_.stored, Rounding::nearest);
-  codes_[row] = code.value_or(0);
-  return code.has_value();
+void NumberColumn::store(std::size_t row, const Decimal& number, std::string_view cell, std::uint64_t line) {
+  if (codes_.store(row, number)) return;
+  place_.fail(line, "with " + in_quotes(cell) +
+                        " the column needs more than the 18 digits that 64 bits hold" +
+                        (options_.round_to.value_or(0) > 0 ? ". Keep fewer decimals with --round" : ""));
 }
 
-// A pass over the rows so far, which can happen only `most_decimals` times.
-bool NumberColumn::widen_scale(std::int32_t decimals) {
-  if (decimals > most_decimals) {
-    return false;
+void NumberColumn::weigh_unit(std::string_view unit, std::string_view cell, std::uint64_t line) {
+  (unit.empty() ? without_unit_ : with_unit_).add(cell, line);
+  if (unit.empty() || unit == unit_) return;
+  if (!unit_.empty()) {
+    place_.fail(line, in_quotes(cell) + " is in " + std::string(unit) + ", but " + with_unit_.describe() +
+                          " is in " + std::string(unit_) + ". Write the whole column in one of them");
   }
-  const std::int32_t added = decimals - std::exchange(scale_.stored, decimals);
-  bool fits = true;
-  for (std::int64_t& code : codes_) {
-    fits &= shift_left(code, added);
-  }
-  return fits;
+  unit_ = unit;
 }
 
 std::optional<DecimalMark> NumberColumn::hinted_mark() const {
-  const bool only_points = std::all_of(undecided_.begin(), undecided_.end(), [](const Undecided& cell) {
-    return cell.separator == DecimalMark::point;
-  });
-  return hints_.comma_delimited && only_points ? std::optional(DecimalMark::point) : std::nullopt;
+  const auto all_have = [this](DecimalMark separator) {
+    return std::all_of(undecided_.begin(), undecided_.end(),
+                       [separator](const Undecided& cell) { return cell.separator == separator; });
+  };
+  // Money seldom has three decimals, so "$5.320" is as likely to be pesos in thousands.
+  const bool is_money = !unit_.empty() && unit_ != percent_sign;
+  const bool is_point = is_money ? groups_with_commas(unit_) && all_have(DecimalMark::comma)
+                                 : hints_.comma_delimited && all_have(DecimalMark::point);
+  return is_point ? std::optional(DecimalMark::point) : std::nullopt;
 }
 
 void NumberColumn::finish() {
-  if (undecided_.empty()) {
-    return;
+  if (!undecided_.empty()) settle_undecided();
+  check_answers();
+  if (unit_ == percent_sign && without_unit_.count != 0) {
+    place_.fail(without_unit_.line, in_quotes(without_unit_.cell) + " could be a fraction or a percentage, " +
+                                        "beside " + with_unit_.describe() +
+                                        ". Write the whole column in one way");
   }
+}
+
+void NumberColumn::settle_undecided() {
   if (!mark_) {
     mark_ = hinted_mark();
+    unit_showed_mark_ = groups_with_commas(unit_);
   }
   if (!mark_) {
     const std::string digits = std::to_string(undecided_.front().digits);
@@ -170,27 +169,55 @@ void NumberColumn::finish() {
   for (const Undecided& cell : undecided_) {
     const std::int32_t decimals = cell.separator == mark_ ? group_digits : 0;
     const std::string text = format_code(std::to_string(cell.digits), {decimals, decimals});
-    if (!store(cell.row, parse_decimal(text, DecimalMark::point).value_or(Decimal{}))) {
-      fail_on_digits(first_undecided_.cell, first_undecided_.line);
-    }
+    store(cell.row, parse_decimal(text, DecimalMark::point).value_or(Decimal{}), first_undecided_.cell,
+          first_undecided_.line);
   }
   undecided_ = {};
 }
 
+// Beside amounts, "N" may be "not known" and "Yes" may be any amount.
+void NumberColumn::check_answers() const {
+  const std::uint64_t answers = answer_words_.count + answer_letters_.count;
+  if (answers == 0 || std::cmp_equal(answers, std::ranges::count(present_, 1))) return;
+  const bool only_flags =
+      scale().stored == 0 && std::ranges::all_of(codes(), [](std::int64_t code) { return code >> 1 == 0; });
+  if (only_flags && answer_letters_.count == 0) return;
+  const Witness& answer = answer_letters_.count != 0 ? answer_letters_ : answer_words_;
+  place_.fail(answer.line, in_quotes(answer.cell) +
+                               " is not a number, and counts as 1 or 0 only in a column of yes and no");
+}
+
+void NumberColumn::clear(std::size_t row) noexcept {
+  codes_.clear(row);
+  present_[row] = 0;
+}
+
+std::vector<std::string> NumberColumn::notes() const {
+  std::vector<std::string> notes;
+  if (markers_.count != 0) notes.push_back(describe_markers(place_, markers_.count, markers_.cell));
+  if (unit_ == percent_sign) {
+    notes.push_back(place_.about("read percentages such as " + in_quotes(with_unit_.cell) +
+                                 " as the number before the sign, not as a fraction"));
+  }
+  if (unit_showed_mark_) {
+    notes.push_back(place_.about("read the comma in " + in_quotes(first_undecided_.cell) +
+                                 " as a separator of thousands. If it is not, pass --decimal comma"));
+  }
+  if (is_rounded()) {
+    notes.push_back(place_.about("rounded to " +
+                                 counted(static_cast<std::uint64_t>(scale().stored), "decimal") +
+                                 ", the most that fit 64 bits. --round keeps fewer"));
+  }
+  if (shortened_.count != 0) notes.push_back(place_.about(describe_shortened(shortened_.cell)));
+  return notes;
+}
+
 void NumberColumn::fail_on_other_mark(std::string_view cell, std::uint64_t line) const {
   const DecimalMark mark = mark_.value_or(DecimalMark::point);
-  const std::string source = options_.mark ? "--decimal asks for"
-                                           : in_quotes(mark_witness_.cell) + " on line " +
-                                                 std::to_string(mark_witness_.line) + " needs";
+  const std::string source = options_.mark ? "--decimal asks for" : mark_witness_.describe() + " needs";
   place_.fail(line, in_quotes(cell) + " is a number only where the decimal mark is a " +
                         name_of(opposite(mark)) + ", but " + source + " a " + name_of(mark) +
                         ". Write the whole column in one way");
-}
-
-void NumberColumn::fail_on_digits(std::string_view cell, std::uint64_t line) const {
-  place_.fail(line, "with " + in_quotes(cell) + " the column needs more than the 18 digits that " +
-                        "64 bits hold, from its largest number to its last decimal. If decimals " +
-                        "are the cause, keep fewer with --round");
 }
 
 }  // namespace examples

@@ -20,6 +20,11 @@ namespace {
 
 [[nodiscard]] std::string position_name(std::size_t index) { return '#' + std::to_string(index + 1); }
 
+[[nodiscard]] std::string describe_guess(const TextSource& source) {
+  return "not UTF-8, and was read as " + source.guessed_encoding() +
+         ", which is a guess. If names or labels look wrong, set --encoding";
+}
+
 }  // namespace
 
 TableReader::TableReader(const std::string& path, std::span<const std::string> wanted,
@@ -38,12 +43,17 @@ TableReader::TableReader(const std::string& path, std::span<const std::string> w
     next_line_ = layout_.header_line;
   }
   if (!layout || !next_record()) {
-    fail_at_line(file(), options.layout.header_line.value_or(1),
+    fail_at_line(file(), std::max<std::uint64_t>(options.layout.header_line.value_or(1), 1),
                  std::string("no complete row of column names from here to the end of ") +
                      (has_more_ ? "the first 1 MiB, which is the limit" : "the file"));
   }
   names_.assign(record_.cells.begin(), record_.cells.end());
   named_width_ = used_width(record_.cells);
+  if (!layout_.has_names) {
+    for (std::size_t index = 0; index < names_.size(); ++index) names_[index] = position_name(index);
+    offset_ -= record_length_;
+    next_line_ = layout_.header_line;
+  }
 }
 
 ColumnPlace TableReader::column(std::string_view name) const {
@@ -71,12 +81,13 @@ ColumnPlace TableReader::column(std::string_view name) const {
     }
   }
   fail_at_line(file(), layout_.header_line,
-               "no column is named " + in_quotes(name) + ". " + describe_columns());
+               "no column is named " + in_quotes(name) + ". " + describe_columns() +
+                   ". If the names are on another line, give it with --header-line");
 }
 
 std::string TableReader::describe_columns() const {
   constexpr std::size_t most_listed = 100;  // About a screenful.
-  std::string text = "The columns are ";
+  std::string text = layout_.has_names ? "The columns are " : "The table has no names, so its columns are ";
   const std::size_t listed = std::min(named_width_, most_listed);
   for (std::size_t index = 0; index < listed; ++index) {
     text += index == 0 ? "" : ", ";
@@ -85,10 +96,37 @@ std::string TableReader::describe_columns() const {
   if (listed < named_width_) {
     text += " and " + std::to_string(named_width_ - listed) + " more";
   }
-  if (source_.assumed_code_page()) {
-    text += ". The file is not UTF-8; if these names look wrong, set --encoding";
-  }
+  if (!source_.guessed_encoding().empty()) text += ". The file is " + describe_guess(source_);
   return text;
+}
+
+std::vector<std::string> TableReader::notes() const {
+  std::vector<std::string> notes;
+  const std::string line = "line " + std::to_string(layout_.header_line);
+  if (!source_.guessed_encoding().empty()) notes.push_back("the file is " + describe_guess(source_));
+  if (layout_.skipped_rows != 0) {
+    notes.push_back("skipped " + counted(layout_.skipped_rows, "row") + " above the " +
+                    (layout_.has_names ? "column names" : "data") + " on " + line);
+  }
+  if (layout_.is_guessed && !layout_.has_names) {
+    notes.push_back("the table seems to have no header, so " + line +
+                    " is counted as data. --header-line 0 " +
+                    "says so outright; if that line names the columns, pass --header-line " +
+                    std::to_string(layout_.header_line));
+  }
+  if (layout_.has_value_as_name) {
+    notes.push_back("took " + line + " for the column names. If the table has none, pass --header-line 0");
+  }
+  return notes;
+}
+
+std::string TableReader::header_doubt() const {
+  // A title shows at once, or where the wider table starts; no real file has this many lines of them.
+  constexpr std::uint64_t most_title_lines = 1000;
+  const bool may_end_titles = line_ <= most_title_lines && used_width(record_.cells) > named_width_;
+  if (!layout_.is_guessed || (line_ != layout_.header_line + 1 && !may_end_titles)) return "";
+  return ". If line " + std::to_string(layout_.header_line) +
+         " is a title, give the line of the column names with --header-line";
 }
 
 bool TableReader::next_row() {
@@ -115,6 +153,7 @@ bool TableReader::next_record() {
       if (record_.fault != RecordFault::none) {
         fail_on_fault();
       }
+      record_length_ = length;
       offset_ += length;
       next_line_ += record_.line_breaks;
       return true;
@@ -140,7 +179,8 @@ void TableReader::check_width() {
   const bool against_header = overflows || width < named_width_;
   const std::size_t expected = against_header ? names_.size() : row_width_;
   std::string cause = "the row has " + counted(width, "cell") + ", but " +
-                      (against_header ? "the header on line " + std::to_string(layout_.header_line) + " has "
+                      (against_header ? (layout_.has_names ? "the header on line " : "the row on line ") +
+                                            std::to_string(layout_.header_line) + " has "
                                       : "the rows above have ") +
                       std::to_string(expected) + ". ";
   if (width > expected) {

@@ -45,6 +45,12 @@ class TableReader {
   /// A sentence that lists the columns, for a message.
   [[nodiscard]] std::string describe_columns() const;
 
+  /// After the last row: what the user should know of how the file was read.
+  [[nodiscard]] std::vector<std::string> notes() const;
+
+  /// A sentence to end an error with, if titles may have been taken for the table; otherwise nothing.
+  [[nodiscard]] std::string header_doubt() const;
+
   /// Moves to the next row that is not blank. Returns false at the end of the file.
   [[nodiscard]] bool next_row();
 
@@ -71,6 +77,7 @@ class TableReader {
   std::size_t row_width_ = 0;    // Of the first row of data; 0 before it.
   std::string text_;
   std::size_t offset_ = 0;
+  std::size_t record_length_ = 0;
   bool has_more_ = true;
   Record record_;
   std::uint64_t line_ = 1;

@@ -7,28 +7,30 @@
 #include <utility>
 #include <vector>
 
-#include "table/decimal.hpp"
+#include "table/amount.hpp"
 #include "table/errors.hpp"
+#include "table/missing.hpp"
 #include "table/number_column.hpp"
 #include "table/text.hpp"
 #include "table/text_column.hpp"
 
 namespace examples {
 
-/// It is text only if no cell is a number. A mixture is an error, so that one stray "NA" cannot turn
+/// It is text only if no cell is a number. A mixture is an error, so that one stray "?" cannot turn
 /// `price<100` into a comparison of spellings.
 class TestedColumn {
  public:
-  TestedColumn(const ColumnPlace& place, const NumberOptions& options, NumberHints hints)
+  TestedColumn(const ColumnPlace& place, const CellOptions& options, NumberHints hints)
       : missing_(options.missing), numbers_(place, options, hints), texts_(place, options) {}
 
   /// Adds a row. Throws `InputError`.
   void append(std::string_view cell, std::uint64_t line) {
-    if (is_missing(cell, missing_)) {
+    // Markers and answers are words too, so they show nothing.
+    if (is_missing(cell, missing_) || (!has_number_ && (is_marker(cell) || parse_answer(cell)))) {
       if (!is_text()) numbers_.append(cell, line);
       if (!has_number_) texts_.append(cell);
-    } else if (is_text() || (!has_number_ && !is_number(cell))) {
-      if (is_number(cell)) fail_on_mixture(first_text_, first_text_line_);
+    } else if (is_text() || (!has_number_ && !is_amount(cell))) {
+      if (is_amount(cell)) fail_on_mixture(first_text_, first_text_line_);
       if (!is_text()) {
         first_text_ = cell;
         first_text_line_ = line;
@@ -36,9 +38,7 @@ class TestedColumn {
       texts_.append(cell);
     } else {
       has_number_ = true;
-      const CellFault fault = numbers_.try_append(cell, line);
-      if (fault == CellFault::not_a_number) fail_on_mixture(cell, line);
-      if (fault == CellFault::too_many_digits) numbers_.fail_on_digits(cell, line);
+      if (!numbers_.try_append(cell, line)) fail_on_mixture(cell, line);
     }
   }
 
@@ -50,16 +50,9 @@ class TestedColumn {
   [[nodiscard]] TextColumn take_texts() noexcept { return std::move(texts_); }
 
  private:
-  [[nodiscard]] static bool is_number(std::string_view cell) {
-    return parse_decimal(cell, DecimalMark::point) || parse_decimal(cell, DecimalMark::comma);
-  }
-
   [[noreturn]] void fail_on_mixture(std::string_view cell, std::uint64_t line) const {
-    place().fail(
-        line, in_quotes(cell) +
-                  " is not a number, but other cells are. If it stands for an empty cell, pass --missing " +
-                  in_quotes(cell) +
-                  ". To compare the column as text, quote the value, as in --where \"code='7'\"");
+    place().fail(line, in_quotes(cell) + " is not a number, but other cells are" + missing_hint(cell) +
+                           ". To test only for equal text, quote the value, as in --where \"code='7'\"");
   }
 
   std::vector<std::string> missing_;

@@ -1,8 +1,11 @@
 // Small operations on UTF-8 text. None depends on the locale.
 #pragma once
 
+#include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -16,6 +19,27 @@ inline constexpr std::string_view no_break_space = "\xC2\xA0";
 
 [[nodiscard]] constexpr bool is_digit(char character) noexcept {
   return character >= '0' && character <= '9';
+}
+
+[[nodiscard]] constexpr bool is_letter(char character) noexcept {
+  return (character >= 'a' && character <= 'z') || (character >= 'A' && character <= 'Z');
+}
+
+/// Drops `prefix` if the text starts with it, and returns whether it did.
+constexpr bool take_prefix(std::string_view& text, std::string_view prefix) noexcept {
+  const bool found = text.starts_with(prefix);
+  text.remove_prefix(found ? prefix.size() : 0);
+  return found;
+}
+
+/// Drops and returns the first characters, for as long as they pass a test.
+template <std::predicate<char> Test>
+[[nodiscard]] constexpr std::string_view take_while(std::string_view& text, Test test) noexcept {
+  std::size_t length = 0;
+  while (length < text.size() && test(text[length])) ++length;
+  const std::string_view taken = text.substr(0, length);
+  text.remove_prefix(length);
+  return taken;
 }
 
 /// Whether a byte is the second or a later one of a UTF-8 character.
@@ -54,6 +78,27 @@ inline constexpr std::string_view no_break_space = "\xC2\xA0";
     }
   }
   return true;
+}
+
+[[nodiscard]] inline bool is_any_word(std::string_view text,
+                                      std::span<const std::string_view> words) noexcept {
+  return std::any_of(words.begin(), words.end(),
+                     [text](std::string_view word) { return is_word(text, word); });
+}
+
+/// The text with a space for each no-break space of any width, since no reader can tell them apart.
+[[nodiscard]] inline std::string with_plain_spaces(std::string_view text) {
+  if (std::none_of(text.begin(), text.end(), is_continuation)) return std::string(text);
+  std::string plain;
+  while (!text.empty()) {
+    if (take_prefix(text, no_break_space) || take_prefix(text, "\u202F") || take_prefix(text, "\u2007")) {
+      plain += ' ';
+    } else {
+      plain += text.front();
+      text.remove_prefix(1);
+    }
+  }
+  return plain;
 }
 
 /// Appends a code point below U+10000 as UTF-8.

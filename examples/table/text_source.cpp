@@ -12,6 +12,7 @@
 #include <system_error>
 #include <utility>
 
+#include "table/encoding_guess.hpp"
 #include "table/errors.hpp"
 #include "table/text.hpp"
 
@@ -95,6 +96,11 @@ constexpr std::size_t longest_character = 4;
   return std::all_of(tail.begin(), tail.end(), is_continuation) ? length : 0;
 }
 
+void append_windows_1252(std::string& text, char character) {
+  const std::uint32_t byte = byte_of(character);
+  append_utf8(text, byte >= 0x80U && byte < 0xA0U ? windows_specials[byte - 0x80U] : byte);
+}
+
 }  // namespace
 
 void TextSource::CloseFile::operator()(std::FILE* file) const noexcept {
@@ -135,10 +141,12 @@ bool TextSource::append_block(std::string& text) {
     read_bytes();
   }
   const std::size_t start = text.size();
+  if (!converter_) {
+    copy_repairing(text);
+  }
+  // The copy may have found that the block is in another encoding.
   if (converter_) {
     convert(text);
-  } else {
-    copy_repairing(text);
   }
   if (first && looks_binary(std::string_view(text).substr(start))) {
     throw InputError(name_ + " is not a text table: it holds binary data. If it is text, name " +
@@ -175,36 +183,50 @@ void TextSource::choose_encoding() {
       break;
     }
   }
-  if (encoding_.empty()) {
-    return;
-  }
-  iconv_t converter = iconv_open("UTF-8", encoding_.c_str());
-  if (std::bit_cast<std::intptr_t>(converter) == -1) {
+  if (!encoding_.empty() && !open_converter(encoding_)) {
     throw UsageError("unknown encoding " + in_quotes(encoding_) + "; iconv -l lists the names");
   }
+}
+
+bool TextSource::open_converter(const std::string& encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding.c_str());
+  if (std::bit_cast<std::intptr_t>(converter) == -1) {
+    return false;
+  }
   converter_.reset(converter);
+  return true;
 }
 
 void TextSource::convert(std::string& text) {
-  const std::size_t start = text.size();
   std::size_t input_left = bytes_.size();
-  std::size_t output_left = input_left * longest_character;
-  text.resize(start + output_left);
   char* input = bytes_.data();
-  char* output = &text[start];
-  const bool stopped = iconv(static_cast<iconv_t>(converter_.get()), &input, &input_left, &output,
-                             &output_left) == static_cast<std::size_t>(-1);
-  // EINVAL is a character cut by the end of the block, which the next block completes.
-  if (stopped && (errno != EINVAL || at_end_)) {
-    throw InputError(name_ + " is not valid " + encoding_ + " at byte " +
-                     std::to_string(read_count_ - input_left + 1) +
-                     ": it is damaged, or needs another --encoding");
+  std::string buffer(input_left * longest_character, '\0');
+  while (input_left != 0) {
+    std::size_t output_left = buffer.size();
+    char* output = buffer.data();
+    const bool stopped = iconv(static_cast<iconv_t>(converter_.get()), &input, &input_left, &output,
+                               &output_left) == static_cast<std::size_t>(-1);
+    // EINVAL is a character cut by the end of the block, which the next block completes.
+    const bool is_invalid = stopped && (errno != EINVAL || at_end_);
+    text.append(buffer.data(), output);
+    if (!is_invalid) {
+      break;
+    }
+    if (guessed_encoding_.empty()) {
+      throw InputError(name_ + " is not valid " + encoding_ + " at byte " +
+                       std::to_string(read_count_ - input_left + 1) +
+                       ": it is damaged, or needs another --encoding");
+    }
+    // A wrong guess must not stop a job that needs only the numbers.
+    append_windows_1252(text, *input++);
+    --input_left;
   }
-  text.resize(text.size() - output_left);
   bytes_.erase(0, bytes_.size() - input_left);
 }
 
 void TextSource::copy_repairing(std::string& text) {
+  const std::size_t start = text.size();
+  std::uint64_t repairs = 0;
   std::string_view rest = bytes_;
   while (true) {
     const std::size_t plain = ascii_prefix_length(rest);
@@ -216,12 +238,22 @@ void TextSource::copy_repairing(std::string& text) {
     if (const std::size_t length = character_length(rest); length != 0) {
       text += rest.substr(0, length);
       rest.remove_prefix(length);
+      ++utf8_characters_;
     } else {
-      const std::uint32_t byte = byte_of(rest.front());
-      append_utf8(text, byte < 0xA0U ? windows_specials[byte - 0x80U] : byte);
+      append_windows_1252(text, rest.front());
       rest.remove_prefix(1);
-      assumed_code_page_ = true;
+      ++repairs;
     }
+  }
+  if (repairs != 0 && guessed_encoding_.empty()) {
+    // Legacy bytes form some UTF-8 characters by chance; where most do, the file is UTF-8 with strays.
+    const std::string guess = repairs > utf8_characters_ ? guess_encoding(bytes_) : "";
+    if (!guess.empty() && open_converter(guess)) {
+      guessed_encoding_ = guess;
+      text.resize(start);
+      return;
+    }
+    guessed_encoding_ = "WINDOWS-1252";
   }
   bytes_.erase(0, bytes_.size() - rest.size());
 }

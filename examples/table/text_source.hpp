@@ -12,8 +12,8 @@
 namespace examples {
 
 /// Reads forward only, so pipes work. A byte-order mark decides the encoding, then the caller's
-/// choice. With neither, the text is UTF-8, and each byte that cannot be is Windows-1252, which
-/// covers Latin-1.
+/// choice. With neither, the text is UTF-8 until a block shows that it is not. Then the encoding is guessed,
+/// and each byte that still cannot be read is Windows-1252, which covers Latin-1.
 class TextSource {
  public:
   /// The bytes read at a time: few system calls, and a block still fits the L2 cache.
@@ -29,8 +29,8 @@ class TextSource {
   /// What messages call the file.
   [[nodiscard]] const std::string& name() const noexcept { return name_; }
 
-  /// Whether some bytes so far were not UTF-8, and were taken for Windows-1252.
-  [[nodiscard]] bool assumed_code_page() const noexcept { return assumed_code_page_; }
+  /// What the bytes so far that were not UTF-8 were taken for; empty if there were none.
+  [[nodiscard]] const std::string& guessed_encoding() const noexcept { return guessed_encoding_; }
 
  private:
   struct CloseFile {
@@ -42,6 +42,7 @@ class TextSource {
 
   void read_bytes();
   void choose_encoding();
+  [[nodiscard]] bool open_converter(const std::string& encoding);
   void convert(std::string& text);
   void copy_repairing(std::string& text);
 
@@ -55,7 +56,8 @@ class TextSource {
   std::uint64_t file_size_ = 0;
   bool at_end_ = false;
   bool started_ = false;
-  bool assumed_code_page_ = false;
+  std::uint64_t utf8_characters_ = 0;  // Other than ASCII.
+  std::string guessed_encoding_;
 };
 
 }  // namespace examples

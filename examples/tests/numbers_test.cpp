@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "command/code_range.hpp"
 #include "command/condition.hpp"
 #include "command/report.hpp"
 #include "table/key_column.hpp"
@@ -23,7 +24,7 @@ using testing::HasSubstr;
 using Cells = std::vector<std::string_view>;
 
 // The column as it is stored, printed with "_" for an absent cell.
-[[nodiscard]] std::string numbers_of(const Cells& cells, const NumberOptions& options = {},
+[[nodiscard]] std::string numbers_of(const Cells& cells, const CellOptions& options = {},
                                      NumberHints hints = {}) {
   NumberColumn column({"file", 1, "amount"}, options, hints);
   std::uint64_t line = 1;
@@ -38,7 +39,7 @@ using Cells = std::vector<std::string_view>;
   return text;
 }
 
-[[nodiscard]] std::string number_error(const Cells& cells, const NumberOptions& options = {}) {
+[[nodiscard]] std::string number_error(const Cells& cells, const CellOptions& options = {}) {
   return message_of<InputError>([&] { return numbers_of(cells, options); });
 }
 
@@ -52,7 +53,9 @@ using Cells = std::vector<std::string_view>;
 [[nodiscard]] RowKeys wide(const Cells& keys) { return std::vector<std::string>(keys.begin(), keys.end()); }
 
 [[nodiscard]] bool holds(const std::string& condition, std::int64_t code, std::int32_t decimals) {
-  const CodeRange range = matching_codes(parse_condition(condition), {decimals, decimals});
+  const Condition parsed = parse_condition(condition);
+  const CodeRange range = matching_codes(parsed.relation, parsed.operands.front().number.value_or(Decimal{}),
+                                         {decimals, decimals});
   return (code >= range.low && code <= range.high) != range.inverted;
 }
 
@@ -87,7 +90,7 @@ TEST(NumberColumn, AsksWhenNoCellSettlesTheMark) {
       AllOf(HasSubstr("line 3, column 2 \"amount\""), HasSubstr("1234 or 1.234"), HasSubstr("--decimal")));
   EXPECT_THAT(number_error({"1.234"}), HasSubstr("ambiguous"));
   EXPECT_EQ(numbers_of({"1.234"}, {}, {.comma_delimited = true}), "1.234");
-  NumberOptions options;
+  CellOptions options;
   options.mark = DecimalMark::point;
   EXPECT_EQ(numbers_of({"5", "1,234"}, options), "5 1234");
   options.mark = DecimalMark::comma;
@@ -100,21 +103,30 @@ TEST(NumberColumn, RefusesMixedMarks) {
 }
 
 TEST(NumberColumn, RefusesWhatIsNoNumberUnlessDeclaredMissing) {
-  for (const char* cell : {"NaN", "inf", "n/a", "-", ".", "1e", "1.2.3", "1,23,4", "12 34", "$5", "5%",
-                           "0x10", "--1", "1.1.2024", "1,234 567"}) {
+  for (const char* cell :
+       {"inf", "-", ".", "1e", "1.2.3", "1,23,4", "12 34", "0x10", "--1", "1.1.2024", "1,234 567"}) {
     EXPECT_THAT(number_error({"1.5", cell}), HasSubstr("is not a number")) << cell;
   }
-  NumberOptions options;
+  CellOptions options;
   options.missing = {"NA", "-999"};
   EXPECT_EQ(numbers_of({"NA", "1", "-999"}, options), "_ 1 _");
 }
 
-TEST(NumberColumn, RefusesDigitsPast64BitsUnlessAskedToRound) {
-  for (const Cells& cells : {Cells{"9223372036854775808"}, Cells{"1e19"}, Cells{"1e-19"},
-                             Cells{"1000", "0.30000000000000004"}, Cells{"0.30000000000000004", "1000"}}) {
-    EXPECT_THAT(number_error(cells), HasSubstr("--round")) << cells.front();
+TEST(NumberColumn, RoundsEachCellOnceToTheDecimalsThatFit) {
+  EXPECT_EQ(numbers_of({"1000", "0.30000000000000004"}), "1000.000000000000000 0.300000000000000");
+  EXPECT_EQ(numbers_of({"0.30000000000000004", "1000"}), "0.300000000000000 1000.000000000000000");
+  // By way of 0.45 and 0.5, the first would become 1.
+  EXPECT_EQ(numbers_of({"0.449", "-0.449", "-0.5", "1e16", "1e17", "1e18"}),
+            "0 0 -1 10000000000000000 100000000000000000 1000000000000000000");
+}
+
+TEST(NumberColumn, RefusesWholeDigitsPast64BitsAndKeepsToTheDecimalsAskedFor) {
+  for (const char* cell : {"9223372036854775808", "1e19"}) {
+    EXPECT_THAT(number_error({cell}), HasSubstr("18 digits")) << cell;
   }
-  NumberOptions options;
+  CellOptions options;
+  options.round_to = 17;
+  EXPECT_THAT(number_error({"1000", "0.30000000000000004"}, options), HasSubstr("--round"));
   options.round_to = 2;
   EXPECT_EQ(numbers_of({"1000", "0.30000000000000004", "1.005", "-1.005", "1.004", "1e-30"}, options),
             "1000.00 0.30 1.01 -1.01 1.00 0.00");
@@ -192,10 +204,10 @@ TEST(Condition, RefusesMalformedText) {
 }
 
 TEST(Condition, TakesTextBareOrInQuotes) {
-  EXPECT_EQ(parse_condition("arm != No E-Mail, yet").operand, "No E-Mail, yet");
-  EXPECT_EQ(parse_condition("band=\"<5\"").operand, "<5");
-  EXPECT_FALSE(parse_condition("zip='007'").number.has_value());
-  EXPECT_TRUE(parse_condition("zip=007").number.has_value());
+  EXPECT_EQ(parse_condition("arm != No E-Mail, yet").operands.front().text, "No E-Mail, yet");
+  EXPECT_EQ(parse_condition("band=\"<5\"").operands.front().text, "<5");
+  EXPECT_FALSE(parse_condition("zip='007'").is_numeric());
+  EXPECT_TRUE(parse_condition("zip=007").is_numeric());
 }
 
 TEST(Report, KeepsTextAsTextInCsv) {

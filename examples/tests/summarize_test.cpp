@@ -145,9 +145,9 @@ TEST(Summarize, ComparesTextAndPassesNoEmptyCell) {
 }
 
 TEST(Summarize, NeverComparesNumbersAsTextUnasked) {
-  for (const std::string_view table : {"x,code\n1,007\n2,7\n4,NA\n", "x,code\n4,NA\n1,007\n2,7\n"}) {
-    EXPECT_THAT(answer("- --value x --where code=7", table), HasSubstr("--missing \"NA\""));
-    EXPECT_EQ(answer("- --value x --where code=7 --missing NA", table), "2,3");
+  for (const std::string_view table : {"x,code\n1,007\n2,7\n4,?\n", "x,code\n4,?\n1,007\n2,7\n"}) {
+    EXPECT_THAT(answer("- --value x --where code=7", table), HasSubstr("--missing \"?\""));
+    EXPECT_EQ(answer("- --value x --where code=7 --missing '?'", table), "2,3");
     EXPECT_EQ(answer("- --value x --where \"code='7'\"", table), "1,2");
   }
   EXPECT_THAT(answer("- --value x --where 'size<1O'", visits), HasSubstr("holds numbers"));

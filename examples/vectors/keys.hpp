@@ -7,7 +7,6 @@
 #include <cstdint>
 #include <span>
 #include <string>
-#include <string_view>
 
 #include "table/number_column.hpp"
 
@@ -19,13 +18,14 @@ struct NarrowKeys {
   /// Decimal amounts are held as whole numbers of their last digit, so every total is exact.
   using Amounts = bsi::Vector<Key, std::int64_t>;
   using Mask = bsi::Mask<Key>;
-  using Index = bsi::Index<Key, std::string>;
+  /// Of the codes of a column's labels.
+  using Index = bsi::Index<Key, std::uint32_t>;
 
   [[nodiscard]] static Amounts amounts(std::span<const Key> keys, const NumberColumn& column) {
     return Amounts::from_columns(keys, column.codes(), column.present());
   }
   [[nodiscard]] static Mask mask(std::span<const Key> keys) { return Mask::from_keys(keys); }
-  [[nodiscard]] static Index index(std::span<const Key> keys, std::span<const std::string_view> labels) {
+  [[nodiscard]] static Index index(std::span<const Key> keys, std::span<const std::uint32_t> labels) {
     return Index::from_columns(keys, labels);
   }
 };
@@ -36,13 +36,13 @@ class WideKeys {
   using Key = std::string;
   using Amounts = bsi::BucketedVector<Key, std::int64_t>;
   using Mask = bsi::BucketedMask<Key>;
-  using Index = bsi::BucketedIndex<Key, std::string>;
+  using Index = bsi::BucketedIndex<Key, std::uint32_t>;
 
   [[nodiscard]] Amounts amounts(std::span<const Key> keys, const NumberColumn& column) {
     return Amounts::from_columns(encoding_, keys, column.codes(), column.present());
   }
   [[nodiscard]] Mask mask(std::span<const Key> keys) { return Mask::from_keys(encoding_, keys); }
-  [[nodiscard]] Index index(std::span<const Key> keys, std::span<const std::string_view> labels) {
+  [[nodiscard]] Index index(std::span<const Key> keys, std::span<const std::uint32_t> labels) {
     return Index::from_columns(encoding_, keys, labels);
   }
 

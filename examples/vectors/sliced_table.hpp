@@ -1,11 +1,10 @@
-// A loaded table as bsi holds it: numbers become vectors, text indexes, and conditions become masks.
+// A loaded table as bsi holds it: numbers become vectors, labels indexes, and conditions become masks.
 #pragma once
 
 #include <algorithm>
 #include <bsi/index.hpp>
 #include <cstddef>
 #include <cstdint>
-#include <map>
 #include <set>
 #include <span>
 #include <string>
@@ -14,14 +13,19 @@
 #include <variant>
 #include <vector>
 
+#include "command/code_range.hpp"
 #include "command/condition.hpp"
+#include "command/label_match.hpp"
 #include "table/decimal.hpp"
-#include "table/errors.hpp"
 #include "table/keyed_table.hpp"
 #include "table/text.hpp"
+#include "vectors/key_labels.hpp"
 #include "vectors/keys.hpp"
 
 namespace examples {
+
+inline constexpr std::string_view single_rows_advice =
+    "To filter or group single rows, name no column of ids";
 
 /// One column's total for each key that has a cell in it.
 template <KeyKind Keys>
@@ -30,16 +34,8 @@ struct Metric {
   Scale scale;
 };
 
-/// Reports what the library found wrong with a column's keys.
-[[noreturn]] inline void fail_in_column(const ColumnPlace& place, std::string_view cause,
-                                        const std::string& advice) {
-  constexpr std::string_view prefix = "bsi: ";
-  cause.remove_prefix(cause.starts_with(prefix) ? prefix.size() : 0);
-  throw InputError(place.file + ", column " + in_quotes(place.name) + ": " + printable(cause) + ". " +
-                   advice);
-}
-
-/// The table must outlast it. Columns go by the names under which they were requested.
+/// The table must outlast it. Columns go by the names under which they were requested. Where a function
+/// takes `codes`, they are a column's `codes` or its `value_codes`.
 template <KeyKind Keys>
 class SlicedTable {
  public:
@@ -54,6 +50,9 @@ class SlicedTable {
       metrics_.push_back({keys_.amounts(rows_, column), column.scale()});
     }
   }
+
+  /// Each row's key.
+  [[nodiscard]] std::span<const Key> rows() const noexcept { return rows_; }
 
   [[nodiscard]] const Metric<Keys>& metric(const std::string& name) const {
     return metrics_[table_.number_index.at(name)];
@@ -74,11 +73,11 @@ class SlicedTable {
   [[nodiscard]] const std::set<std::string>& notes() const noexcept { return notes_; }
 
   /// For each of a column's labels, the keys that have it on some row.
-  [[nodiscard]] std::vector<Mask> keys_by_label(const TextColumn& column) {
+  [[nodiscard]] std::vector<Mask> keys_by_label(const TextColumn& column,
+                                                std::span<const std::uint32_t> codes) {
     std::vector<std::vector<Key>> members(column.labels().size());
     for (std::size_t row = 0; row < rows_.size(); ++row) {
-      const std::uint32_t code = column.codes()[row];
-      if (code != TextColumn::absent) members[code].push_back(rows_[row]);
+      if (codes[row] != TextColumn::absent) members[codes[row]].push_back(rows_[row]);
     }
     std::vector<Mask> masks;
     masks.reserve(members.size());
@@ -86,64 +85,75 @@ class SlicedTable {
     return masks;
   }
 
-  /// Over the keys that have a label; an empty cell beside one is ignored. Throws `InputError` if a key has
-  /// two.
-  [[nodiscard]] const Index& index(const TextColumn& column) {
-    if (const auto built = indexes_.find(column.place().index); built != indexes_.end()) return built->second;
-    std::vector<Key> keys;
-    std::vector<std::string_view> labels;
-    for (std::size_t row = 0; row < rows_.size(); ++row) {
-      const std::uint32_t code = column.codes()[row];
-      if (code == TextColumn::absent) continue;
-      keys.push_back(rows_[row]);
-      labels.emplace_back(column.labels()[code]);
-    }
+  /// Of the codes, over the keys that have one. Throws `InputError` if a key has two.
+  [[nodiscard]] Index index(const TextColumn& column, std::span<const std::uint32_t> codes) {
+    std::vector<std::uint32_t> present(codes.begin(), codes.end());
+    std::erase(present, TextColumn::absent);
     try {
-      return indexes_.emplace(column.place().index, keys_.index(keys, labels)).first->second;
-    } catch (const bsi::ValueError& error) {
-      // What follows the comma is about indexes, which the user has not met.
-      const std::string_view cause = error.what();
-      fail_in_column(column.place(), cause.substr(0, cause.rfind(',')),
-                     "To filter or group single rows, name no column of ids");
+      return keys_.index(labelled_rows(codes), present);
+    } catch (const bsi::ValueError&) {
+      // The library knows only the codes, so look for the key again to name its labels.
+      static_cast<void>(key_labels(rows_, column, codes, single_rows_advice));
+      throw;
     }
   }
 
-  /// A key with no cell in the column passes no condition.
-  [[nodiscard]] Mask matching(const Condition& condition) {
-    if (!condition.number || !table_.number_index.contains(condition.column)) return matching_text(condition);
-    const auto& [amounts, scale] = operand(condition.column);
-    const CodeRange range = matching_codes(condition, scale);
-    Mask inside = bsi::between(amounts, range.low, range.high);
-    if (range.inverted) return amounts.keys() - inside;
-    return inside;
+  /// The keys that pass any condition of a clause. A key with no cell in a column passes only `is empty`.
+  /// Conditions on the column `labels` test its labels, even if they are numbers that could be totalled.
+  [[nodiscard]] Mask matching(const Clause& clause, const TextColumn* labels = nullptr) {
+    Mask passed;
+    for (const Condition& condition : clause) {
+      if (labels != nullptr && table_.place(condition.column).index == labels->place().index) {
+        passed |= matching_labels(condition, *labels);
+      } else if (condition.is_numeric() && table_.number_index.contains(condition.column)) {
+        passed |= matching_totals(condition);
+      } else {
+        passed |= matching_labels(condition, table_.text(condition.column));
+      }
+    }
+    return passed;
   }
 
  private:
-  [[nodiscard]] Mask matching_text(const Condition& condition) {
-    const TextColumn& column = table_.text(condition.column);
-    const bool is_order = condition.relation != Relation::equal && condition.relation != Relation::not_equal;
-    if (column.holds_numbers() && !condition.is_quoted) {
-      const std::string doubt = "--where " + in_quotes(condition.text) + ": the column holds numbers, but " +
-                                in_quotes(condition.operand) + " is not one written like -1234.5";
-      if (is_order) throw InputError(doubt);
-      notes_.insert(doubt);
+  [[nodiscard]] std::vector<Key> labelled_rows(std::span<const std::uint32_t> codes) const {
+    std::vector<Key> keys;
+    for (std::size_t row = 0; row < rows_.size(); ++row) {
+      if (codes[row] != TextColumn::absent) keys.push_back(rows_[row]);
     }
-    const Index& labels = index(column);
-    switch (condition.relation) {
-      case Relation::less:
-        return labels < condition.operand;
-      case Relation::less_equal:
-        return labels <= condition.operand;
-      case Relation::greater:
-        return labels > condition.operand;
-      case Relation::greater_equal:
-        return labels >= condition.operand;
-      case Relation::not_equal:
-        return labels != condition.operand;
-      case Relation::equal:
-        break;
+    return keys;
+  }
+
+  [[nodiscard]] Mask matching_totals(const Condition& condition) {
+    const NumberColumn& column = table_.number(condition.column);
+    condition.check_unit(column.unit());
+    const auto& [amounts, scale] = operand(condition.column);
+    const bool is_negated = condition.relation == Relation::not_equal;
+    Mask passed;
+    for (const Operand& each : condition.operands) {
+      const CodeRange range = matching_codes(is_negated ? Relation::equal : condition.relation,
+                                             each.number.value_or(Decimal{}), scale, column.is_rounded());
+      const Mask inside = bsi::between(amounts, range.low, range.high);
+      passed |= range.inverted ? amounts.keys() - inside : inside;
     }
-    return labels == condition.operand;
+    return is_negated ? amounts.keys() - passed : passed;
+  }
+
+  [[nodiscard]] Mask matching_labels(const Condition& condition, const TextColumn& column) {
+    const std::vector<std::uint32_t> values = column.value_codes();
+    if (condition.operands.empty()) {
+      const Mask filled = keys_.mask(labelled_rows(values));
+      return condition.relation == Relation::empty ? keys_.mask(rows_) - filled : filled;
+    }
+    const std::vector<bool> passes = match_labels(condition, column, notes_);
+    const Index labels = index(column, tests_spelling(condition) ? column.codes() : std::span(values));
+    // The labels are sorted, so those that pass lie in a few runs.
+    Mask passed;
+    for (auto first = std::ranges::find(passes, true); first != passes.end();) {
+      const auto end = std::find(first, passes.end(), false);
+      passed |= labels.between(first - passes.begin(), end - passes.begin() - 1).mask();
+      first = std::find(end, passes.end(), true);
+    }
+    return passed;
   }
 
   const KeyedTable& table_;
@@ -151,7 +161,6 @@ class SlicedTable {
   Keys keys_;
   std::set<std::string> notes_;
   std::vector<Metric<Keys>> metrics_;
-  std::map<std::size_t, Index> indexes_;  // By the column's place in the file.
 };
 
 }  // namespace examples

@@ -1,0 +1,138 @@
+#include "command/label_match.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "command/date_match.hpp"
+#include "table/amount.hpp"
+#include "table/date_column.hpp"
+#include "table/errors.hpp"
+#include "table/missing.hpp"
+#include "table/text.hpp"
+
+namespace examples {
+namespace {
+
+// Yes and no are numbers only beside a column of ones and zeros.
+[[nodiscard]] std::optional<Decimal> number_for(const Operand& operand, const TextColumn& column) {
+  const std::optional<bool> answer = parse_answer(operand.text);
+  const auto is_flag = [](const Decimal& number) {
+    return number.digits.empty() || (number.digits == "1" && number.exponent == 0 && !number.negative);
+  };
+  if (answer && std::ranges::all_of(column.numbers(), is_flag)) return Decimal{.digits = *answer ? "1" : ""};
+  return operand.number;
+}
+
+// Bytes would misorder these: numbers, dates, and quantities such as "10 kg".
+[[nodiscard]] bool resembles_value(std::string_view text) {
+  std::string_view rest = text;
+  const bool is_quantity =
+      !take_while(rest, is_digit).empty() && std::ranges::all_of(trimmed(rest), is_letter);
+  return is_quantity || is_amount(text) || parse_date(text) || resembles_date(text);
+}
+
+// Why the operand cannot be compared with the column's values by meaning, or nothing if both are text.
+[[nodiscard]] std::string mismatch_of(const Condition& condition, const Operand& operand,
+                                      const TextColumn& column) {
+  const std::string value = in_quotes(operand.text);
+  if (column.kind() == LabelKind::numbers) {
+    return "the column holds numbers, but " + value + " is not one written like -1234.5";
+  }
+  if (column.kind() == LabelKind::dates) {
+    return "the column holds dates, but " + value + " is not one written like 2024-03-01 or 2024-03-01 18:00";
+  }
+  const std::span<const std::string> labels = column.values();
+  if (!condition.is_order() || labels.empty()) return "";
+  if (!resembles_value(operand.text) &&
+      std::ranges::count_if(labels, resembles_value) * 2 <= std::ssize(labels)) {
+    return "";
+  }
+  const auto stray = std::ranges::find_if(
+      labels, [](const std::string& label) { return !is_amount(label) && !is_marker(label); });
+  const std::string& cell = stray == labels.end() ? labels.front() : *stray;
+  return value + " and cells such as " + in_quotes(cell) + " are not all numbers of one unit, nor all " +
+         "dates, so they have no order. Only a value in quotes is compared letter by letter";
+}
+
+// Reads the column's dates at most once, and only if an operand is one.
+class LabelMatcher {
+ public:
+  LabelMatcher(const Condition& condition, const TextColumn& column, std::set<std::string>& notes)
+      : condition_(condition), column_(column), notes_(notes) {}
+
+  // For each of the first labels, whether `Condition::accepts` it. The others do not pass.
+  [[nodiscard]] std::vector<bool> match(const Operand& operand) {
+    if (operand.is_quoted || (is_marker(operand.text) && !condition_.is_order())) {
+      return match_text(operand, column_.labels());
+    }
+    if (column_.kind() == LabelKind::numbers) {
+      if (const std::optional<Decimal> number = number_for(operand, column_)) return match_number(*number);
+    }
+    if (parse_date(operand.text)) {
+      if (!dates_) dates_ = read_dates(column_.values(), column_.options().date_order);
+      if (auto passes = match_date(condition_, operand, column_, *dates_, notes_)) return std::move(*passes);
+    }
+    if (const std::string mismatch = mismatch_of(condition_, operand, column_); !mismatch.empty()) {
+      if (condition_.is_order()) throw InputError(condition_.about(mismatch));
+      notes_.insert(condition_.about(mismatch));
+    }
+    return match_text(operand, column_.values());
+  }
+
+ private:
+  [[nodiscard]] std::vector<bool> match_text(const Operand& operand,
+                                             std::span<const std::string> labels) const {
+    std::vector<bool> passes;
+    passes.reserve(labels.size());
+    for (const std::string& label : labels) {
+      passes.push_back(condition_.accepts(label < operand.text, operand.text < label));
+    }
+    return passes;
+  }
+
+  [[nodiscard]] std::vector<bool> match_number(const Decimal& operand) const {
+    condition_.check_unit(column_.unit());
+    std::vector<bool> passes;
+    passes.reserve(column_.numbers().size());
+    for (const Decimal& number : column_.numbers()) {
+      passes.push_back(condition_.accepts(is_less(number, operand), is_less(operand, number)));
+    }
+    return passes;
+  }
+
+  const Condition& condition_;
+  const TextColumn& column_;
+  std::set<std::string>& notes_;
+  std::optional<DateColumn> dates_;
+};
+
+}  // namespace
+
+bool tests_spelling(const Condition& condition) {
+  return std::ranges::any_of(condition.operands, [](const Operand& operand) {
+    return operand.is_quoted || is_marker(operand.text);
+  });
+}
+
+std::vector<bool> match_labels(const Condition& condition, const TextColumn& column,
+                               std::set<std::string>& notes) {
+  std::vector<bool> passes(column.labels().size());
+  LabelMatcher matcher(condition, column, notes);
+  for (const Operand& operand : condition.operands) {
+    const std::vector<bool> accepted = matcher.match(operand);
+    for (std::size_t code = 0; code < accepted.size(); ++code) passes[code] = passes[code] || accepted[code];
+  }
+  const bool quotes_a_value = std::ranges::any_of(condition.operands, &Operand::is_quoted);
+  for (std::size_t code = 0; code < passes.size(); ++code) {
+    const bool is_value = code < column.values().size();
+    if (condition.relation == Relation::not_equal)
+      passes[code] = !passes[code] && (is_value || quotes_a_value);
+    if (condition.operands.empty()) passes[code] = is_value == (condition.relation == Relation::not_empty);
+  }
+  return passes;
+}
+
+}  // namespace examples
