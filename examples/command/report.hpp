@@ -70,12 +70,12 @@ inline void write_aligned(std::ostream& output, const Report& report) {
   std::vector<std::string> names;
   std::vector<std::size_t> widths;
   for (const ReportColumn& column : report.columns) {
-    std::size_t width = width_of(column.name);
-    for (const std::vector<std::string>& row : report.rows) {
-      width = std::max(width, width_of(row[names.size()]));
-    }
     names.push_back(column.name);
-    widths.push_back(width);
+    widths.push_back(width_of(column.name));
+  }
+  for (const std::vector<std::string>& row : report.rows) {
+    for (std::size_t index = 0; index < row.size(); ++index)
+      widths[index] = std::max(widths[index], width_of(row[index]));
   }
   const auto write_row = [&](const std::vector<std::string>& row) {
     std::string line;

@@ -13,14 +13,25 @@
 namespace examples {
 
 void TextColumn::append(std::string_view cell) {
-  if (is_missing(cell, options_.missing)) {
-    codes_.push_back(absent);
-    return;
-  }
-  codes_.push_back(known_.code_of(with_plain_spaces(cell), labels_));
+  constexpr std::size_t batch_rows = 64;  // More misses than a processor keeps in flight.
+  pending_.push_back(is_missing(cell, options_.missing) ? std::string() : with_plain_spaces(cell));
+  if (pending_.size() == batch_rows) encode_pending();
+}
+
+void TextColumn::encode_pending() {
+  known_.prefetch(pending_, labels_);
+  for (const std::string& label : pending_)
+    codes_.push_back(label.empty() ? absent : known_.code_of(label, labels_));
+  pending_.clear();
+}
+
+void TextColumn::clear(std::size_t row) {
+  encode_pending();
+  codes_[row] = absent;
 }
 
 void TextColumn::finish() {
+  encode_pending();
   known_ = {};
   std::vector<std::uint32_t> order(labels_.size());
   std::iota(order.begin(), order.end(), std::uint32_t{0});

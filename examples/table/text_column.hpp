@@ -32,7 +32,7 @@ class TextColumn {
 
   void append(std::string_view cell);
   /// Makes a row absent.
-  void clear(std::size_t row) noexcept { codes_[row] = absent; }
+  void clear(std::size_t row);
 
   /// Call after the last row. Sorts the labels as their kind does, and text by its bytes.
   void finish();
@@ -70,6 +70,7 @@ class TextColumn {
   // are of its kind, it sorts the codes and returns true.
   [[nodiscard]] bool sort_as_numbers(std::vector<std::uint32_t>& order);
   [[nodiscard]] bool sort_as_dates(std::vector<std::uint32_t>& order);
+  void encode_pending();
   void note_markers(std::span<const std::uint32_t> markers);
   void note_lookalikes();
 
@@ -78,6 +79,7 @@ class TextColumn {
   LabelCodes known_;  // Until `finish`.
   std::vector<std::string> labels_;
   std::vector<std::uint32_t> codes_;
+  std::vector<std::string> pending_;  // The rows after those; empty where absent.
   LabelKind kind_ = LabelKind::text;
   std::size_t value_count_ = 0;
   std::vector<Decimal> numbers_;
