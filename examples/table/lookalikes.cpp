@@ -30,18 +30,13 @@ namespace {
   return folded_name(narrow);
 }
 
-// In UTF-8 the accents that follow their letter start with 0xCC, and accented letters with 0xC3 to 0xC5.
-[[nodiscard]] std::string describe_mixed_accents(std::span<const std::string> labels) {
-  const auto first_with = [labels](std::string_view leads) {
-    return std::ranges::find_if(labels, [leads](const std::string& label) {
-      return label.find_first_of(leads) != std::string::npos;
-    });
-  };
-  const auto separate = first_with("\xCC");
-  if (separate == labels.end() || first_with("\xC3\xC4\xC5") == labels.end()) return "";
-  return in_quotes(*separate) +
-         " has its accent as a separate character, and other cells do not, so labels " +
-         "that look the same may stay apart";
+// In UTF-8 the accents that follow their letter start with 0xCC. Keyboards give the two as one character.
+[[nodiscard]] std::string describe_separate_accents(std::span<const std::string> labels) {
+  const auto separate = std::ranges::find_if(
+      labels, [](const std::string& label) { return label.find('\xCC') != std::string::npos; });
+  if (separate == labels.end()) return "";
+  return in_quotes(*separate) + " has its accent as a separate character, so it may stay apart from text " +
+         "that looks the same";
 }
 
 }  // namespace
@@ -55,7 +50,7 @@ std::string describe_lookalikes(std::span<const std::string> labels) {
              " differ only in case, spacing, width or a full stop, and stay apart as labels";
     }
   }
-  return describe_mixed_accents(labels);
+  return describe_separate_accents(labels);
 }
 
 }  // namespace examples
