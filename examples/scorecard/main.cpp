@@ -1,5 +1,6 @@
 // scorecard: compares the groups of an A/B test with bit-sliced vectors. See docs/examples.md.
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
@@ -74,13 +75,16 @@ void print_help() {
     const char* const end = text.data() + text.size();
     double share = 0;
     if (equals == std::string::npos || std::from_chars(text.data() + equals + 1, end, share).ptr != end ||
-        !std::isfinite(share) || share <= 0) {
-      throw UsageError("--share takes a group and a positive number, as in control=90, not " +
+        !std::isfinite(share) || share < 0) {
+      throw UsageError("--share takes a group and a number from 0 up, as in control=90, not " +
                        in_quotes(text));
     }
     if (!shares.emplace(with_plain_spaces(text.substr(0, equals)), share).second) {
       throw UsageError("--share is given twice for " + in_quotes(text.substr(0, equals)));
     }
+  }
+  if (!shares.empty() && std::ranges::all_of(shares, [](const auto& each) { return each.second == 0; })) {
+    throw UsageError("--share gives every group 0; at least one needs a positive number");
   }
   return shares;
 }

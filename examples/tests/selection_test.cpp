@@ -87,6 +87,12 @@ TEST(PlannedGroups, MayHaveNoRows) {
   EXPECT_THAT(score_table(table, options + " --format html").output, Not(HasSubstr("nan")));
 }
 
+TEST(PlannedGroups, MayHaveNoShare) {
+  const std::string options = "--control A --metric n --share A=1 --share B=1 --share C=0";
+  EXPECT_THAT(score_table(equal_arms({"A", "B"}), options).output, Not(HasSubstr("do not fit")));
+  EXPECT_THAT(score_table(equal_arms({"A", "B", "C"}), options).output, HasSubstr("The sizes do not fit"));
+}
+
 TEST(PlannedGroups, IncludeAMarkerOnlyIfItIsNamed) {
   const std::string table = equal_arms({"None", "5%", "10%"});
   EXPECT_EQ(means_of(table, "--control None --metric n --where 'arm!=5%'"), "None=1 10%=1");
