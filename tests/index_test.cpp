@@ -386,7 +386,10 @@ TEST(Index, WhatWasMovedFromIsEmptyAndUsable) {
       0U);
   EXPECT_EQ((predicates[0] || std::get<1>(taken)).mask(), Mask{1});
   indexes[0].append({3, 4, 5}, {7, 8, 9});
-  EXPECT_EQ((indexes[0] > 7).mask(), (Mask{4, 5}));
+  EXPECT_EQ((bsi::deserialize<Numbers>(bsi::serialize(indexes[0])) > 7).mask(), (Mask{4, 5}));
+  const bsi::IndexOptions& options = indexes[0].options();
+  indexes[0] = Numbers::from_columns({1}, {1}, encodings[3]);
+  EXPECT_EQ(options.bins, 7U);
 }
 
 TEST(Index, ItsValuesMayBeTheKeysOfItsOwnEncoding) {

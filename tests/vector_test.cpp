@@ -119,6 +119,8 @@ TEST(Vector, UpdatesOfHashedKeysAgreeWithTheModelHoweverSeldomItIsRead) {
       ASSERT_EQ(vector.size(), map.size());
       ASSERT_TRUE(vector.contains(key) ? vector.get(key) == map.at(key) : !map.contains(key));
     }
+    Ints& same = vector;
+    vector = std::move(same);
     ASSERT_TRUE(holds(between_reads % 2 == 0 ? vector : Ints(vector), {map.begin(), map.end()}));
   }
 }

@@ -62,8 +62,14 @@ class BasicMask {
 
   [[nodiscard]] std::uint64_t size() const noexcept { return slices_.size(); }
   [[nodiscard]] bool empty() const noexcept { return size() == 0; }
-  [[nodiscard]] auto encoding() const requires(!Space::keeps_order) {
-    return typename Space::encoding_type(space_);
+  /// The result is const while this keeps the dictionary alive, so that its `keys` need not copy.
+  template <class Encoded = Space>
+  [[nodiscard]] const typename Encoded::encoding_type encoding() const& {
+    return typename Encoded::encoding_type(space_);
+  }
+  template <class Encoded = Space>
+  [[nodiscard]] typename Encoded::encoding_type encoding() && {
+    return encoding();
   }
   [[nodiscard]] std::size_t memory_bytes() const noexcept { return sizeof(*this) + slices_.memory_bytes(); }
 

@@ -69,7 +69,7 @@ class Encoding {
     return space_.dictionary()[bucket].keys();
   }
   /// A copy, since a temporary may be the dictionary's last owner.
-  [[nodiscard]] std::vector<Key> keys(std::uint32_t bucket) const&& { return keys(bucket); }
+  [[nodiscard]] std::vector<Key> keys(std::uint32_t bucket) && { return keys(bucket); }
 
   /// The top bits of murmur3_32 for a 32-bit key, and otherwise murmur3_64 modulo the count.
   template <detail::KeyOf<space_type> K>
@@ -79,13 +79,13 @@ class Encoding {
 
   /// Adds the key if it is new.
   template <detail::KeyOf<space_type> K>
-  Slot encode(const K& key) {
+  Slot encode(const K& key) const {
     return space_.interleaving().slot(space_.place(key));
   }
 
   /// The same for a contiguous range of keys, several times faster.
   template <detail::KeyColumn<space_type> Keys = detail::KeyList<space_type>>
-  std::vector<Slot> encode(const Keys& keys, const Options& options = {}) {
+  std::vector<Slot> encode(const Keys& keys, const Options& options = {}) const {
     const detail::StoredRows rows = space_.rows(detail::as_span(keys), detail::no_code, nullptr, options);
     std::vector<Slot> slots(rows.size());
     for (std::size_t i = 0; i < slots.size(); ++i)

@@ -110,8 +110,7 @@ class BucketedVector : public BasicVector<detail::EncodedKeys<Key>, Value, IntBi
   /// One of them, for what reading its own keys costs. Throws ValueError if there is no such bucket.
   [[nodiscard]] bucket_type bucket(std::uint32_t index) const {
     const detail::Interleaving interleaving = detail::space_of(*this).interleaving();
-    const Encoding<Key> encoding = this->encoding();
-    detail::StoredRows rows(encoding.keys(index).size());
+    detail::StoredRows rows(this->encoding().keys(index).size());
     for (std::uint32_t i = 0; i < rows.size(); ++i) rows.data()[i] = {interleaving.position({index, i}), 0};
     const detail::Slices own = detail::filter(detail::slices_of(*this), detail::build(rows, nullptr, {}), {});
     rows.resize(0);

@@ -27,7 +27,11 @@ class EditedSlices {
   EditedSlices() noexcept = default;
   EditedSlices(Slices&& slices) noexcept : slices_(std::move(slices)) {}
   EditedSlices(EditedSlices&&) noexcept = default;
-  EditedSlices& operator=(EditedSlices&&) noexcept = default;
+  EditedSlices& operator=(EditedSlices&& other) noexcept {
+    slices_ = std::exchange(other.slices_, {});
+    waiting_ = std::move(other.waiting_);
+    return *this;
+  }
   EditedSlices(const EditedSlices& other) : slices_(other.settled()) {}
   EditedSlices& operator=(const EditedSlices& other) { return *this = EditedSlices(other); }
 

@@ -8,7 +8,6 @@
 #include <cstdint>
 #include <functional>
 #include <iterator>
-#include <memory>
 #include <mutex>
 #include <set>
 #include <utility>
@@ -18,7 +17,7 @@
 
 namespace bsi::detail {
 
-/// Any number of threads may call its const members. One that was moved from is empty, and keeps its options.
+/// Any number of threads may call its const members. One that was moved from is empty.
 template <Item T>
 class GrowingColumn {
   using Column = IndexedColumn<T>;
@@ -28,7 +27,7 @@ class GrowingColumn {
 
  public:
   GrowingColumn(IndexOptions options, bool is_boolean, Column column = {})
-      : options_(std::make_shared<const IndexOptions>(std::move(options))),
+      : options_(std::move(options)),
         is_boolean_(is_boolean),
         size_(column.dimension ? column.dimension->keys.size() : 0),
         state_{std::move(column)} {}
@@ -44,27 +43,28 @@ class GrowingColumn {
     return *this;
   }
   GrowingColumn& operator=(GrowingColumn&& other) noexcept {
-    options_ = other.options_;
+    // The default options, but for the bases, which those do not use and which would take an allocation.
+    options_ = std::exchange(other.options_, {.bases = {}});
     is_boolean_ = other.is_boolean_;
     size_ = std::exchange(other.size_, 0);
     state_ = std::exchange(other.state_, {});
     return *this;
   }
 
-  [[nodiscard]] const IndexOptions& options() const noexcept { return *options_; }
+  [[nodiscard]] const IndexOptions& options() const noexcept { return options_; }
   [[nodiscard]] std::uint64_t size() const noexcept { return size_; }
 
   /// With every row in it, until the next call that is not const.
   [[nodiscard]] const Column& settled() const {
     const std::scoped_lock lock(mutex_);
-    if (!state_.column.dimension) state_.column = Column::build({}, *options_, is_boolean_);
+    if (!state_.column.dimension) state_.column = Column::build({}, options_, is_boolean_);
     if (state_.runs.empty()) return state_.column;
     Cells cells;
     cells.reserve(state_.waiting + (state_.new_values.empty() ? 0 : state_.column.dimension->keys.size()));
     if (!state_.new_values.empty()) state_.column.add_own_cells(cells);
     for (const Cells& run : state_.runs) cells.insert(cells.end(), run.begin(), run.end());
     state_ = {state_.new_values.empty() ? state_.column.with_known_values(cells)
-                                        : Column::build(cells, *options_, is_boolean_)};
+                                        : Column::build(cells, options_, is_boolean_)};
     return state_.column;
   }
 
@@ -79,9 +79,9 @@ class GrowingColumn {
       std::stable_sort(cells.begin(), cells.end(), by_position);
     const std::size_t added = check_keys(cells, refuse);
     Values values = take_values(cells);
-    if (options_->encoding == IndexEncoding::range)
+    if (options_.encoding == IndexEncoding::range)
       static_cast<void>(
-          choose_digits(state_.column.domain->size + state_.new_values.size() + values.size(), *options_));
+          choose_digits(state_.column.domain->size + state_.new_values.size() + values.size(), options_));
     if (cells.empty()) return;
     const std::size_t count = cells.size();
     add_run(std::move(cells));
@@ -107,7 +107,7 @@ class GrowingColumn {
   /// Returns how many of the keys are new. Unless a key may have several values, drops the cells of the
   /// others.
   [[nodiscard]] std::size_t check_keys(Cells& cells, Refusal refuse) const {
-    const bool is_single = !options_->multi_valued;
+    const bool is_single = !options_.multi_valued;
     std::vector<bool> repeats(cells.size());
     const auto meet = [&](const Cell& earlier, std::size_t row) {
       const Cell& cell = cells[row];
@@ -199,7 +199,7 @@ class GrowingColumn {
     runs.back() = std::move(cells);
   }
 
-  std::shared_ptr<const IndexOptions> options_;
+  IndexOptions options_{.bases = {}};
   bool is_boolean_ = false;
   std::uint64_t size_ = 0;
   mutable std::mutex mutex_;

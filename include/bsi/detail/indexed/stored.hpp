@@ -17,7 +17,9 @@ inline constexpr std::uint8_t type_code<bool> = 12;
 template <Date T>
 inline constexpr std::uint8_t type_code<T> = 13;
 
-inline void write_options(ByteWriter& out, const IndexOptions& options) {
+inline void write_options(ByteWriter& out, IndexOptions options) {
+  // As they are after a move.
+  if (options.bases.empty()) options = {};
   out.write(static_cast<std::uint8_t>(options.encoding));
   out.write(std::uint8_t{options.multi_valued});
   out.write(static_cast<std::uint16_t>(options.bases.size()));

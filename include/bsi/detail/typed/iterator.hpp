@@ -52,6 +52,9 @@ class Iterator {
   using reference = std::conditional_t<std::is_class_v<Item>, const Item, Item>;
 
   Iterator() noexcept = default;
+  /// A move copies, so that what it leaves still has its batch.
+  Iterator(const Iterator&) noexcept = default;
+  Iterator& operator=(const Iterator&) noexcept = default;
 
   [[nodiscard]] static Iterator begin(const Owner& owner) {
     Iterator first;
