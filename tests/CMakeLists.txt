@@ -6,7 +6,7 @@ if(NOT BSI_SANITIZERS)
 endif()
 
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT BSI_SANITIZERS)
-  add_executable(mask_spill mask_spill.cpp)
+  add_executable(mask_spill toolchain/mask_spill.cpp)
   bsi_developer_target(mask_spill)
   target_compile_options(mask_spill PRIVATE -O1 -fsanitize=undefined)
   target_link_options(mask_spill PRIVATE -fsanitize=undefined)
@@ -29,7 +29,7 @@ function(bsi_add_test_program target)
   target_compile_definitions(${target} PRIVATE BSI_COMMITTED_FILES="${PROJECT_SOURCE_DIR}/tests/data")
 endfunction()
 
-# Needs Node, so it is built and run only by `./dev interop`. It tests bytes and answers, not the optimiser.
+# Needs ClickHouse, so it is built and run only by `./dev interop`. It tests bytes and answers, not the optimiser.
 file(GLOB sources CONFIGURE_DEPENDS interop/*.cpp)
 bsi_add_test_program(bsi_interop EXCLUDE_FROM_ALL ${sources})
 target_link_libraries(bsi_interop PRIVATE GTest::gtest_main)
@@ -61,14 +61,14 @@ endfunction()
 bsi_add_test_program(bsi_allocation_tests allocation_test.cpp)
 bsi_add_test_program(bsi_threads_tests threads_test.cpp support/require_isa.cpp)
 
-file(GLOB sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *_test.cpp)
-list(REMOVE_ITEM sources allocation_test.cpp threads_test.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *_test.cpp)
+list(FILTER sources EXCLUDE REGEX "^(allocation_|threads_|interop/)")
 bsi_add_test_program(bsi_tests ${sources} support/require_isa.cpp)
 target_link_libraries(bsi_tests PRIVATE SQLite::SQLite3)
 
 # Each translation unit compiles the library again, so the sources share two. Their names must not clash.
 set(opt_in_sources ${sources})
-list(FILTER opt_in_sources INCLUDE REGEX "^(bucketed|clickhouse|experiment|index|io|mutation)_")
+list(FILTER opt_in_sources INCLUDE REGEX "/")
 set_target_properties(bsi_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP core)
 set_source_files_properties(${opt_in_sources} PROPERTIES UNITY_GROUP opt_in)

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "bsi/bsi.hpp"
+#include "bsi/bucketed/detail/stored.hpp"
 #include "bsi/bucketed/encoding.hpp"
 #include "bsi/bucketed/vector.hpp"
-#include "bsi/detail/encoded/stored.hpp"
 #include "bsi/io.hpp"
 #include "bsi/murmur3.hpp"

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "bsi/bsi.hpp"
-#include "bsi/detail/storage/row_binary.hpp"
+#include "bsi/clickhouse/detail/row_binary.hpp"
 
 namespace bsi::clickhouse {
 

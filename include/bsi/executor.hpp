@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "bsi/detail/function_ref.hpp"
+#include "bsi/detail/base/function_ref.hpp"
 
 namespace bsi {
 

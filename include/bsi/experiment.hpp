@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "bsi/bsi.hpp"
-#include "bsi/detail/statistics/estimators.hpp"
 #include "bsi/experiment/daily.hpp"
+#include "bsi/experiment/detail/estimators.hpp"
 #include "bsi/experiment/scorecard.hpp"
 
 namespace bsi {

@@ -7,8 +7,8 @@
 #pragma once
 
 #include "bsi/bucketed.hpp"
-#include "bsi/detail/indexed/stored.hpp"
 #include "bsi/index/basic_index.hpp"
+#include "bsi/index/detail/stored.hpp"
 #include "bsi/index/group_by.hpp"
 #include "bsi/index/options.hpp"
 #include "bsi/index/predicate.hpp"

@@ -15,9 +15,9 @@
 #include <vector>
 
 #include "bsi/bsi.hpp"
-#include "bsi/detail/storage/file.hpp"
-#include "bsi/detail/storage/replace_file.hpp"
-#include "bsi/detail/storage/stored.hpp"
+#include "bsi/io/detail/file.hpp"
+#include "bsi/io/detail/replace_file.hpp"
+#include "bsi/io/detail/stored.hpp"
 
 namespace bsi {
 

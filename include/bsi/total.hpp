@@ -8,10 +8,10 @@
 #include <ostream>
 #include <string>
 
-#include "bsi/detail/floating.hpp"
-#include "bsi/detail/numbers.hpp"
-#include "bsi/detail/scalar.hpp"
-#include "bsi/detail/wide.hpp"
+#include "bsi/detail/base/floating.hpp"
+#include "bsi/detail/base/numbers.hpp"
+#include "bsi/detail/base/wide.hpp"
+#include "bsi/detail/layers/scalar.hpp"
 #include "bsi/error.hpp"
 
 namespace bsi {

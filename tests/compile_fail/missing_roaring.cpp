@@ -1,2 +1,2 @@
 // error: roaring.hh. Install CRoaring
-#include <bsi/detail/roaring_headers.hpp>
+#include <bsi/detail/layers/roaring_headers.hpp>

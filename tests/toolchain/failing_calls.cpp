@@ -15,8 +15,8 @@
 #define F_FULLFSYNC 51
 #endif
 
-#include "bsi/detail/storage/file.hpp"
-#include "bsi/detail/storage/replace_file.hpp"
+#include "bsi/io/detail/file.hpp"
+#include "bsi/io/detail/replace_file.hpp"
 #include "support/files.hpp"
 
 namespace {

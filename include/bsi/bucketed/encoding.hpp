@@ -8,7 +8,7 @@
 #include <random>
 #include <vector>
 
-#include "bsi/detail/encoded/encoded_keys.hpp"
+#include "bsi/bucketed/detail/encoded_keys.hpp"
 #include "bsi/detail/typed/access.hpp"
 #include "bsi/detail/typed/columns.hpp"
 

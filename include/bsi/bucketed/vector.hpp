@@ -6,8 +6,8 @@
 #include <utility>
 #include <vector>
 
+#include "bsi/bucketed/detail/bucket_sums.hpp"
 #include "bsi/bucketed/encoding.hpp"
-#include "bsi/detail/algorithms/buckets.hpp"
 #include "bsi/detail/calls/operands.hpp"
 #include "bsi/total.hpp"
 #include "bsi/vector.hpp"

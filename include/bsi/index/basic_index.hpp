@@ -13,9 +13,9 @@
 #include <vector>
 
 #include "bsi/bucketed/vector.hpp"
-#include "bsi/detail/indexed/arguments.hpp"
-#include "bsi/detail/indexed/date_parts.hpp"
-#include "bsi/detail/indexed/growing_column.hpp"
+#include "bsi/index/detail/arguments.hpp"
+#include "bsi/index/detail/date_parts.hpp"
+#include "bsi/index/detail/growing_column.hpp"
 #include "bsi/index/options.hpp"
 #include "bsi/index/predicate.hpp"
 

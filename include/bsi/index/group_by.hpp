@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "bsi/detail/indexed/groups.hpp"
 #include "bsi/index/basic_index.hpp"
+#include "bsi/index/detail/groups.hpp"
 #include "bsi/total.hpp"
 
 namespace bsi {

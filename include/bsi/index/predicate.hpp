@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <utility>
 
-#include "bsi/detail/indexed/branches.hpp"
+#include "bsi/index/detail/branches.hpp"
 #include "bsi/mask.hpp"
 
 namespace bsi {

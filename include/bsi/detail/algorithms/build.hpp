@@ -10,9 +10,9 @@
 
 #include "bsi/detail/algorithms/fit.hpp"
 #include "bsi/detail/algorithms/sum_by_key.hpp"
+#include "bsi/detail/base/parallel.hpp"
 #include "bsi/detail/chunk/rows.hpp"
 #include "bsi/detail/chunk/writer.hpp"
-#include "bsi/detail/parallel.hpp"
 
 namespace bsi::detail {
 

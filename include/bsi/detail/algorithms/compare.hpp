@@ -9,7 +9,7 @@
 #include "bsi/detail/algorithms/order.hpp"
 #include "bsi/detail/chunk/driver.hpp"
 #include "bsi/detail/chunk/rows.hpp"
-#include "bsi/detail/relation.hpp"
+#include "bsi/detail/layers/relation.hpp"
 
 namespace bsi::detail {
 

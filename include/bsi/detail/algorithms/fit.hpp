@@ -5,9 +5,9 @@
 #include <cstdint>
 #include <string>
 
+#include "bsi/detail/base/function_ref.hpp"
 #include "bsi/detail/chunk/planes.hpp"
-#include "bsi/detail/function_ref.hpp"
-#include "bsi/detail/layout.hpp"
+#include "bsi/detail/layers/layout.hpp"
 #include "bsi/options.hpp"
 
 namespace bsi::detail {

@@ -7,9 +7,9 @@
 
 #include "bsi/detail/algorithms/divide.hpp"
 #include "bsi/detail/algorithms/fit.hpp"
+#include "bsi/detail/base/floating.hpp"
 #include "bsi/detail/chunk/driver.hpp"
-#include "bsi/detail/floating.hpp"
-#include "bsi/detail/scalar.hpp"
+#include "bsi/detail/layers/scalar.hpp"
 
 namespace bsi::detail {
 

@@ -9,9 +9,9 @@
 #include <span>
 #include <utility>
 
-#include "bsi/detail/buffer.hpp"
-#include "bsi/detail/function_ref.hpp"
-#include "bsi/detail/layout.hpp"
+#include "bsi/detail/base/buffer.hpp"
+#include "bsi/detail/base/function_ref.hpp"
+#include "bsi/detail/layers/layout.hpp"
 
 namespace bsi::detail {
 

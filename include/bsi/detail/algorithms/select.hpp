@@ -13,7 +13,7 @@
 
 #include "bsi/detail/algorithms/snapshot.hpp"
 #include "bsi/detail/chunk/driver.hpp"
-#include "bsi/detail/layout.hpp"
+#include "bsi/detail/layers/layout.hpp"
 
 namespace bsi::detail {
 

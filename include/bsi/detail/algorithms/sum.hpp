@@ -4,8 +4,8 @@
 #include <array>
 #include <cstdint>
 
+#include "bsi/detail/base/wide.hpp"
 #include "bsi/detail/chunk/driver.hpp"
-#include "bsi/detail/wide.hpp"
 
 namespace bsi::detail {
 

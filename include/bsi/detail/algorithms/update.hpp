@@ -7,7 +7,7 @@
 #include <cstring>
 #include <optional>
 
-#include "bsi/detail/slices.hpp"
+#include "bsi/detail/layers/slices.hpp"
 
 namespace bsi::detail {
 

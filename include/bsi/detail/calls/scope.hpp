@@ -13,8 +13,8 @@
 #include "bsi/detail/algorithms/gather.hpp"
 #include "bsi/detail/algorithms/moments.hpp"
 #include "bsi/detail/algorithms/select.hpp"
+#include "bsi/detail/base/floating.hpp"
 #include "bsi/detail/calls/operands.hpp"
-#include "bsi/detail/floating.hpp"
 
 namespace bsi::detail {
 

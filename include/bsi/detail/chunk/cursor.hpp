@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <span>
 
-#include "bsi/detail/roaring.hpp"
+#include "bsi/detail/layers/roaring.hpp"
 
 namespace bsi::detail {
 

@@ -8,10 +8,10 @@
 #include <span>
 #include <vector>
 
+#include "bsi/detail/base/function_ref.hpp"
+#include "bsi/detail/base/parallel.hpp"
 #include "bsi/detail/chunk/scan.hpp"
 #include "bsi/detail/chunk/writer.hpp"
-#include "bsi/detail/function_ref.hpp"
-#include "bsi/detail/parallel.hpp"
 #include "bsi/options.hpp"
 
 namespace bsi::detail {

@@ -15,7 +15,7 @@
 #include <utility>
 
 #include "bsi/detail/chunk/workspace.hpp"
-#include "bsi/detail/container.hpp"
+#include "bsi/detail/layers/container.hpp"
 
 namespace bsi::detail {
 

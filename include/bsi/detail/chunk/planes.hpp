@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "bsi/detail/base/numbers.hpp"
 #include "bsi/detail/chunk/frame.hpp"
-#include "bsi/detail/numbers.hpp"
 
 namespace bsi::detail {
 

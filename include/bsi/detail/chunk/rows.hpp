@@ -6,9 +6,9 @@
 #include <cstdint>
 #include <span>
 
+#include "bsi/detail/base/function_ref.hpp"
 #include "bsi/detail/chunk/planes.hpp"
-#include "bsi/detail/function_ref.hpp"
-#include "bsi/detail/layout.hpp"
+#include "bsi/detail/layers/layout.hpp"
 
 namespace bsi::detail {
 

@@ -10,7 +10,7 @@
 #include "bsi/detail/chunk/cursor.hpp"
 #include "bsi/detail/chunk/framing.hpp"
 #include "bsi/detail/chunk/planes.hpp"
-#include "bsi/detail/slices.hpp"
+#include "bsi/detail/layers/slices.hpp"
 
 namespace bsi::detail {
 

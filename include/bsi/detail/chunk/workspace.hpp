@@ -8,7 +8,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "bsi/detail/buffer.hpp"
+#include "bsi/detail/base/buffer.hpp"
 #include "bsi/detail/kernels/dispatch.hpp"
 
 namespace bsi::detail {

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "bsi/detail/chunk/planes.hpp"
-#include "bsi/detail/slices.hpp"
+#include "bsi/detail/layers/slices.hpp"
 
 namespace bsi::detail {
 

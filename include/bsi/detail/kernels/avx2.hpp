@@ -9,8 +9,8 @@
 #include <bit>
 #include <cstring>
 
+#include "bsi/detail/base/numbers.hpp"
 #include "bsi/detail/kernels/table.hpp"
-#include "bsi/detail/numbers.hpp"
 
 namespace bsi::detail::avx2 {
 

@@ -10,8 +10,8 @@
 #include <concepts>
 #include <cstring>
 
+#include "bsi/detail/base/numbers.hpp"
 #include "bsi/detail/kernels/table.hpp"
-#include "bsi/detail/numbers.hpp"
 
 namespace bsi::detail::avx512 {
 

@@ -5,8 +5,8 @@
 #include <bit>
 #include <cstring>
 
+#include "bsi/detail/base/numbers.hpp"
 #include "bsi/detail/kernels/table.hpp"
-#include "bsi/detail/numbers.hpp"
 
 static_assert(std::endian::native == std::endian::little, "bsi needs a little-endian machine");
 

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "bsi/detail/plane.hpp"
+#include "bsi/detail/layers/plane.hpp"
 
 namespace bsi::detail {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <utility>
 
-#include "bsi/detail/slices.hpp"
+#include "bsi/detail/layers/slices.hpp"
 
 namespace bsi::detail {
 

@@ -10,7 +10,7 @@
 #include <type_traits>
 
 #include "bsi/detail/algorithms/row_source.hpp"
-#include "bsi/detail/layout.hpp"
+#include "bsi/detail/layers/layout.hpp"
 #include "bsi/detail/typed/access.hpp"
 #include "bsi/error.hpp"
 #include "bsi/options.hpp"

@@ -8,9 +8,9 @@
 #include <string>
 #include <type_traits>
 
-#include "bsi/detail/interleaving.hpp"
-#include "bsi/detail/numbers.hpp"
-#include "bsi/detail/roaring.hpp"
+#include "bsi/detail/base/numbers.hpp"
+#include "bsi/detail/layers/interleaving.hpp"
+#include "bsi/detail/layers/roaring.hpp"
 #include "bsi/error.hpp"
 
 namespace bsi::detail {

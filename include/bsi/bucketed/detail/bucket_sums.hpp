@@ -1,0 +1,80 @@
+// What interleaved buckets hold, one by one.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <vector>
+
+#include "bsi/detail/chunk/driver.hpp"
+#include "bsi/detail/chunk/rows.hpp"
+#include "bsi/detail/layers/interleaving.hpp"
+
+namespace bsi::detail {
+
+struct BucketSums {
+  std::vector<Int128> sums;
+
+  void merge(const BucketSums& other) {
+    sums.resize(std::max(sums.size(), other.sums.size()));
+    for (std::size_t i = 0; i < other.sums.size(); ++i) sums[i] += other.sums[i];
+  }
+};
+
+/// Each bucket's sum of codes, or if there is no layout its count of keys, within a mask unless that is null.
+[[nodiscard]] inline std::vector<Int128> bucket_sums(const Slices& vector, const Layout* layout,
+                                                     const Slices* mask, Interleaving interleaving,
+                                                     const Options& options) {
+  BucketSums result =
+      reduce<BucketSums>(std::array{&vector, mask}, Cover::all, options, [&](Scan& scan, BucketSums& part) {
+        const Frame& frame = scan.frame();
+        part.sums.resize(interleaving.buckets);
+        const auto sum_at = [&](std::uint32_t offset) -> Int128& {
+          return part.sums[interleaving.slot(position_of(scan.chunk(), offset_of(offset))).bucket];
+        };
+        const Planes x = layout != nullptr ? scan.codes(0) : constant(frame, 1);
+        if (frame.is_packed()) {
+          return visit_rows(frame, x, [&](std::span<const Offset> offsets, const Code* codes) {
+            for (std::size_t i = 0; i < offsets.size(); ++i)
+              sum_at(offsets[i]) += layout != nullptr ? layout->widen(codes[i]) : 1;
+          });
+        }
+        for (std::uint32_t word = 0; word < frame.words(); ++word) {
+          const Word present = frame.present()[word];
+          Int128 sum = -std::popcount(x.sign[word] & present);
+          for (std::uint32_t i = x.width; i-- > 0;) sum = 2 * sum + std::popcount(x[i][word] & present);
+          sum_at(64 * word) += sum;
+        }
+      });
+  result.sums.resize(interleaving.buckets);
+  return std::move(result.sums);
+}
+
+/// For each bucket, one past the last of its positions that is in a bitmap.
+[[nodiscard]] inline std::vector<std::uint64_t> bucket_extents(const Bitmap& positions,
+                                                               Interleaving interleaving) {
+  std::vector<std::uint64_t> extents(interleaving.buckets);
+  for (std::size_t i = 0; i < positions.size(); ++i) {
+    const auto note = [&](std::uint32_t offset) {
+      const Slot slot = interleaving.slot(position_of(positions.chunks()[i], offset_of(offset)));
+      extents[slot.bucket] = std::uint64_t{slot.position} + 1;
+    };
+    const Container container = positions[i];
+    if (container.kind == Container::Kind::array) {
+      for (const Offset offset : container.offsets()) note(offset);
+    } else if (container.kind == Container::Kind::runs) {
+      for (const Run run : container.runs()) {
+        for (std::uint32_t offset = run.first | 63U; offset < run.end(); offset += 64) note(offset);
+        note(run.end() - 1);
+      }
+    } else {
+      for (std::uint32_t word = 0; word < chunk_words; ++word) {
+        const Word bits = container.words()[word];
+        if (bits != 0) note(64 * word + 63 - static_cast<std::uint32_t>(std::countl_zero(bits)));
+      }
+    }
+  }
+  return extents;
+}
+
+}  // namespace bsi::detail

@@ -1,0 +1,83 @@
+// The tails of Student's t and of chi-squared.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <numbers>
+
+#include "bsi/experiment/detail/needs_nan.hpp"
+
+namespace bsi::detail {
+
+/// Stirling's series, once the argument is large enough for it. std::lgamma writes a global, so threads race
+/// in it.
+[[nodiscard]] inline long double log_gamma(long double x) noexcept {
+  long double product = 1;
+  for (; x < 40; x += 1) product *= x;
+  const long double inverse_square = 1 / (x * x);
+  const long double series =
+      (1.0L / 12 - (1.0L / 360 - (1.0L / 1260 - inverse_square / 1680) * inverse_square) * inverse_square) /
+      x;
+  return (x - 0.5L) * std::log(x) - x + std::log(2 * std::numbers::pi_v<long double>) / 2 + series -
+         std::log(product);
+}
+
+/// The regularised incomplete beta function at x, given with y = 1 - x so that neither loses digits. Its
+/// continued fraction is evaluated by Lentz's method, on the side where it converges quickly.
+[[nodiscard]] inline long double incomplete_beta(long double a, long double b, long double x,
+                                                 long double y) noexcept {
+  if (x == 0) return 0;
+  if (x > (a + 1) / (a + b + 2)) return 1 - incomplete_beta(b, a, y, x);
+  long double fraction = 1;
+  long double above = 1;
+  long double below = 0;
+  for (std::uint32_t step = 1; step < 2'000'000; ++step) {
+    const long double m = std::floor(step / 2.0L);
+    const long double term =
+        (step % 2 == 1 ? -(a + m) * (a + b + m) : m * (b - m)) * x / ((a + step - 1) * (a + step));
+    below = 1 / (1 + term * below);
+    above = 1 + term / above;
+    fraction *= above * below;
+    if (step % 2 == 1 && std::abs(above * below - 1) < 4 * std::numeric_limits<long double>::epsilon()) break;
+  }
+  const long double log_x = x > 0.5L ? std::log1p(-y) : std::log(x);
+  const long double log_y = y > 0.5L ? std::log1p(-x) : std::log(y);
+  return std::exp(a * log_x + b * log_y + log_gamma(a + b) - log_gamma(a) - log_gamma(b)) / (a * fraction);
+}
+
+/// The chance that Student's t is further from 0 than this.
+[[nodiscard]] inline double two_sided_p(double t, double degrees) noexcept {
+  if (std::isnan(t) || !(degrees > 0)) return std::numeric_limits<double>::quiet_NaN();
+  if (std::isinf(t)) return 0;
+  const long double square = static_cast<long double>(t) * t;
+  return static_cast<double>(
+      incomplete_beta(degrees / 2.0L, 0.5L, degrees / (degrees + square), square / (degrees + square)));
+}
+
+/// The t at which that chance is `p`, by bisection.
+[[nodiscard]] inline double critical_t(double p, double degrees) noexcept {
+  if (!(degrees > 0)) return std::numeric_limits<double>::quiet_NaN();
+  double low = 0;
+  double high = 2;
+  while (two_sided_p(high, degrees) > p) high *= 2;
+  for (std::int32_t step = 0; step < 52; ++step) {
+    const double middle = (low + high) / 2;
+    (two_sided_p(middle, degrees) > p ? low : high) = middle;
+  }
+  return high;
+}
+
+/// The chance that chi-squared passes a value. For whole degrees of freedom it is a finite sum.
+[[nodiscard]] inline double chi_squared_p(double value, std::uint64_t degrees) noexcept {
+  if (value == 0) return 1;
+  const long double half = value / 2.0L;
+  long double tail = degrees % 2 == 1 ? std::erfc(std::sqrt(half)) : 0;
+  for (std::uint64_t twice = degrees % 2; twice + 2 <= degrees; twice += 2) {
+    const long double power = static_cast<long double>(twice) / 2;
+    tail += std::exp(power * std::log(half) - half - log_gamma(power + 1));
+  }
+  return static_cast<double>(tail);
+}
+
+}  // namespace bsi::detail

@@ -1,0 +1,166 @@
+// An arm's estimate and its variance, from totals on the slices.
+//
+// The three methods are one. Each is Σ(x - c·y) over a denominator, to first order, so each has the variance
+// of the residuals x - c·y:
+//
+//   mean    c = 0                        over the units
+//   CUPED   c = theta                    over the units
+//   ratio   c = Σx / Σy (delta method)   over Σy
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "bsi/bucketed/detail/bucket_sums.hpp"
+#include "bsi/detail/algorithms/moments.hpp"
+#include "bsi/experiment/detail/inference.hpp"
+
+namespace bsi::detail {
+
+enum class Method : std::uint8_t { mean, cuped, ratio };
+
+struct Metric {
+  const Slices& slices;
+  Layout layout;
+
+  /// What one code is worth.
+  [[nodiscard]] long double unit() const noexcept {
+    return std::ldexp(1.0L, -static_cast<std::int32_t>(layout.frac_bits));
+  }
+};
+
+/// Exact totals of codes over some units, where an absent value is 0.
+struct UnitTotals {
+  std::uint64_t units = 0;
+  Wide x, y, xx, yy, xy;
+
+  UnitTotals() = default;
+  UnitTotals(const Slices& mask, const Slices& first, const Slices& second, const Options& options)
+      : units(mask.size()),
+        x(sum(first, &mask, options)),
+        y(sum(second, &mask, options)),
+        xx(dot(first, first, &mask, options)),
+        yy(dot(second, second, &mask, options)),
+        xy(dot(first, second, &mask, options)) {}
+
+  void merge(const UnitTotals& other) noexcept {
+    units += other.units;
+    for (const auto member :
+         {&UnitTotals::x, &UnitTotals::y, &UnitTotals::xx, &UnitTotals::yy, &UnitTotals::xy})
+      this->*member += other.*member;
+  }
+
+  [[nodiscard]] long double size() const noexcept { return static_cast<long double>(units); }
+  [[nodiscard]] long double x_sum() const noexcept { return x.scaled<long double>(0); }
+  [[nodiscard]] long double y_sum() const noexcept { return y.scaled<long double>(0); }
+
+  // Sums of products of deviations from the means, times the number of units.
+  [[nodiscard]] Wide x_spread() const noexcept { return xx * units - x * x; }
+  [[nodiscard]] Wide y_spread() const noexcept { return yy * units - y * y; }
+  [[nodiscard]] Wide shared_spread() const noexcept { return xy * units - x * y; }
+};
+
+/// The sum of the squared deviations of the residuals, and how many independent terms it has.
+struct Residuals {
+  long double squares = 0;
+  long double terms = 0;
+};
+
+class Estimator {
+ public:
+  /// For a mean, `y` is empty.
+  Estimator(Method method, const Metric& x, const Metric& y, std::span<const Slices* const> arms,
+            Interleaving interleaving, const Analysis& analysis)
+      : method_(method), x_(x), y_(y), arms_(arms), interleaving_(interleaving), analysis_(analysis) {
+    for (const Slices* arm : arms)
+      all_.merge(totals_.emplace_back(*arm, x.slices, y.slices, analysis.options));
+    if (method == Method::cuped && all_.y_spread() > 0) theta_ = {all_.shared_spread(), all_.y_spread()};
+  }
+
+  [[nodiscard]] Cuped cuped() const noexcept {
+    const long double theta = theta_.value();
+    const Fraction reverse{all_.shared_spread(), all_.x_spread()};
+    return {static_cast<double>(theta * x_.unit() / y_.unit()),
+            theta == 0 ? 0 : static_cast<double>(theta * reverse.value())};
+  }
+
+  [[nodiscard]] Estimate estimate(std::size_t arm) const {
+    const UnitTotals& totals = totals_[arm];
+    const bool is_ratio = method_ == Method::ratio;
+    const long double denominator = is_ratio ? totals.y_sum() : totals.size();
+    constexpr long double undefined = std::numeric_limits<long double>::quiet_NaN();
+    if (denominator == 0) return {{0, 0}, undefined, undefined};
+
+    const Fraction slope = is_ratio ? Fraction{totals.x, totals.y} : theta_;
+    // Σx - theta (Σy - the arm's share of the pooled Σy), over the units.
+    const Fraction value = is_ratio
+                               ? slope
+                               : Fraction{(totals.x * theta_.below - totals.y * theta_.above) * all_.units +
+                                              all_.y * theta_.above * totals.units,
+                                          theta_.below * all_.units * totals.units};
+    const Residuals residuals =
+        analysis_.variance == Variance::units ? by_unit(totals, slope) : by_bucket(arm, slope);
+    const long double variance =
+        residuals.terms < 2
+            ? undefined
+            : residuals.squares * residuals.terms / (residuals.terms - 1) / (denominator * denominator);
+    const long double unit = is_ratio ? x_.unit() / y_.unit() : x_.unit();
+    return {value, variance * unit * unit, residuals.terms - 1, centre_variance() * unit * unit, unit};
+  }
+
+ private:
+  /// CUPED moves every arm by theta times the covariate's pooled mean, which is itself an estimate.
+  [[nodiscard]] long double centre_variance() const noexcept {
+    if (theta_.above == 0) return 0;
+    const long double units = all_.size();
+    return std::pow(theta_.value() / units, 2) * all_.y_spread().scaled<long double>(0) / (units - 1);
+  }
+
+  [[nodiscard]] static Residuals by_unit(const UnitTotals& totals, const Fraction& slope) noexcept {
+    // Each term is a product of three numbers of up to 193 bits.
+    const auto wider = [](const Wide& number) { return number.widened<640>(); };
+    const auto above = wider(slope.above);
+    const auto below = wider(slope.below);
+    const auto squares = wider(totals.x_spread()) * below * below -
+                         wider(totals.shared_spread()) * above * below * 2 +
+                         wider(totals.y_spread()) * above * above;
+    return {squares.scaled<long double>(0) / (below * below * totals.units).scaled<long double>(0),
+            totals.size()};
+  }
+
+  [[nodiscard]] Residuals by_bucket(std::size_t arm, const Fraction& slope) const {
+    const Slices* const mask = arms_[arm];
+    const std::vector<Int128> units = bucket_sums(*mask, nullptr, nullptr, interleaving_, analysis_.options);
+    const std::vector<Int128> x = bucket_sums(x_.slices, &x_.layout, mask, interleaving_, analysis_.options);
+    const std::vector<Int128> y = bucket_sums(y_.slices, &y_.layout, mask, interleaving_, analysis_.options);
+    const UnitTotals& totals = totals_[arm];
+    Residuals residuals;
+    for (std::size_t bucket = 0; bucket < units.size(); ++bucket) {
+      if (units[bucket] == 0) continue;
+      // A bucket's total less its share of the arm's, times the arm's units.
+      const auto excess = [&](const Wide& own, const Wide& whole) {
+        return own * totals.units - whole * units[bucket];
+      };
+      const Fraction residual{
+          excess(x[bucket], totals.x) * slope.below - excess(y[bucket], totals.y) * slope.above,
+          slope.below * totals.units};
+      residuals.squares += std::pow(residual.value(), 2);
+      residuals.terms += 1;
+    }
+    return residuals;
+  }
+
+  Method method_;
+  Metric x_;
+  Metric y_;
+  std::span<const Slices* const> arms_;
+  Interleaving interleaving_;
+  const Analysis& analysis_;
+  std::vector<UnitTotals> totals_;
+  UnitTotals all_;
+  Fraction theta_;
+};
+
+}  // namespace bsi::detail

@@ -1,0 +1,186 @@
+// Indexes in the native format: their options, their domain, and their bitmaps as masks.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "bsi/bucketed/detail/stored.hpp"
+#include "bsi/index/basic_index.hpp"
+
+namespace bsi::detail {
+
+template <>
+inline constexpr std::uint8_t type_code<bool> = 12;
+template <Date T>
+inline constexpr std::uint8_t type_code<T> = 13;
+
+inline void write_options(ByteWriter& out, IndexOptions options) {
+  // As they are after a move.
+  if (options.bases.empty()) options = {};
+  out.write(static_cast<std::uint8_t>(options.encoding));
+  out.write(std::uint8_t{options.multi_valued});
+  out.write(static_cast<std::uint16_t>(options.bases.size()));
+  out.write(options.bins);
+  for (const std::uint32_t base : options.bases) out.write(base);
+}
+
+[[nodiscard]] inline IndexOptions read_options(ByteReader& reader, bool of_dates) {
+  IndexOptions options{.encoding = static_cast<IndexEncoding>(reader.read<std::uint8_t>()), .bases = {}};
+  const auto multi_valued = reader.read<std::uint8_t>();
+  reader.require(multi_valued <= 1, "a flag that is neither 0 nor 1");
+  options.multi_valued = multi_valued == 1;
+  const auto bases = reader.read<std::uint16_t>();
+  options.bins = reader.read<std::uint32_t>();
+  while (options.bases.size() < bases) options.bases.push_back(reader.read<std::uint32_t>());
+  if (const char* const fault = fault_in(options, of_dates)) reader.fail(fault);
+  return options;
+}
+
+template <Item T>
+void write_domain(ByteWriter& out, const Domain<T>& domain) {
+  out.write(static_cast<std::uint32_t>(domain.size));
+  out.write(static_cast<std::uint32_t>(domain.listed.size()));
+  out.write(domain.first);
+  for (const T& item : domain.listed) out.write_item(item);
+}
+
+template <Item T>
+[[nodiscard]] Domain<T> read_domain(ByteReader& reader) {
+  Domain<T> domain{.size = reader.read<std::uint32_t>()};
+  const auto listed = reader.read<std::uint32_t>();
+  domain.first = reader.read<std::uint64_t>();
+  reader.require(domain.size < null_ordinal && (listed == domain.size || (listed == 0 && Integer<T>)),
+                 "a wrong count of values");
+  while (domain.listed.size() < listed) {
+    const auto item = reader.read_item<T>();
+    reader.require(domain.listed.empty() || domain.listed.back() < item, "values that do not rise");
+    domain.listed.emplace_back(item);
+  }
+  return domain;
+}
+
+inline void write_dimension(ByteWriter& out, const Dimension& dimension) {
+  out.reserve(dimension.memory_bytes());
+  write_slices(out, dimension.keys, true);
+  write_slices(out, dimension.valued, true);
+  out.write(static_cast<std::uint32_t>(dimension.digits.size()));
+  for (const Digit& digit : dimension.digits) {
+    out.write(static_cast<std::uint32_t>(digit.coding));
+    out.write(digit.base);
+    for (const Slices& mask : digit.masks()) write_slices(out, mask, true);
+  }
+}
+
+/// The keys that are in any of many masks, for what reading their containers costs.
+[[nodiscard]] inline std::uint64_t count_union(const DigitBitmaps& bitmaps) {
+  const auto entries = bitmaps.entries();
+  Workspace workspace;
+  std::uint64_t total = 0;
+  for (auto next = entries.begin(); next != entries.end(); workspace.reset()) {
+    const Frame bare(workspace, zero_plane, 0, chunk_size);
+    Word* const plane = bare.blank();
+    for (const ChunkId chunk = next->chunk; next != entries.end() && next->chunk == chunk; ++next)
+      bare.paint(bitmaps.container(*next), plane);
+    total += bare.kernels().count(plane, plane, chunk_words);
+  }
+  return total;
+}
+
+/// Whether every valued key has a digit, and only one unless the dimension is multi-valued.
+[[nodiscard]] inline bool is_consistent(const Digit& digit, const Dimension& dimension) {
+  const std::vector<Slices>& masks = digit.masks();
+  std::uint64_t members = 0;
+  for (std::size_t i = 0; i < masks.size(); ++i) {
+    const bool is_nested = digit.coding == Coding::at_most && i + 1 < masks.size();
+    if (count(masks[i], is_nested ? &masks[i + 1] : &dimension.valued, false, {}) != masks[i].size())
+      return false;
+    members += masks[i].size();
+  }
+  if (digit.coding != Coding::each) return !dimension.multi_valued;
+  return count_union(*digit.bitmaps) == dimension.valued.size() &&
+         (dimension.multi_valued || members == dimension.valued.size());
+}
+
+[[nodiscard]] inline std::shared_ptr<const Dimension> read_dimension(ByteReader& reader, std::uint64_t values,
+                                                                     bool multi_valued) {
+  // Copies, since an index does not keep the file's bytes.
+  const auto read_mask = [&reader] { return mask_of(SlicesReader(reader, nullptr).read().keys()); };
+  const auto dimension =
+      std::make_shared<Dimension>(Dimension{read_mask(), read_mask(), {}, values, multi_valued});
+  reader.require(count(dimension->valued, &dimension->keys, false, {}) == dimension->valued.size(),
+                 "a value without a key");
+  const auto digits = reader.read<std::uint32_t>();
+  reader.require(digits >= 1 && digits <= (multi_valued ? 1 : 33), "a wrong count of digits");
+  while (dimension->digits.size() < digits) {
+    const auto coding = reader.read<std::uint32_t>();
+    Digit digit{static_cast<Coding>(coding), reader.read<std::uint32_t>()};
+    const std::uint64_t weight = dimension->weight(dimension->digits.size());
+    reader.require(coding <= 2 && digit.base >= 1 && (digit.coding != Coding::bit || digit.base == 2) &&
+                       weight <= null_ordinal + std::uint64_t{1},
+                   "an unknown kind of digit");
+    std::vector<Slices> masks;
+    while (masks.size() < digit.bitmap_count()) masks.push_back(read_mask());
+    digit.set_masks(std::move(masks));
+    reader.require(is_consistent(digit, *dimension), "bitmaps that do not give each key one value");
+    // Only a calendar has equality bitmaps below the top. Many there would make every query slow.
+    reader.require(
+        digit.coding != Coding::each || digit.base <= days_in_month || dimension->digits.size() + 1 == digits,
+        "an unknown kind of digit");
+    dimension->digits.push_back(std::move(digit));
+  }
+  // The top digit is no larger than it has to be, so that checking for ordinals past the last reads little.
+  const std::uint64_t reach = dimension->weight(digits);
+  reader.require(
+      reach >= values && reach - dimension->weight(digits - 1) < std::max<std::uint64_t>(values, 1),
+      "digits that do not fit the count of values");
+  const Condition beyond(Condition::Kind::within, dimension, {{values, reach}});
+  reader.require(reach == values || Branches(beyond).count({}, nullptr) == 0,
+                 "a key whose value is past the last");
+  return dimension;
+}
+
+template <KeySpace Space, class Value>
+struct Stored<BasicIndex<Space, Value>> {
+  using T = typename Values<Value>::Item;
+  static constexpr FileType type{StoredSpace<Space>::index, type_code<typename Space::key_type>,
+                                 type_code<Value>};
+
+  static void write(ByteWriter& out, const BasicIndex<Space, Value>& index) {
+    const IndexedColumn<T>& column = IndexAccess::column(index);
+    write_options(out, index.options());
+    write_domain(out, *column.domain);
+    write_dimension(out, *column.dimension);
+    StoredSpace<Space>::write(out, Access::space(index), column.dimension->keys.keys());
+  }
+
+  template <class... Context>
+  [[nodiscard]] static BasicIndex<Space, Value> read(ByteReader& reader, const Context&... context) {
+    IndexOptions options = read_options(reader, Date<Value>);
+    auto domain = std::make_shared<const Domain<T>>(read_domain<T>(reader));
+    auto dimension = read_dimension(reader, domain->size, options.multi_valued);
+    if constexpr (Integer<T>) {
+      const Values<Value> traits{options.encoding == IndexEncoding::calendar};
+      reader.require(domain->size == 0 || (domain->at(0) <= domain->at(domain->size - 1) &&
+                                           domain->at(domain->size - 1) <= traits.last_item()),
+                     "a value outside the range of its type");
+      reader.require(!traits.by_calendar || is_calendar(*domain, *dimension),
+                     "digits that are not a calendar's");
+    }
+    Space space = StoredSpace<Space>::read(reader, dimension->keys.keys(), context...);
+    return IndexAccess::make<Value>(std::move(space), std::move(options),
+                                    IndexedColumn<T>{std::move(domain), std::move(dimension)});
+  }
+
+ private:
+  [[nodiscard]] static bool is_calendar(const Domain<T>& domain, const Dimension& dimension) noexcept {
+    return domain.listed.empty() && domain.first % days_in_year == 0 &&
+           (domain.size > 0 || domain.first == 0) && domain.size % days_in_year == 0 &&
+           dimension.digits.size() == 3 && dimension.digits[0].base == days_in_month &&
+           dimension.digits[1].base == 12;
+  }
+};
+
+}  // namespace bsi::detail
