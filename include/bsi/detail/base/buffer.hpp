@@ -15,9 +15,11 @@
 #endif
 
 #include "bsi/detail/base/numbers.hpp"
-#include "bsi/detail/layers/plane.hpp"
 
 namespace bsi::detail {
+
+/// A cache line, and the widest register.
+inline constexpr std::uint32_t line_bytes = 64;
 
 /// The bytes from `address` to the next multiple of `alignment`, which is a power of two.
 [[nodiscard]] inline std::size_t padding(const void* address, std::size_t alignment) noexcept {

@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <cstring>
 
+#include "bsi/detail/base/buffer.hpp"
+
 namespace bsi::detail {
 
 /// Where a key lies in the bitmaps.
@@ -21,8 +23,6 @@ using Plane = const Word*;
 
 inline constexpr std::uint32_t chunk_size = 65536;
 inline constexpr std::uint32_t chunk_words = chunk_size / 64;
-/// A cache line, and the widest register.
-inline constexpr std::uint32_t line_bytes = 64;
 inline constexpr std::uint32_t line_words = line_bytes / sizeof(Word);
 
 alignas(line_bytes) inline constexpr std::array<Word, chunk_words> zero_words{};
