@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "bsi/detail/base/buffer.hpp"
+#include "bsi/detail/base/slow_path.hpp"
 #include "bsi/error.hpp"
 #include "bsi/murmur3.hpp"
 
@@ -145,7 +146,7 @@ class Bucket {
     digest_ = chained(digest_, hash(keys_.emplace_back(std::move(owned))));
   }
 
-  [[gnu::noinline]] void rehash(std::size_t size) {
+  BSI_SLOW_PATH void rehash(std::size_t size) {
     table_ = output_column<std::uint32_t>(size);
     std::uint32_t number = 0;
     for (const Key& key : keys_) {

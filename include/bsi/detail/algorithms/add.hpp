@@ -9,7 +9,7 @@
 namespace bsi::detail {
 
 /// Drops a sign that no key has, and then the top digits that no key has.
-[[nodiscard, gnu::noinline]] inline Planes trim(const Frame& frame, Planes x) noexcept {
+[[nodiscard]] inline Planes trim(const Frame& frame, Planes x) noexcept {
   if (frame.any(x.sign)) return x;
   x.sign = zero_plane;
   while (x.width > 0 && !frame.any(x.digits[x.width - 1])) --x.width;
@@ -17,7 +17,7 @@ namespace bsi::detail {
 }
 
 /// x + y, or x - y, which is x + ~y + 1.
-[[nodiscard, gnu::noinline]] inline Planes add(const Frame& frame, Planes x, Planes y, bool subtract) {
+[[nodiscard]] inline Planes add(const Frame& frame, Planes x, Planes y, bool subtract) {
   const Kernels::Adder adder = subtract ? frame.kernels().subtract : frame.kernels().add;
   const bool is_signed = subtract || x.may_be_negative() || y.may_be_negative();
   const std::uint32_t width = std::max(x.width, y.width) + 1;
@@ -32,7 +32,7 @@ namespace bsi::detail {
 }
 
 /// -x where `gate` is set. Negating keeps the lowest set bit and flips all above it: 0110100 becomes 1001100.
-[[nodiscard, gnu::noinline]] inline Planes negate_where(const Frame& frame, Planes x, Plane gate) {
+[[nodiscard]] inline Planes negate_where(const Frame& frame, Planes x, Plane gate) {
   if (!frame.any(gate)) return x;
   Word* const seen = frame.blank();
   Word** const digits = fresh_digits(frame, x.width + 2);
@@ -41,18 +41,18 @@ namespace bsi::detail {
   return {digits, x.width + 1, digits[x.width + 1]};
 }
 
-[[nodiscard, gnu::noinline]] inline Planes magnitude(const Frame& frame, Planes x) {
+[[nodiscard]] inline Planes magnitude(const Frame& frame, Planes x) {
   return trim(frame, negate_where(frame, x, x.sign));
 }
 
 /// Multiplies a magnitude by 2^exponent, rounding down. From 2^65 up every layout wraps and overflows alike.
-[[nodiscard, gnu::noinline]] inline Planes scale(const Frame& frame, Planes x, std::int32_t exponent) {
+[[nodiscard]] inline Planes scale(const Frame& frame, Planes x, std::int32_t exponent) {
   return exponent <= 0 ? shift_down(x, static_cast<std::uint32_t>(-exponent))
                        : shift_up(frame, x, static_cast<std::uint32_t>(std::min(exponent, 65)));
 }
 
 /// Divides a magnitude by the largest power of two that all its keys share, and returns the exponent.
-[[nodiscard, gnu::noinline]] inline std::int32_t strip_zeros(const Frame& frame, Planes& x) noexcept {
+[[nodiscard]] inline std::int32_t strip_zeros(const Frame& frame, Planes& x) noexcept {
   std::uint32_t zeros = 0;
   while (zeros < x.width && !frame.any(x.digits[zeros])) ++zeros;
   x = shift_down(x, zeros);

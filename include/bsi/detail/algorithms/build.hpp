@@ -79,8 +79,8 @@ namespace bsi::detail {
 }
 
 /// Builds all the rows into `built`. Returns false if their chunks are out of order.
-[[nodiscard, gnu::noinline]] inline bool build_in_order(const RowSource& source, const Layout* layout,
-                                                        const Options& options, Slices& built) {
+[[nodiscard]] inline bool build_in_order(const RowSource& source, const Layout* layout,
+                                         const Options& options, Slices& built) {
   std::vector<Slices> parts(part_count(options, source.size()));
   const Buffer<std::size_t> starts(parts.size() + 1);
   for (std::size_t part = 0, start = 0; part <= parts.size(); ++part) {

@@ -9,6 +9,7 @@
 
 #include "bsi/detail/algorithms/add.hpp"
 #include "bsi/detail/algorithms/build.hpp"
+#include "bsi/detail/base/slow_path.hpp"
 #include "bsi/detail/chunk/driver.hpp"
 
 namespace bsi::detail {
@@ -51,7 +52,7 @@ class Collector {
   /// 48 MB of rows.
   static constexpr std::size_t least_limit = std::size_t{1} << 22;
 
-  [[gnu::noinline]] void make_room() {
+  BSI_SLOW_PATH void make_room() {
     condense();
     if (waiting_.size() <= limit_ / 2) return;
     flush();

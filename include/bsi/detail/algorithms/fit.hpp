@@ -21,7 +21,7 @@ struct Target {
 };
 
 /// Reduces modulo 2^bits.
-[[nodiscard, gnu::noinline]] inline Planes wrap(const Frame& frame, Planes x, Layout layout) {
+[[nodiscard]] inline Planes wrap(const Frame& frame, Planes x, Layout layout) {
   const std::uint32_t width = layout.digits();
   if (layout.is_signed) return {x.digits, std::min(x.width, width), x[width]};
   if (!x.may_be_negative()) return {x.digits, std::min(x.width, width)};

@@ -58,7 +58,7 @@ struct Factor {
   std::int32_t exponent;
 };
 
-[[nodiscard, gnu::noinline]] inline Factor factor(const Step& step, std::size_t side) {
+[[nodiscard]] inline Factor factor(const Step& step, std::size_t side) {
   if (step.sides[side].vector == nullptr) {
     const Scalar& scalar = step.sides[side].scalar;
     return {constant(step.frame, scalar.magnitude), scalar.negative ? step.frame.present() : zero_plane,

@@ -11,6 +11,7 @@
 
 #include "bsi/detail/base/buffer.hpp"
 #include "bsi/detail/base/function_ref.hpp"
+#include "bsi/detail/base/slow_path.hpp"
 #include "bsi/detail/layers/layout.hpp"
 
 namespace bsi::detail {
@@ -37,8 +38,8 @@ class RowSource {
                                                   Row* scratch) const = 0;
 
   /// Hands the rows from `first` up to `end` to `visit` in batches, until it returns false.
-  [[nodiscard, gnu::noinline]] bool read_all(std::size_t first, std::size_t end,
-                                             FunctionRef<bool(std::span<const Row>)> visit) const {
+  [[nodiscard]] bool read_all(std::size_t first, std::size_t end,
+                              FunctionRef<bool(std::span<const Row>)> visit) const {
     std::array<Row, batch_rows> scratch;
     for (; first < end; first += batch_rows) {
       if (!visit(read(first, std::min(batch_rows, end - first), scratch.data()))) return false;
@@ -89,7 +90,7 @@ class StoredRows final : public RowSource {
   }
 
  private:
-  [[gnu::noinline]] void grow(std::size_t size) {
+  BSI_SLOW_PATH void grow(std::size_t size) {
     Buffer<Row> larger(std::bit_ceil(std::max<std::size_t>(size, 64)));
     if (size_ > 0) std::memcpy(larger.data(), data(), size_ * sizeof(Row));
     rows_ = std::move(larger);

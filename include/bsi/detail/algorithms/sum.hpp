@@ -35,7 +35,7 @@ class Products {
 
   void merge(const Products& other) noexcept { merged_ += other.total(); }
 
-  [[nodiscard, gnu::noinline]] Wide total() const noexcept {
+  [[nodiscard]] Wide total() const noexcept {
     Wide total;
     for (std::size_t weight = weights; weight-- > 0;) {
       std::uint64_t count = 0;

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "bsi/detail/algorithms/row_source.hpp"
+#include "bsi/detail/base/slow_path.hpp"
 #include "bsi/detail/chunk/frame.hpp"
 
 namespace bsi::detail {
@@ -77,7 +78,7 @@ class ChunkTable {
   }
 
   /// The table is zeroed as it comes into use, so that a few small keys do not pay for all of it.
-  [[gnu::noinline]] void clear_up_to(std::uint32_t offset) noexcept {
+  BSI_SLOW_PATH void clear_up_to(std::uint32_t offset) noexcept {
     const std::uint32_t end = 64 * Frame::words_for(offset + 1);
     std::memset(sums_.data() + cleared_, 0, (end - cleared_) * sizeof(Code));
     cleared_ = end;

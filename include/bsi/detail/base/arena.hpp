@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "bsi/detail/base/buffer.hpp"
+#include "bsi/detail/base/slow_path.hpp"
 
 namespace bsi::detail {
 
@@ -69,7 +70,7 @@ class Arena {
   /// Just under the size from which glibc always maps, and faults in, fresh memory.
   static constexpr std::size_t largest_block = std::size_t{30} << 20;
 
-  [[gnu::noinline]] void grow(std::size_t bytes) {
+  BSI_SLOW_PATH void grow(std::size_t bytes) {
     // An early estimate rests on little, so it is trusted only so far.
     const std::size_t planned =
         expected_ > 0 ? std::clamp(expected_, capacity_ + capacity_ / 32, 16 * capacity_) - capacity_

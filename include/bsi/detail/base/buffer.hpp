@@ -33,8 +33,7 @@ inline void prefetch_line(const void* address) noexcept {
 }
 
 /// Faulting fresh memory in 4 KiB at a time costs more than most operations do.
-[[gnu::noinline]] inline void prefer_huge_pages([[maybe_unused]] void* data,
-                                                [[maybe_unused]] std::size_t bytes) noexcept {
+inline void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) noexcept {
 #ifdef MADV_HUGEPAGE
   constexpr std::size_t huge_page = std::size_t{2} << 20;
   const std::size_t skipped = padding(data, huge_page);
@@ -60,7 +59,7 @@ template <std::default_initializable T>
 }
 
 /// Room for `bytes` from the first line boundary on.
-[[nodiscard, gnu::noinline]] inline std::byte* allocate_lines(std::size_t bytes) {
+[[nodiscard]] inline std::byte* allocate_lines(std::size_t bytes) {
   void* const memory = ::operator new(bytes + line_bytes);
   prefer_huge_pages(memory, bytes);
   return static_cast<std::byte*>(memory);

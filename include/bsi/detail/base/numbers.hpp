@@ -25,14 +25,13 @@ concept Number = Integer<T> || Floating<T>;
 
 /// The shortest text that reads back as the number. Unlike a stream, it ignores the locale.
 template <Number T>
-[[nodiscard, gnu::noinline]] std::string number_text(T number) {
+[[nodiscard]] std::string number_text(T number) {
   std::array<char, 48> text{};
   return {text.data(), std::to_chars(text.data(), text.data() + text.size(), +number).ptr};
 }
 
 /// Joins the parts of a message, with far less code than a chain of `+` would be.
-[[nodiscard, gnu::cold, gnu::noinline]] inline std::string concatenate(
-    std::initializer_list<std::string_view> parts) {
+[[nodiscard, gnu::cold]] inline std::string concatenate(std::initializer_list<std::string_view> parts) {
   std::string text;
   for (const std::string_view part : parts) text.append(part);
   return text;

@@ -126,7 +126,7 @@ class BasicWide {
     return limbs_[static_cast<std::size_t>(index)];
   }
 
-  [[nodiscard, gnu::noinline]] constexpr BasicWide window(std::int64_t first_bit) const noexcept {
+  [[nodiscard]] constexpr BasicWide window(std::int64_t first_bit) const noexcept {
     BasicWide result;
     std::int64_t index = first_bit >> 6;
     for (std::uint64_t& out : result.limbs_) {

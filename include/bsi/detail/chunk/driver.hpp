@@ -94,8 +94,8 @@ class Plan {
 };
 
 /// Makes a vector or a mask, from what `step` writes for each chunk.
-[[nodiscard, gnu::noinline]] inline Slices transform(Operands operands, Cover cover, const Options& options,
-                                                     FunctionRef<void(Scan&, Writer&)> step) {
+[[nodiscard]] inline Slices transform(Operands operands, Cover cover, const Options& options,
+                                      FunctionRef<void(Scan&, Writer&)> step) {
   const Plan plan(operands, cover, options);
   std::vector<Slices> parts(plan.parts());
   run_parts(plan.parts(), options, [&](std::size_t part) {

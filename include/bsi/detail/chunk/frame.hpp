@@ -44,8 +44,8 @@ class Frame {
   }
 
   /// The better frame over the `size` bits of a plane, all below `extent`.
-  [[nodiscard, gnu::noinline]] static Frame over(Workspace& workspace, Plane present, std::uint32_t size,
-                                                 std::uint32_t extent) {
+  [[nodiscard]] static Frame over(Workspace& workspace, Plane present, std::uint32_t size,
+                                  std::uint32_t extent) {
     if (is_well_filled(size, extent)) return {workspace, present, size, extent};
     Offset* const offsets = workspace.allocate_offsets(size);
     workspace.kernels().list(present, words_for(extent), offsets);
@@ -85,7 +85,7 @@ class Frame {
     return plane;
   }
 
-  [[gnu::noinline]] void load(std::span<const Container> containers, Plane* planes) const {
+  void load(std::span<const Container> containers, Plane* planes) const {
     if (is_packed()) return load_packed(containers, planes);
     // A chunk's bitsets follow each other in memory, and are about to be read.
     const void* ahead = nullptr;
@@ -102,7 +102,7 @@ class Frame {
   }
 
   /// Adds a container's members to a plane of a direct frame.
-  [[gnu::noinline]] void paint(Container container, Word* plane, const void* ahead = nullptr) const noexcept {
+  void paint(Container container, Word* plane, const void* ahead = nullptr) const noexcept {
     const std::uint32_t end = 64 * words_;
     if (container.kind == Container::Kind::bitset) {
       add_to(plane, container.words());
@@ -118,9 +118,9 @@ class Frame {
   // New planes, which last as long as the frame. Where a gate needs two inputs, one is given twice: a third
   // would take room in the first-level cache.
 
-  [[nodiscard, gnu::noinline]] Word* fresh() const { return workspace_->allocate_plane(words_); }
+  [[nodiscard]] Word* fresh() const { return workspace_->allocate_plane(words_); }
   [[nodiscard]] Word* blank() const { return copy(zero_plane); }
-  [[nodiscard, gnu::noinline]] Word* copy(Plane plane) const {
+  [[nodiscard]] Word* copy(Plane plane) const {
     if (words_ == line_words) return static_cast<Word*>(std::memcpy(fresh(), plane, line_bytes));
     const std::size_t bytes = words_ * sizeof(Word);
     return static_cast<Word*>(plane == zero_plane ? std::memset(fresh(), 0, bytes)
@@ -160,7 +160,7 @@ class Frame {
   }
 
  private:
-  [[nodiscard, gnu::noinline]] Plane apply(Kernels::Gate gate, Plane a, Plane b, Plane c) const {
+  [[nodiscard]] Plane apply(Kernels::Gate gate, Plane a, Plane b, Plane c) const {
     Word* const out = fresh();
     gate(a, b, c, out, words_);
     return out;
@@ -181,7 +181,7 @@ class Frame {
     }
   }
 
-  [[gnu::noinline]] void search(Container container, Word* plane) const {
+  void search(Container container, Word* plane) const {
     if (container.kind == Container::Kind::bitset)
       return kernels().probe(offsets_, size_, container.words(), plane);
     const std::span<const Offset> frame(offsets_, size_);

@@ -9,7 +9,7 @@
 
 namespace bsi::detail {
 
-[[nodiscard, gnu::noinline]] inline Frame packed_frame(Workspace& workspace, Container keys) {
+[[nodiscard]] inline Frame packed_frame(Workspace& workspace, Container keys) {
   const std::uint32_t size = keys.cardinality();
   Offset* const offsets = workspace.allocate_offsets(size);
   if (keys.kind == Container::Kind::bitset) {
@@ -20,8 +20,7 @@ namespace bsi::detail {
   return {workspace, offsets, size};
 }
 
-[[nodiscard, gnu::noinline]] inline Frame direct_frame(Workspace& workspace, Container keys,
-                                                       std::uint32_t extent) {
+[[nodiscard]] inline Frame direct_frame(Workspace& workspace, Container keys, std::uint32_t extent) {
   const Frame bare(workspace, zero_plane, 0, extent);
   return {workspace, bare.load(keys), keys.cardinality(), extent};
 }

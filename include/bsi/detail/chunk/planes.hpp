@@ -33,25 +33,25 @@ struct Folded {
   }
 };
 
-[[nodiscard, gnu::noinline]] inline Plane* allocate_digits(const Frame& frame, std::uint32_t width) {
+[[nodiscard]] inline Plane* allocate_digits(const Frame& frame, std::uint32_t width) {
   return frame.workspace().allocate<Plane>(width);
 }
 
 /// `width` uninitialised planes.
-[[nodiscard, gnu::noinline]] inline Word** fresh_digits(const Frame& frame, std::uint32_t width) {
+[[nodiscard]] inline Word** fresh_digits(const Frame& frame, std::uint32_t width) {
   auto** const digits = frame.workspace().allocate<Word*>(width);
   for (std::uint32_t i = 0; i < width; ++i) digits[i] = frame.fresh();
   return digits;
 }
 
-[[nodiscard, gnu::noinline]] inline Word** blank_digits(const Frame& frame, std::uint32_t width) {
+[[nodiscard]] inline Word** blank_digits(const Frame& frame, std::uint32_t width) {
   auto** const digits = frame.workspace().allocate<Word*>(width);
   for (std::uint32_t i = 0; i < width; ++i) digits[i] = frame.blank();
   return digits;
 }
 
 /// The same code for every key. Its planes are the frame's own, so it costs nothing to make.
-[[nodiscard, gnu::noinline]] inline Planes constant(const Frame& frame, Int128 code) {
+[[nodiscard]] inline Planes constant(const Frame& frame, Int128 code) {
   std::uint32_t width = 0;
   for (Int128 rest = code < 0 ? ~code : code; rest != 0; rest >>= 1) ++width;
   Plane* const digits = allocate_digits(frame, width);
@@ -71,7 +71,7 @@ struct Folded {
 }
 
 /// Multiplies by 2^count.
-[[nodiscard, gnu::noinline]] inline Planes shift_up(const Frame& frame, Planes x, std::uint32_t count) {
+[[nodiscard]] inline Planes shift_up(const Frame& frame, Planes x, std::uint32_t count) {
   Plane* const digits = allocate_digits(frame, x.width + count);
   for (std::uint32_t i = 0; i < x.width + count; ++i)
     digits[i] = i < count ? zero_plane : x.digits[i - count];
@@ -79,15 +79,14 @@ struct Folded {
 }
 
 /// `yes` where the condition is set, and `no` elsewhere.
-[[nodiscard, gnu::noinline]] inline Planes choose(const Frame& frame, Plane condition, Planes yes,
-                                                  Planes no) {
+[[nodiscard]] inline Planes choose(const Frame& frame, Plane condition, Planes yes, Planes no) {
   const std::uint32_t width = std::max(yes.width, no.width);
   Plane* const digits = allocate_digits(frame, width);
   for (std::uint32_t i = 0; i < width; ++i) digits[i] = frame.choose(condition, yes[i], no[i]);
   return {digits, width, frame.choose(condition, yes.sign, no.sign)};
 }
 
-[[nodiscard, gnu::noinline]] inline Planes unfold(const Frame& frame, Folded x) {
+[[nodiscard]] inline Planes unfold(const Frame& frame, Folded x) {
   if (x.sign == zero_plane) return {x.layers, x.width};
   Plane* const digits = allocate_digits(frame, x.width);
   for (std::uint32_t i = 0; i < x.width; ++i) digits[i] = frame.differ(x[i], x.sign);

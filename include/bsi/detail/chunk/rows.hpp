@@ -29,8 +29,8 @@ inline constexpr std::uint32_t tile_rows = 1024;
 using RowFunction = FunctionRef<void(std::uint64_t* x, std::uint64_t* y, std::size_t count)>;
 
 /// Decodes, computes and encodes. Operands have at most 64 digits, and the unsigned result `width`.
-[[nodiscard, gnu::noinline]] inline Planes map_rows(const Frame& frame, Planes x, const Planes* y,
-                                                    std::uint32_t width, RowFunction function) {
+[[nodiscard]] inline Planes map_rows(const Frame& frame, Planes x, const Planes* y, std::uint32_t width,
+                                     RowFunction function) {
   const Kernels& kernels = frame.kernels();
   Word** const digits = fresh_digits(frame, width);
   auto* const low = frame.workspace().allocate<std::uint64_t>(2 * tile_rows + line_words);

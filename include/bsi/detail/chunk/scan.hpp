@@ -82,7 +82,7 @@ class Scan {
   [[nodiscard]] Container container(std::size_t operand, std::size_t bitmap) noexcept {
     return cursors_.data()[starts_.data()[operand] + bitmap].seek(chunk_);
   }
-  [[nodiscard, gnu::noinline]] Plane plane(std::size_t operand, std::size_t bitmap) {
+  [[nodiscard]] Plane plane(std::size_t operand, std::size_t bitmap) {
     return frame_.load(container(operand, bitmap));
   }
   [[nodiscard]] Plane keys(std::size_t operand) { return plane(operand, Slices::keys_index); }
@@ -95,7 +95,7 @@ class Scan {
   }
 
   /// An operand's layers as they are stored.
-  [[nodiscard, gnu::noinline]] Folded folded(std::size_t operand) {
+  [[nodiscard]] Folded folded(std::size_t operand) {
     std::uint32_t live = operands_[operand]->width();
     Cursor* const cursors = cursors_.data() + starts_.data()[operand] + Slices::negatives_index;
     Container* const containers = layers_.data();

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "bsi/detail/base/buffer.hpp"
+#include "bsi/detail/base/slow_path.hpp"
 #include "bsi/detail/kernels/dispatch.hpp"
 
 namespace bsi::detail {
@@ -34,7 +35,7 @@ class Workspace {
     return reinterpret_cast<T*>(now_.top - bytes);
   }
 
-  [[nodiscard, gnu::noinline]] Offset* allocate_offsets(std::size_t count) {
+  [[nodiscard]] Offset* allocate_offsets(std::size_t count) {
     return allocate<Offset>(count + kernel_overrun);
   }
 
@@ -47,7 +48,7 @@ class Workspace {
   /// Frees what was allocated since the mark, which was made after the chunk's frame.
   void rewind(Mark mark) noexcept { now_ = mark; }
 
-  [[gnu::noinline]] void reset() noexcept {
+  void reset() noexcept {
     forget_frame();
     now_ = {};
   }
@@ -60,7 +61,7 @@ class Workspace {
   }
 
  private:
-  [[gnu::noinline]] void next_block(std::size_t bytes) {
+  BSI_SLOW_PATH void next_block(std::size_t bytes) {
     while (now_.blocks_used < blocks_.size() && blocks_[now_.blocks_used].size() < bytes) ++now_.blocks_used;
     if (now_.blocks_used == blocks_.size()) {
       blocks_.emplace_back(std::max(bytes, std::size_t{32768} << std::min<std::size_t>(blocks_.size(), 5)));
@@ -70,7 +71,7 @@ class Workspace {
     now_.end = block.data() + block.size();
   }
 
-  [[gnu::noinline]] void index(std::span<const Offset> frame) {
+  void index(std::span<const Offset> frame) {
     if (slots_.size() == 0) {
       // The table, then a flag byte for each slot.
       slots_ = Buffer<Offset>(chunk_size + chunk_size / 2 + line_bytes);

@@ -25,7 +25,7 @@ class Writer {
   void write(ChunkId chunk, const Frame& frame, Planes codes) { write(chunk, frame, frame, codes); }
 
   /// The same where the codes are those of a `part` of the frame's keys, and the others' are 0.
-  [[gnu::noinline]] void write(ChunkId chunk, const Frame& frame, const Frame& part, Planes codes) {
+  void write(ChunkId chunk, const Frame& frame, const Frame& part, Planes codes) {
     const Batch batch = begin(chunk, frame);
     const Batch own =
         part.present() == frame.present() && part.words() == frame.words() && part.size() == frame.size()
@@ -44,11 +44,11 @@ class Writer {
   }
 
   /// Appends the keys whose bits are set, to a mask.
-  [[gnu::noinline]] void write_keys(ChunkId chunk, const Frame& frame, Plane keys) {
+  void write_keys(ChunkId chunk, const Frame& frame, Plane keys) {
     put(begin(chunk, frame), Slices::keys_index, keys, zero_plane);
   }
 
-  [[nodiscard, gnu::noinline]] Slices finish() {
+  [[nodiscard]] Slices finish() {
     slices_.settle();
     return std::move(slices_);
   }
@@ -66,7 +66,7 @@ class Writer {
   /// Runs take longer to read than the other kinds, so they are used only where they are this much smaller.
   static constexpr std::size_t run_gain = 8;
 
-  [[nodiscard, gnu::noinline]] Batch begin(ChunkId chunk, const Frame& frame) {
+  [[nodiscard]] Batch begin(ChunkId chunk, const Frame& frame) {
     // The pace is judged again each time that the count of chunks doubles, or passes 64 more.
     if (chunks_ > 0 && (chunks_ % 64 == 0 || (chunks_ & (chunks_ - 1)) == 0)) {
       slices_.arena().expect(chunks_ < expected_chunks_ ? slices_.arena().used() / chunks_ * expected_chunks_
@@ -77,7 +77,7 @@ class Writer {
   }
 
   /// Appends the keys where `bits` and `flip` differ.
-  [[gnu::noinline]] void put(const Batch& batch, std::size_t index, Plane bits, Plane flip) {
+  void put(const Batch& batch, std::size_t index, Plane bits, Plane flip) {
     if (bits == flip) return;
     const Frame& frame = batch.frame;
     Arena& arena = slices_.arena();
@@ -112,7 +112,7 @@ class Writer {
   }
 
   /// Lays a packed plane out as a bitset at the arena's top.
-  [[nodiscard, gnu::noinline]] Plane unpack(const Frame& frame, Plane plane, std::uint32_t size) {
+  [[nodiscard]] Plane unpack(const Frame& frame, Plane plane, std::uint32_t size) {
     Offset* const offsets = frame.workspace().allocate_offsets(size);
     frame.list(plane, offsets);
     slices_.arena().reserve(bitset_bytes + Bitmap::overhead);
@@ -136,7 +136,7 @@ class Writer {
   }
 
   /// Rewrites the container where it lies, if runs are enough smaller.
-  [[nodiscard, gnu::noinline]] static Container as_runs(Container plain, std::size_t gain) noexcept {
+  [[nodiscard]] static Container as_runs(Container plain, std::size_t gain) noexcept {
     std::array<Run, bitset_bytes / sizeof(Run)> runs;
     const auto limit = static_cast<std::uint32_t>(plain.bytes() / sizeof(Run) / gain);
     const std::uint32_t count = find_runs(plain, limit, runs.data());

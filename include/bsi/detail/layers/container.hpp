@@ -14,8 +14,7 @@ namespace bsi::detail {
 inline constexpr std::uint32_t array_limit = 4096;
 
 /// How many of some rising offsets, or chunks, are below a bound.
-[[nodiscard, gnu::noinline]] inline std::size_t rank(std::span<const Offset> rising,
-                                                     std::uint32_t bound) noexcept {
+[[nodiscard]] inline std::size_t rank(std::span<const Offset> rising, std::uint32_t bound) noexcept {
   if (rising.empty()) return 0;
   const Offset* low = rising.data();
   for (std::size_t size = rising.size(); size > 1; size -= size / 2)
@@ -62,7 +61,7 @@ struct Container {
   }
 
   /// One past the last member.
-  [[nodiscard, gnu::noinline]] std::uint32_t extent() const noexcept {
+  [[nodiscard]] std::uint32_t extent() const noexcept {
     if (empty()) return 0;
     if (kind == Kind::array) return offsets().back() + 1U;
     if (kind == Kind::runs) return runs().back().end();
@@ -71,7 +70,7 @@ struct Container {
     return 64 * count - static_cast<std::uint32_t>(std::countl_zero(words()[count - 1]));
   }
 
-  [[nodiscard, gnu::noinline]] bool contains(Offset offset) const noexcept {
+  [[nodiscard]] bool contains(Offset offset) const noexcept {
     if (kind == Kind::bitset) return test_bit(words(), offset);
     if (kind == Kind::array) {
       const std::size_t at = rank(offsets(), offset);
@@ -83,7 +82,7 @@ struct Container {
   }
 
   /// Writes the members in rising order.
-  [[gnu::noinline]] void list(Offset* out) const noexcept {
+  void list(Offset* out) const noexcept {
     if (kind == Kind::array) {
       std::copy(offsets().begin(), offsets().end(), out);
     } else if (kind == Kind::runs) {

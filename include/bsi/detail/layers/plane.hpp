@@ -45,7 +45,7 @@ constexpr void flip_bit(Word* plane, std::size_t slot) noexcept {
 }
 
 /// Sets the bits from `first` up to, and not including, `end`.
-[[gnu::noinline]] inline void set_bits(Word* plane, std::size_t first, std::size_t end) noexcept {
+inline void set_bits(Word* plane, std::size_t first, std::size_t end) noexcept {
   if (first >= end) return;
   const Word head = ~Word{0} << (first % 64);
   const Word tail = ~Word{0} >> (63 - (end - 1) % 64);

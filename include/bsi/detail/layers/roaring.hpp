@@ -174,7 +174,7 @@ class Bitmap {
     return index < size() && chunks()[index] == chunk ? (*this)[index] : Container{};
   }
 
-  [[nodiscard, gnu::noinline]] bool contains(Position position) const noexcept {
+  [[nodiscard]] bool contains(Position position) const noexcept {
     return roaring_bitmap_contains(&raw_, position);
   }
 
@@ -187,7 +187,7 @@ class Bitmap {
   }
 
   /// Moves the directory to one with room for `capacity` containers, which is at least size().
-  [[gnu::noinline]] void set_capacity(std::size_t capacity) {
+  void set_capacity(std::size_t capacity) {
     Bitmap resized;
     croaring::Directory& fresh = resized.directory();
     fresh.containers = static_cast<croaring::Handle*>(::operator new(capacity* entry_bytes));
@@ -218,7 +218,7 @@ class Bitmap {
   }
 
   /// Adds all of another bitmap's containers after this one's, by reference.
-  [[gnu::noinline]] void splice(const Bitmap& other) noexcept {
+  void splice(const Bitmap& other) noexcept {
     copy_entries(other, 0, other.size(), size());
     directory().size += other.directory().size;
     cardinality_ += other.cardinality_;

@@ -58,7 +58,7 @@ struct Scalar {
 
   /// The scalar times 2^frac_bits, truncated toward zero. One that is past `beyond_codes` comes back just
   /// past it with its low 64 bits intact, which compares, wraps and saturates as the true value would.
-  [[nodiscard, gnu::noinline]] Int128 code(std::uint32_t frac_bits) const noexcept {
+  [[nodiscard]] Int128 code(std::uint32_t frac_bits) const noexcept {
     const std::int32_t shift = exponent + static_cast<std::int32_t>(frac_bits);
     if (magnitude == 0 || shift <= -64) return 0;
     Int128 result = beyond_codes;

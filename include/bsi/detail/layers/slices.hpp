@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "bsi/detail/base/arena.hpp"
+#include "bsi/detail/base/slow_path.hpp"
 #include "bsi/detail/layers/layout.hpp"
 #include "bsi/detail/layers/roaring.hpp"
 
@@ -24,11 +25,10 @@ class Slices {
   static constexpr std::size_t keys_index = 0, zeros_index = 1, negatives_index = 2, first_layer = 3;
 
   Slices() noexcept = default;
-  [[gnu::noinline]] Slices(Slices&&) noexcept = default;
-  [[gnu::noinline]] Slices& operator=(Slices&&) noexcept = default;
+  Slices(Slices&&) noexcept = default;
+  Slices& operator=(Slices&&) noexcept = default;
   Slices(const Slices& other) : Slices(other.copy(0)) {}
   Slices& operator=(const Slices& other) { return *this = Slices(other); }
-  [[gnu::noinline]] ~Slices() = default;
 
   /// Every present key. It is the union of the others, kept so that no operation has to work it out.
   [[nodiscard]] const Bitmap& keys() const noexcept { return bitmap(keys_index); }
@@ -62,7 +62,7 @@ class Slices {
   }
 
   /// The code of a present key.
-  [[nodiscard, gnu::noinline]] Code code_at(Position position) const noexcept {
+  [[nodiscard]] Code code_at(Position position) const noexcept {
     Code folded = 0;
     for (std::uint32_t i = 0; i < width(); ++i) folded |= Code{layer(i).contains(position)} << i;
     return negatives().contains(position) ? ~folded : folded;
@@ -75,7 +75,7 @@ class Slices {
   }
 
   /// Puts a container on the end of a bitmap. Its data stays where it is.
-  [[gnu::noinline]] void append(std::size_t index, ChunkId chunk, Container container) {
+  void append(std::size_t index, ChunkId chunk, Container container) {
     Bitmap& target = edit(index);
     target.make_room();
     arena_.reserve(croaring::header_bytes + alignof(void*));
@@ -83,7 +83,7 @@ class Slices {
   }
 
   /// The same with a copy of the data.
-  [[gnu::noinline]] void append_copy(std::size_t index, ChunkId chunk, Container container) {
+  void append_copy(std::size_t index, ChunkId chunk, Container container) {
     arena_.reserve(container.bytes() + Bitmap::overhead);
     container.data = std::memcpy(arena_.take(container.bytes(), alignment_of(container)), container.data,
                                  container.bytes());
@@ -130,7 +130,7 @@ class Slices {
   }
 
   /// Gives back the room that writing reserved and did not use.
-  [[gnu::noinline]] void settle() {
+  void settle() {
     if (arena_.capacity() - arena_.used() > arena_.used() / 4 + 1024) *this = Slices(*this);
     settle_in_place();
   }
@@ -161,12 +161,12 @@ class Slices {
     return container.kind == Container::Kind::bitset ? line_bytes : alignof(void*);
   }
 
-  [[nodiscard, gnu::noinline]] static const Bitmap& empty_bitmap() noexcept {
+  [[nodiscard]] static const Bitmap& empty_bitmap() noexcept {
     static const Bitmap none;
     return none;
   }
 
-  [[gnu::cold, gnu::noinline]] void extend(std::size_t count) { bitmaps_.resize(count); }
+  BSI_SLOW_PATH void extend(std::size_t count) { bitmaps_.resize(count); }
 
   Arena arena_;
   std::vector<Bitmap> bitmaps_;

@@ -12,6 +12,7 @@
 
 #include "bsi/detail/base/buffer.hpp"
 #include "bsi/detail/base/numbers.hpp"
+#include "bsi/detail/base/slow_path.hpp"
 #include "bsi/error.hpp"
 
 namespace bsi::detail {
@@ -92,7 +93,7 @@ class ByteReader {
   }
 
  private:
-  [[gnu::noinline]] void refill(std::uint64_t count) {
+  BSI_SLOW_PATH void refill(std::uint64_t count) {
     if (source_ != nullptr) rest_ = source_->fetch(offset_, count);
     if (count > rest_.size()) {
       throw_format({"the data is cut short: expected ", number_text(count), " more bytes at byte ",
@@ -116,7 +117,7 @@ class ByteWriter {
     prefer_huge_pages(bytes.data(), bytes.capacity());
   }
 
-  [[gnu::noinline]] void write(const void* data, std::size_t size) {
+  void write(const void* data, std::size_t size) {
     const auto* const first = static_cast<const std::byte*>(data);
     bytes.insert(bytes.end(), first, first + size);
   }

@@ -76,7 +76,7 @@ inline void negate(Plane x, Plane gate, Word* seen, Word* out, std::size_t words
 }
 
 /// The bits set in a & b, lane by lane.
-[[nodiscard, gnu::noinline]] inline Block count_common(Plane a, Plane b, std::size_t words) noexcept {
+[[nodiscard]] inline Block count_common(Plane a, Plane b, std::size_t words) noexcept {
   Block counts{};
   std::size_t i = 0;
   if (prefers_adders(words)) {
