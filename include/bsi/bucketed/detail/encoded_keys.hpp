@@ -12,6 +12,7 @@
 #include "bsi/bucketed/detail/copied_text.hpp"
 #include "bsi/bucketed/detail/dictionary.hpp"
 #include "bsi/detail/algorithms/row_source.hpp"
+#include "bsi/detail/typed/key_range.hpp"
 
 namespace bsi {
 
@@ -59,12 +60,7 @@ class EncodedKeys {
   requires accepts<K>
   [[nodiscard]] static View view(const K& key) {
     if constexpr (Integer<Key>) {
-      if (!is_key(key)) {
-        throw ValueError(
-            concatenate({"bsi: key ", detail::key_text(key), " is outside the key type's range [",
-                         number_text(std::numeric_limits<Key>::min()), ", ",
-                         number_text(std::numeric_limits<Key>::max()), "]"}));
-      }
+      if (!is_key(key)) throw_outside_key_type<Key>(number_text(key));
     }
     return static_cast<View>(key);
   }

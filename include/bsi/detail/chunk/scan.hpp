@@ -62,12 +62,14 @@ class Scan {
   /// Narrows the frame to the keys that the first two operands share, if that saves most of its slots. It may
   /// be empty.
   void narrow_to_shared() {
-    // A line is the least that a frame with any key takes.
-    if (frame_.words() == line_words && frame_.any(frame_.both(keys(0), keys(1)))) return;
-    const std::array key_sets{container(0, Slices::keys_index), container(1, Slices::keys_index)};
     Frame shared(workspace_, zero_plane, 0, 0);
-    if (frame_.words() > line_words && !key_sets[0].empty() && !key_sets[1].empty())
-      shared = frame_over_all(workspace_, key_sets);
+    // A line is the least that a frame with any key takes.
+    if (frame_.words() == line_words) {
+      if (!frame_.any(frame_.both(keys(0), keys(1)))) frame_ = shared;
+      return;
+    }
+    const std::array key_sets{container(0, Slices::keys_index), container(1, Slices::keys_index)};
+    if (!key_sets[0].empty() && !key_sets[1].empty()) shared = frame_over_all(workspace_, key_sets);
     // Packing well-filled operands means probing their bitsets, which pays only for a small share of the
     // slots.
     if (!shared.is_packed() && 24 * shared.size() < shared.slots())

@@ -60,8 +60,8 @@ using Block = Word __attribute__((vector_size(64)));
 [[nodiscard]] inline __m512i native(Block block) noexcept { return reinterpret_cast<__m512i>(block); }
 [[nodiscard]] inline Block as_block(__m512i value) noexcept { return reinterpret_cast<Block>(value); }
 
-/// Every mask that a comparison makes is widened here. GCC 12 may otherwise spill its few bytes and reload
-/// eight, garbage included; the empty assembly moves it to a general register first.
+/// A comparison's mask that becomes a word is widened here. GCC 12 may otherwise spill its few bytes and
+/// reload eight, garbage included; the empty assembly moves it to a general register first.
 template <std::unsigned_integral Bits>
 [[nodiscard]] Word as_word(Bits mask) noexcept {
   asm("" : "+r"(mask));

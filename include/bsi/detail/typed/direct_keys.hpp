@@ -11,7 +11,7 @@
 #include "bsi/detail/base/numbers.hpp"
 #include "bsi/detail/layers/interleaving.hpp"
 #include "bsi/detail/layers/roaring.hpp"
-#include "bsi/error.hpp"
+#include "bsi/detail/typed/key_range.hpp"
 
 namespace bsi::detail {
 
@@ -71,9 +71,7 @@ struct DirectKeys {
   [[noreturn, gnu::cold]] static void throw_outside(const std::string& key) {
     const char* advice = sizeof(Key) < 4 ? "" : "; for 64-bit keys use bsi::BucketedVector";
     if (std::is_unsigned_v<Key> && key.starts_with('-')) advice = "; for negative keys use a signed key type";
-    throw ValueError(concatenate({"bsi: key ", key, " is outside the key type's range [",
-                                  number_text(std::numeric_limits<Key>::min()), ", ",
-                                  number_text(std::numeric_limits<Key>::max()), "]", advice}));
+    throw_outside_key_type<Key>(key, advice);
   }
 };
 

@@ -130,9 +130,11 @@ class Probe {
                                     std::uint64_t end) const {
     // Following one key costs about as much as reading this many slots of one digit.
     constexpr std::uint32_t key_cost = 2048;
-    if (const std::uint32_t count = frame_.count(keys);
-        !frame_.is_packed() && count * key_cost < bits * frame_.slots())
-      return few_within(keys, count, bits, first, std::min(end - 1, low_bits(bits)));
+    if (!frame_.is_packed()) {
+      const std::uint32_t count = frame_.count(keys);
+      if (count * key_cost < bits * frame_.slots())
+        return few_within(keys, count, bits, first, std::min(end - 1, low_bits(bits)));
+    }
     const Folded number = binary(bits);
     // Both ends take each digit while it is in the cache.
     Word* const from_first = frame_.copy(keys);

@@ -65,7 +65,8 @@ struct FileType {
   std::uint8_t frac_bits = 0;
 
   [[nodiscard]] constexpr bool is_bucketed() const noexcept {
-    return kind_names[static_cast<std::size_t>(kind)].starts_with("Bucketed");
+    return kind == FileKind::bucketed_vector || kind == FileKind::bucketed_mask ||
+           kind == FileKind::bucketed_index;
   }
 
   /// Such as "Vector<uint32, double, 40, 24>".
