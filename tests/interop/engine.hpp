@@ -29,7 +29,7 @@ class Engine {
   /// Runs the statements so far, and returns what they printed.
   std::string run() {
     std::ofstream(path("script.sql")) << std::exchange(statements_, "");
-    const std::string command = "node '" + (files::data / "../interop/query.js").string() + "' '" +
+    const std::string command = "python3 '" + (files::data / "../interop/query.py").string() + "' '" +
                                 path("database").string() + "' '" + path("script.sql").string() + "' > '" +
                                 path("output").string() + "'";
     if (std::system(command.c_str()) != 0) throw std::runtime_error("ClickHouse failed");

@@ -1,0 +1,1 @@
+"""Times bsi beside ClickHouse, DuckDB and plain C++, and writes the figures into the documentation."""

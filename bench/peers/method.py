@@ -1,0 +1,31 @@
+"""How a peer is timed, and how its answers are checked."""
+
+from collections.abc import Callable
+from time import perf_counter
+
+from peers.cells import HarnessError
+
+
+def best_time(run: Callable[[], object]) -> float:
+    """The milliseconds of the best of seven runs, or of as many as start within a second."""
+    times: list[float] = []
+    while len(times) < 7 and sum(times) < 1:
+        start = perf_counter()
+        run()
+        times.append(perf_counter() - start)
+    return 1000 * min(times)
+
+
+def net_time(query: Callable[[str], object], sql: str, empty_sql: str) -> float:
+    """The time of a query, less that of one that computes nothing."""
+    overhead = best_time(lambda: query(empty_sql))
+    time = best_time(lambda: query(sql)) - overhead
+    if time <= 0:
+        raise HarnessError(f"{sql} took no longer than an empty query")
+    return time
+
+
+def check(what: str, found: float, expected: float) -> None:
+    # The peers sum real values in floating point. A NaN fails the comparison too.
+    if not abs(found - expected) <= 1e-6 * abs(expected):
+        raise HarnessError(f"{what} gave {found}, where row-wise code gives {expected}")

@@ -1,0 +1,45 @@
+"""Every data set with the suite that times it, in the order of the tables' rows and columns."""
+
+from collections.abc import Callable
+from functools import partial
+
+from peers import against, alone
+from peers.cells import Cell
+from peers.engines import Engines
+
+Suite = Callable[[Engines, str], list[Cell]]
+
+
+def each(suite: Suite, prefix: str, *endings: str | float) -> dict[str, Suite]:
+    return {f"{prefix}{ending}": suite for ending in endings}
+
+
+WORKLOADS = ("dense", "mid", "sparse", "real")
+
+by_fill = partial(against.sweep, "ClickHouse, by fill in percent")
+by_runs = partial(against.sweep, "ClickHouse, by length of runs")
+by_shape = partial(alone.times, "bsi alone: by shape, in ms")
+larger = partial(alone.times, "bsi alone: larger, in ms")
+
+USUAL: dict[str, Suite] = {
+    **each(against.workload, "", *WORKLOADS),
+    "month": against.month,
+    "wide": against.wide,
+    "dimensions": against.dimensions,
+}
+
+SWEEPS: dict[str, Suite] = {
+    **each(by_fill, "fill_", 0.001, 0.01, 0.1, 1, 3, 10, 30, 100),
+    **each(by_runs, "runs_", 10, 100, 1000, 10000, 100000),
+    **each(alone.baselines, "lopsided_", "dense", "mid"),
+    "encodings": alone.encodings,
+    **each(larger, "scale_", *WORKLOADS),
+    **each(by_shape, "width_", 1, 2, 4, 8, 16, 32, 64),
+    **each(by_shape, "", "shuffled", "small_int8", "small_int64"),
+    **each(alone.buckets, "buckets_", 1, 64, 1024, 8192, 65536),
+    "scale_wide": alone.buckets,
+    "scale_stream": alone.stream,
+    "growth": alone.growth,
+}
+
+SUITES = USUAL | SWEEPS
