@@ -64,6 +64,44 @@ inline auto dates() {
       {.encoding = bsi::IndexEncoding::calendar});
 }
 
+/// A bijection that scatters small numbers over the chunks.
+inline std::uint32_t hashed(std::uint32_t number) { return number * 2654435761U; }
+
+/// A few keys in each of many chunks.
+inline auto thin() {
+  bsi::Builder<bsi::Vector<std::int32_t, double>> builder;
+  for (std::uint32_t i = 0; i < 150; ++i)
+    builder.add(static_cast<std::int32_t>(hashed(i) & 0x83C0FFFF), i % 7 == 0 ? 0 : i / 4.0 - 20);
+  return builder.finish();
+}
+
+/// Thin chunks of every kind of container, on both sides of well-filled ones, with over 65,536 keys among
+/// them.
+inline auto mixed() {
+  bsi::Builder<bsi::Vector<std::uint32_t, std::int64_t>> builder;
+  for (std::uint32_t i = 0; i < 20; ++i) builder.add(999 * i, i * i);
+  for (std::uint32_t i = 0; i < 50000; ++i) builder.add(65536 + i, i < 49990 ? 2 : -1);
+  for (std::uint32_t i = 0; i < 5000; ++i) builder.add(3 * 65536 + 13 * i, 1);
+  for (std::uint32_t chunk = 5; chunk < 14; ++chunk) {
+    for (std::uint32_t i = 0; i < 8000; ++i) builder.add(chunk * 65536 + 100 + i, std::int64_t{i / 3000} - 1);
+  }
+  for (std::uint32_t i = 0; i < 65536; ++i) builder.add(20 * 65536 + i, 0);
+  builder.add(UINT32_MAX, 5);
+  return builder.finish();
+}
+
+/// Binary digits on hashed keys.
+inline auto thin_digits() {
+  std::vector<std::uint32_t> keys;
+  std::vector<std::optional<std::int64_t>> values;
+  for (std::uint32_t i = 0; i < 60; ++i) {
+    keys.push_back(hashed(i) & 0x0700FFFF);
+    values.push_back(i % 9 == 0 ? std::nullopt : std::optional<std::int64_t>(i * i % 23));
+  }
+  return bsi::Index<std::uint32_t, std::int64_t>::from_columns(
+      keys, values, {.encoding = bsi::IndexEncoding::multi_component});
+}
+
 /// Hands over each file's name and contents, and what reading it needs.
 template <class Visit>
 void for_each(const Visit& visit) {
@@ -77,6 +115,9 @@ void for_each(const Visit& visit) {
   visit("tags.bsi", tags());
   visit("digits.bsi", digits());
   visit("dates.bsi", dates(), named().encoding());
+  visit("thin.bsi", thin());
+  visit("mixed.bsi", mixed());
+  visit("thin_digits.bsi", thin_digits());
   visit("ids.bsi", wide_mask().encoding());
   visit("wide_mask.bsi", wide_mask(), wide_mask().encoding());
 }
