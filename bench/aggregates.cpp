@@ -1,5 +1,6 @@
 // Order statistics, the unmasked sum, merging a month of vectors, and summing a stream.
 #include <algorithm>
+#include <array>
 #include <numeric>
 #include <vector>
 
@@ -31,6 +32,16 @@ void add_aggregates(const Workload& workload) {
     require(bsi::top_k(pair.a, 100).to_keys() == keys, "top 100");
     counters["answer"] = static_cast<double>(bsi::sum(pair.a, bsi::top_k(pair.a, 100)));
     return timed([&pair] { return bsi::top_k(pair.a, 100); });
+  });
+  add<Value>(workload, "top_100/partial_sort", [](const Pair<Value>& pair, Counters&) {
+    const auto operation = [&values = pair.sorted_a.values] {
+      std::array<Value, 100> top{};
+      std::partial_sort_copy(values.begin(), values.end(), top.begin(), top.end(), std::greater{});
+      return top;
+    };
+    require(bsi::min(pair.a, bsi::top_k(pair.a, 100)) == value_of<Value>(code_of(operation().back())),
+            "partial sort");
+    return timed(operation);
   });
   add<Value>(workload, "sum/bsi", [](const Pair<Value>& pair, Counters&) {
     Int128 codes = 0;

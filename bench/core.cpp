@@ -138,7 +138,20 @@ void add_baselines(const Workload& workload) {
     });
   }
   add<Value>(workload, "add/merge_join", [](const Pair<Value>& pair, Counters&) {
-    return timed([&pair] { return pointwise(pair.sorted_a, pair.sorted_b, std::plus{}); });
+    const auto operation = [&pair] { return merge_join_add(pair.sorted_a, pair.sorted_b); };
+    const OutputRows<Value> rows = operation();
+    const Table<Value> expected = (pair.a + pair.b).to_columns();
+    require(std::ranges::equal(rows.keys.span().first(rows.size), expected.keys) &&
+                std::ranges::equal(rows.values.span().first(rows.size), expected.values,
+                                   [](double x, double y) { return std::abs(x - y) < 1e-6; }),
+            "merge");
+    return timed(operation);
+  });
+  add<Value>(workload, "less_scalar/scan", [](const Pair<Value>& pair, Counters&) {
+    const auto operation = [&pair] { return scan_less<Value>(pair.sorted_a, 100); };
+    const auto [keys, size] = operation();
+    require(std::ranges::equal(keys.span().first(size), bsi::less(pair.a, 100).to_keys()), "scan");
+    return timed(operation);
   });
   add<Value>(workload, "add/limit", [](const Pair<Value>& pair, Counters&) {
     return move_bytes(pair.a.memory_bytes() + pair.b.memory_bytes(), (pair.a + pair.b).memory_bytes());
@@ -182,7 +195,7 @@ void add_lopsided(const Workload& workload) {
 /// About a million keys a vector, as far as the key space allows.
 void add_sweeps() {
   for (const std::string percent :
-       {"0.001", "0.01", "0.1", "0.5", "1", "3", "6", "10", "15", "20", "30", "50", "100"}) {
+       {"0.001", "0.01", "0.1", "0.5", "1", "3", "6", "10", "15", "20", "30", "40", "50", "100"}) {
     const double fill = std::stod(percent) / 100;
     add_operations<std::uint32_t>(
         {"fill_" + percent, static_cast<std::uint64_t>(std::min(1e6 / fill, 0x1p32)), fill});
@@ -190,6 +203,10 @@ void add_sweeps() {
   for (const std::uint32_t length : {10U, 100U, 1000U, 10'000U, 100'000U}) {
     add_operations<std::uint32_t>(
         {"runs_" + std::to_string(length), 20'000'000, 0.05, Keys::in_order, Values::tail, length});
+  }
+  for (const std::uint32_t length : {100U, 500U, 2000U}) {
+    add_operations<std::uint32_t>(
+        {"quarter_" + std::to_string(length), 4'000'000, 0.25, Keys::in_order, Values::low, length});
   }
   for (const std::uint32_t bits : {1U, 2U, 4U, 6U, 8U, 12U, 16U, 24U, 32U, 48U, 64U}) {
     const Workload workload{

@@ -80,11 +80,65 @@ template <Number Value>
   for (std::size_t i = 0, j = 0; i < a.keys.size() && j < b.keys.size();) {
     const std::uint32_t left = a.keys[i];
     const std::uint32_t right = b.keys[j];
-    total += left == right ? Sum<Value>{a.values[i]} * b.values[j] : 0;
-    i += left <= right ? 1 : 0;
-    j += right <= left ? 1 : 0;
+    total += Sum<Value>{a.values[i]} * b.values[j] * static_cast<Sum<Value>>(left == right);
+    i += static_cast<std::size_t>(left <= right);
+    j += static_cast<std::size_t>(right <= left);
   }
   return total;
+}
+
+/// Room for items that are written before they are read, so nothing is spent on zeroing it.
+template <Number T>
+using Output = bsi::detail::Buffer<T>;
+
+template <Number Value>
+struct OutputRows {
+  Output<std::uint32_t> keys;
+  Output<Value> values;
+  std::size_t size = 0;
+};
+
+/// A full outer merge into new columns, with no branch that depends on the keys.
+template <Number Value>
+[[nodiscard]] OutputRows<Value> merge_join_add(const Table<Value>& a, const Table<Value>& b) {
+  const std::size_t a_size = a.keys.size();
+  const std::size_t b_size = b.keys.size();
+  OutputRows<Value> sum{Output<std::uint32_t>(a_size + b_size), Output<Value>(a_size + b_size)};
+  std::uint32_t* const keys = sum.keys.data();
+  Value* const values = sum.values.data();
+  std::size_t i = 0;
+  std::size_t j = 0;
+  std::size_t size = 0;
+  for (; i < a_size && j < b_size; ++size) {
+    const std::uint32_t left = a.keys[i];
+    const std::uint32_t right = b.keys[j];
+    keys[size] = std::min(left, right);
+    values[size] =
+        a.values[i] * static_cast<Value>(left <= right) + b.values[j] * static_cast<Value>(right <= left);
+    i += static_cast<std::size_t>(left <= right);
+    j += static_cast<std::size_t>(right <= left);
+  }
+  const Table<Value>& longer = i < a_size ? a : b;
+  for (std::size_t row = i < a_size ? i : j; row < longer.keys.size(); ++row, ++size) {
+    keys[size] = longer.keys[row];
+    values[size] = longer.values[row];
+  }
+  sum.size = size;
+  return sum;
+}
+
+/// The keys whose values are below a bound, and how many they are.
+template <Number Value>
+[[nodiscard]] std::pair<Output<std::uint32_t>, std::size_t> scan_less(const Table<Value>& table,
+                                                                      Value bound) {
+  Output<std::uint32_t> found(table.keys.size() + 1);
+  std::uint32_t* const keys = found.data();
+  std::size_t size = 0;
+  for (std::size_t row = 0; row < table.keys.size(); ++row) {
+    keys[size] = table.keys[row];
+    size += static_cast<std::size_t>(table.values[row] < bound);
+  }
+  return {std::move(found), size};
 }
 
 /// Builds an open-addressed table on a, and probes it with b.

@@ -3,7 +3,7 @@
 from peers.cells import Cell
 from peers.engines import ClickHouse, DuckDB, Engines
 from peers.method import check
-from peers.sheet import Sheet
+from peers.sheet import BASELINES, Sheet
 
 
 def vector(function: str, *operands: str) -> str:
@@ -62,6 +62,8 @@ def workload(engines: Engines, data: str) -> list[Cell]:
         lower = engines.bsi.run(data, OPERATIONS, isa)
         for operation, time in times.items():
             sheet.add(f"ClickHouse, with BSI_ISA={isa}", operation, time, lower[operation, "bsi"]["time"])
+
+    sheet.add(BASELINES["merge_join"], "deserialize", sheet.benchmarks["dot", "merge_join"]["time"])
 
     file = sheet.ours("serialize")["bytes"]
     rows = sheet.ours("build")["keys"] * row_bytes

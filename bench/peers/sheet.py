@@ -8,6 +8,8 @@ BASELINES = {
     "arrays": "Plain C++: dense arrays",
     "hash_join": "Plain C++: a hash join",
     "merge_join": "Plain C++: a merge join",
+    "scan": "Plain C++: a scan that lists the keys",
+    "partial_sort": "Plain C++: std::partial_sort_copy",
     "limit": "The limit: moving the bytes",
     "small_alone": "The smaller operand with itself",
 }

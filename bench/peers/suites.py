@@ -18,6 +18,7 @@ WORKLOADS = ("dense", "mid", "sparse", "real")
 
 by_fill = partial(against.sweep, "ClickHouse, by fill in percent")
 by_runs = partial(against.sweep, "ClickHouse, by length of runs")
+by_quarter = partial(against.sweep, "ClickHouse, by length of runs over a quarter of the range")
 by_shape = partial(alone.times, "bsi alone: by shape, in ms")
 larger = partial(alone.times, "bsi alone: larger, in ms")
 
@@ -31,6 +32,7 @@ USUAL: dict[str, Suite] = {
 SWEEPS: dict[str, Suite] = {
     **each(by_fill, "fill_", 0.001, 0.01, 0.1, 1, 3, 10, 30, 100),
     **each(by_runs, "runs_", 10, 100, 1000, 10000, 100000),
+    **each(by_quarter, "quarter_", 100, 500, 2000),
     **each(alone.baselines, "lopsided_", "dense", "mid"),
     "encodings": alone.encodings,
     **each(larger, "scale_", *WORKLOADS),
