@@ -58,7 +58,7 @@ function(bsi_run_suite name target)
 endfunction()
 
 # Programs of their own: one replaces operator new, and the other is all that ThreadSanitizer has to build.
-bsi_add_test_program(bsi_allocation_tests allocation_test.cpp)
+bsi_add_test_program(bsi_allocation_tests allocation_test.cpp support/require_isa.cpp)
 bsi_add_test_program(bsi_threads_tests threads_test.cpp support/require_isa.cpp)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *_test.cpp)
@@ -73,15 +73,14 @@ set_target_properties(bsi_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP core)
 set_source_files_properties(${opt_in_sources} PROPERTIES UNITY_GROUP opt_in)
 
-bsi_run_suite(unit bsi_tests portable avx2 avx512)
+bsi_run_suite(unit bsi_tests portable avx2-no-pdep avx2 avx512)
 if(BSI_SANITIZERS)
   # These are long under a sanitizer, and use no kernel that the others leave out. The portable run has them.
-  set_property(TEST unit.avx2 unit.avx512 APPEND PROPERTY ENVIRONMENT
+  set_property(TEST unit.avx2-no-pdep unit.avx2 unit.avx512 APPEND PROPERTY ENVIRONMENT
     GTEST_FILTER=-Experiment.EveryMethod*:Builder.MoreRows*:Io.EveryTruncation*:Io.AKill*)
 endif()
 bsi_run_suite(threads bsi_threads_tests portable avx2 avx512)
-# Kernels allocate nothing, so one set will do.
-bsi_run_suite(allocation bsi_allocation_tests portable)
+bsi_run_suite(allocation bsi_allocation_tests portable avx2-no-pdep avx2 avx512)
 
 if(CMAKE_SYSTEM_NAME STREQUAL Linux AND NOT BSI_SANITIZERS)
   add_subdirectory(toolchain)

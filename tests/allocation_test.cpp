@@ -26,6 +26,13 @@ std::size_t peak_bytes = 0;
   return memory;
 }
 
+// A sanitizer would otherwise supply its own, whose memory the operator below cannot free.
+[[gnu::noinline]] void* operator new(std::size_t size, const std::nothrow_t& /*tag*/) noexcept try {
+  return operator new(size);
+} catch (const std::bad_alloc&) {
+  return nullptr;
+}
+
 [[gnu::noinline]] void operator delete(void* memory) noexcept {
   if (memory == nullptr) return;
   --live_allocations;
@@ -101,10 +108,35 @@ TEST(Allocation, AFailureLeaksNothingAndChangesNothing) {
         v = bsi::add_all(std::array{std::cref(v), std::cref(other)}, bsi::top_k(v, 500));
       },
       [&](Ints& v) { v.set(5, INT64_MIN / 3); },
+      [&, key = sample(1).begin()->first](Ints& v) { v.set(key, INT64_MAX); },
       [&](Ints& v) { v.add(2 * 65536 + 1, 1L << 40); },
       [&, key = other.keys().to_keys().end()[-50]](Ints& v) { v.set(key ^ 0x8000, 127); },
   };
   for (const auto& change : changes) fail_each_allocation(sample(1), change);
+}
+
+TEST(Allocation, WaitingUpdatesSurviveAFailedRead) {
+  // A few are made by unpacking their chunks, and many in a pass.
+  for (const std::uint32_t count : {3U, 100U}) {
+    const auto edited = [count] {
+      Ints vector = sample(1);
+      for (std::uint32_t i = 0; i < count; ++i) vector.add((1 + i % 4) * 65536 + 40001 + i, 300);
+      return vector;
+    };
+    const Ints expected = edited();
+    bool failed = true;
+    for (std::int64_t failing = 1; failed; ++failing) {
+      const Ints vector = edited();
+      countdown = failing;
+      try {
+        static_cast<void>(bsi::count(vector));
+      } catch (const std::bad_alloc&) {
+        EXPECT_EQ(countdown, 0);
+      }
+      failed = std::exchange(countdown, -1) <= 0;
+      ASSERT_TRUE(vector.size() == expected.size() && vector == expected) << "allocation " << failing;
+    }
+  }
 }
 
 std::size_t peak_of(const std::function<void()>& work) {

@@ -7,7 +7,13 @@ namespace {
 
 TEST(Isa, TheOneThatWasAskedForRuns) {
   const char* const asked = std::getenv("BSI_ISA");
-  EXPECT_EQ(bsi::active_isa(), asked != nullptr ? asked : processor::instruction_sets().back());
+  const std::string name = asked != nullptr ? asked : processor::instruction_sets().back();
+  EXPECT_EQ(bsi::active_isa(), name.substr(0, name.find('-')));
+#ifdef __x86_64__
+  if (name == "avx2-no-pdep") {
+    EXPECT_NE(bsi::detail::active_kernels().extract, bsi::detail::avx2::table.extract);
+  }
+#endif
 }
 
 TEST(Isa, AskingForMoreThanTheProcessorHasGivesItsBest) {

@@ -136,6 +136,15 @@ TEST(Threads, ManyMayReadOneVector) {
   for (const auto& result : results) EXPECT_TRUE(result == results[0]);
 }
 
+TEST(Threads, PartsOfPackedResultsJoinAsOneVector) {
+  const Ints a = many(1);
+  Ints joined = bsi::add(a, many(2), {.threads = 4});
+  const Ints whole = a + many(2);
+  ASSERT_FALSE(bsi::detail::slices_of(joined).is_tight());
+  EXPECT_TRUE(everything(joined, a, {}) == everything(whole, a, {}));
+  EXPECT_TRUE(bsi::serialize(joined) == bsi::serialize(whole));
+}
+
 TEST(Threads, ReadersShareWaitingUpdatesAndRows) {
   Ints vector;
   auto index = bsi::Index<std::uint32_t, std::uint32_t>::from_columns({}, {});

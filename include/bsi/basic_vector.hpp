@@ -85,8 +85,10 @@ class BasicVector {
     return detail::decode_value<Value, layout>(*code);
   }
 
-  [[nodiscard]] mask_type keys() const { return mask(detail::mask_of(slices_.settled().keys())); }
-  [[nodiscard]] mask_type zero_keys() const { return mask(detail::mask_of(slices_.settled().zeros())); }
+  [[nodiscard]] mask_type keys() const { return mask(detail::Slices::mask_of(slices_.settled().keys())); }
+  [[nodiscard]] mask_type zero_keys() const {
+    return mask(detail::keys_in(slices_.settled(), detail::Slices::zeros_index));
+  }
 
   /// The keys whose two's complement code has this bit set. Throws ValueError past the layout's bits.
   template <detail::Integer Index>
@@ -148,7 +150,7 @@ class BasicVector {
   /// The same keys, with the same values.
   [[nodiscard]] friend bool operator==(const BasicVector& a, const BasicVector& b) {
     static_cast<void>(detail::space_of(a, b));
-    return a.slices_.settled() == b.slices_.settled();
+    return detail::are_equal(a.slices_.settled(), b.slices_.settled());
   }
 
   /// Prints `{1:5, 2:7}`, up to 100 keys.

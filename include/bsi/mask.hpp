@@ -105,7 +105,7 @@ class BasicMask {
 
   [[nodiscard]] friend bool operator==(const BasicMask& a, const BasicMask& b) {
     static_cast<void>(detail::space_of(a, b));
-    return a.slices_ == b.slices_;
+    return a.slices_.keys() == b.slices_.keys();
   }
 
   /// Prints `{1, 2}`, up to 100 keys.

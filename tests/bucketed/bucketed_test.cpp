@@ -231,7 +231,7 @@ TEST(Encoding, AKeyMayBeAViewOfAnother) {
   const auto mask = bsi::BucketedMask<std::string>::from_keys(ids, {"a"});
   EXPECT_EQ(&mask.encoding().keys(0)[0], &ids.keys(0)[0]);
   EXPECT_EQ(mask.encoding().encode("a"), ids.encode("a"));
-  static_assert(!std::is_reference_v<decltype((mask & mask).encoding().keys(0))>);
+  static_assert(!std::is_reference_v<decltype((mask & bsi::BucketedMask<std::string>()).encoding().keys(0))>);
   std::size_t bytes = 0;
   for (const std::string& key : bsi::deserialize<bsi::Encoding<std::string>>(bsi::serialize(ids)).keys(0))
     bytes += key.size();

@@ -42,7 +42,9 @@ void mutate_each_file(const std::string& directory, const std::string& extension
   EXPECT_GT(outcomes[1], 20) << "too few got past the checks";
 }
 
-TEST(Mutations, OfNativeFilesAreRefusedOrSound) { mutate_each_file("format_1", ".bsi", fuzz::native); }
+TEST(Mutations, OfNativeFilesAreRefusedOrSound) {
+  for (const char* const version : {"format_1", "format_2"}) mutate_each_file(version, ".bsi", fuzz::native);
+}
 TEST(Mutations, OfStatesAreRefusedOrSound) { mutate_each_file("clickhouse", ".bin", fuzz::clickhouse); }
 
 }  // namespace

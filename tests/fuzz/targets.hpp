@@ -76,6 +76,7 @@ inline bool native(Input input) {
          read_native<bsi::Encoding<std::uint64_t>>(file) ||
          read_native<decltype(samples::named())>(file, names) ||
          read_native<decltype(samples::wide_mask())>(file, ids) ||
+         read_native<decltype(samples::thin_digits())>(file) ||
          read_native<decltype(samples::tags())>(file) || read_native<decltype(samples::digits())>(file) ||
          read_native<decltype(samples::dates())>(file, names);
 }

@@ -201,6 +201,27 @@ TEST(Index, LongListsAgreeWithTheRows) {
   }
 }
 
+TEST(Index, HashedKeysAgreeWithTheRowsInEveryEncoding) {
+  cases::Random random(10);
+  Column column(random, 1, 1, {});
+  for (std::int64_t key = 0; column.keys.size() < 20'000; key += 1 + cases::below(random, 9000)) {
+    column.keys.push_back(key);
+    column.cells.push_back(random() % 10 == 0 ? Cell() : cases::below(random, 90));
+  }
+  const Numbers gate = Numbers::from_columns(std::span(column.keys).first(15'000), std::vector<int>(15'000));
+  const std::set<std::int64_t> list{1, 3, 5, 8, 13, 21, 34, 40, 55, 60, 89};
+  for (const bsi::IndexOptions& options : encodings) {
+    const Numbers index = column.index(options);
+    EXPECT_TRUE(
+        holds_keys(index.between(7, 70).mask(), column.where([](auto v) { return v >= 7 && v <= 70; })));
+    EXPECT_TRUE(holds_keys((index != 5 && (gate == 0 || gate.is_null())).mask(),
+                           column.where([](auto v) { return v != 5; })));
+    EXPECT_TRUE(holds_keys(index.is_in(list).mask(), column.where([&](auto v) { return list.contains(v); })));
+    for (const auto& group : bsi::group_by(index).count())
+      ASSERT_EQ(group.keys, static_cast<std::uint64_t>(std::ranges::count(column.cells, group.label)));
+  }
+}
+
 TEST(Index, AKeyThatAColumnLacksIsNullThere) {
   const Numbers a = Numbers::from_columns({1}, {5});
   const Numbers b = Numbers::from_columns({1, 2}, {0, 0});

@@ -7,6 +7,7 @@
 
 #include <csignal>
 
+#include "fuzz/targets.hpp"
 #include "support/check.hpp"
 #include "support/files.hpp"
 #include "support/stored_samples.hpp"
@@ -15,6 +16,16 @@ namespace {
 
 using namespace check;
 namespace fs = std::filesystem;
+
+/// A file of some version with a body of the test's own, and right checksums.
+template <class T>
+files::Blob sealed(int version, const files::Blob& body, std::uint64_t count) {
+  files::Blob file(40 + body.size());
+  std::copy(body.begin(), body.end(), file.begin() + 40);
+  bsi::detail::seal(file, bsi::detail::Stored<T>::type, count);
+  file[8] = static_cast<std::byte>(version);
+  return fuzz::resealed(file);
+}
 
 template <class V>
 class TypedIo : public testing::Test {};
@@ -47,6 +58,10 @@ TEST(Io, EqualVectorsGiveEqualBytes) {
     edited.erase(900000);
     const files::Blob bytes = bsi::serialize(vector_of<Bytes>(rows));
     EXPECT_TRUE(bsi::serialize(edited) == bytes);
+    Bytes unpacked = vector_of<Bytes>(rows);
+    unpacked.set(777, unpacked.get(777).value_or(200));
+    if (unpacked.get(777) == 200) unpacked.erase(777);
+    EXPECT_TRUE(bsi::serialize(unpacked) == bytes);
     EXPECT_TRUE(bsi::serialize(bsi::deserialize<Bytes>(bytes)) == bytes);
   }
 }
@@ -64,21 +79,51 @@ TEST(Io, TheChecksumIsCrc32c) {
   EXPECT_EQ(bsi::detail::crc32c(files::from_hex("313233343536373839")), 0xE3069283);
 }
 
-TEST(Io, FilesOfVersion1OpenAndAreStillWhatIsWritten) {
+TEST(Io, FilesOfEveryVersionOpenAndTheLastIsWhatIsWritten) {
   samples::for_each([]<class T>(const char* name, const T& expected, const auto&... context) {
-    const fs::path path = files::data / "format_1" / name;
-    const T loaded = bsi::load<T>(path, context...);
-    if constexpr (requires { expected.bitmap_count(); }) {
-      for (const auto& group : bsi::group_by(expected).count()) {
-        EXPECT_TRUE(group.label ? (loaded == *group.label).mask() == (expected == *group.label).mask()
-                                : loaded.is_null().mask() == expected.is_null().mask())
-            << name;
+    const files::Blob latest = files::read(files::data / "format_2" / name);
+    EXPECT_TRUE(bsi::serialize(expected) == latest) << name;
+    for (const std::uint32_t version : {1U, 2U}) {
+      const fs::path path = files::data / ("format_" + std::to_string(version)) / name;
+      EXPECT_EQ(std::pair(bsi::inspect(path).version, bsi::inspect(path).keys),
+                std::pair(version, expected.size()));
+      std::vector opened{bsi::load<T>(path, context...), bsi::deserialize<T>(files::read(path), context...)};
+      if constexpr (requires { bsi::map_file<T>(path, context...); })
+        opened.push_back(bsi::map_file<T>(path, context...));
+      for (const T& loaded : opened) {
+        EXPECT_TRUE(bsi::serialize(loaded) == latest) << path;
+        if constexpr (requires { expected.bitmap_count(); }) {
+          for (const auto& group : bsi::group_by(expected).count()) {
+            EXPECT_TRUE(group.label ? (loaded == *group.label).mask() == (expected == *group.label).mask()
+                                    : loaded.is_null().mask() == expected.is_null().mask())
+                << path;
+          }
+        } else {
+          EXPECT_TRUE(loaded == expected) << path;
+        }
+        if constexpr (bsi::AnyVector<T>) {
+          EXPECT_TRUE(loaded + expected == expected * 2 && bsi::top_k(loaded, 9) == bsi::top_k(expected, 9))
+              << path;
+        }
       }
-    } else {
-      EXPECT_TRUE(loaded == expected) << name;
     }
-    EXPECT_TRUE(bsi::serialize(expected) == files::read(path)) << name;
   });
+}
+
+TEST(Io, ALargeFileOfVersion1IsPackedAsItLoads) {
+  // In every chunk, offsets 1 to 4 are zeros, and offsets 5 to 8 ones.
+  files::Blob body = files::from_hex("00000100");
+  model::Rows rows;
+  for (std::int64_t chunk = 0; chunk < 65536; ++chunk) {
+    body.insert(body.end(), {static_cast<std::byte>(chunk), static_cast<std::byte>(chunk >> 8)});
+    for (const std::byte byte : files::from_hex("0300 0400 0000 0180 0100 0200 0300 0400 0500 0300"))
+      body.push_back(byte);
+    for (std::int64_t offset = 1; offset <= 8; ++offset)
+      rows.emplace_back(chunk * 65536 + offset, offset / 5);
+  }
+  const Bytes loaded = bsi::deserialize<Bytes>(sealed<Bytes>(1, body, rows.size()));
+  EXPECT_TRUE(holds(loaded, rows));
+  EXPECT_LT(loaded.memory_bytes(), 8 * rows.size());
 }
 
 TEST(Io, EveryTruncationAndBitFlipIsRefused) {
@@ -106,8 +151,8 @@ TEST(Io, ErrorsSayWhatWasExpectedAndWhatWasFound) {
   EXPECT_ERROR(bsi::FormatError, bsi::deserialize<Ints>(bytes),
                "expected Vector<uint32, int64, 64, 0>, found Vector<uint32, double, 40, 24>");
   EXPECT_ERROR(bsi::FormatError, bsi::deserialize<Mask>(bytes), "expected Mask<uint32>");
-  bytes[8] = std::byte{2};
-  EXPECT_ERROR(bsi::FormatError, bsi::deserialize<Reals>(bytes), "version 1, found 2");
+  bytes[8] = std::byte{3};
+  EXPECT_ERROR(bsi::FormatError, bsi::deserialize<Reals>(bytes), "version from 1 to 2, found 3");
   EXPECT_ERROR(bsi::FormatError, bsi::deserialize<Reals>(files::from_hex("69642c76")), "magic");
   const files::Scratch scratch;
   EXPECT_ERROR(bsi::IoError, bsi::load<Ints>(scratch / "absent"), "absent", "No such file");
@@ -123,9 +168,7 @@ TEST(Io, ErrorsSayWhatWasExpectedAndWhatWasFound) {
 TEST(Io, ABodyIsCheckedEvenUnderARightChecksum) {
   using V = bsi::Vector<std::uint8_t, std::uint8_t, 2>;
   const auto read = [](const std::string& body, std::uint64_t count) {
-    files::Blob file = files::from_hex(std::string(80, '0') + body);
-    bsi::detail::seal(file, bsi::detail::Stored<V>::type, count);
-    return bsi::deserialize<V>(file);
+    return bsi::deserialize<V>(sealed<V>(1, files::from_hex(body), count));
   };
   EXPECT_EQ(read("01000000 0000 0300 0100 0000 0180 0900 0100 0100", 3), (V{{1, 1}, {2, 1}, {9, 0}}));
   for (const auto& [body, cause] : std::vector<std::pair<std::string, std::string>>{
@@ -147,6 +190,49 @@ TEST(Io, ABodyIsCheckedEvenUnderARightChecksum) {
   }
 }
 
+TEST(Io, PackedChunksAreCheckedAsStrictly) {
+  using V = bsi::Vector<std::uint32_t, std::uint8_t, 2>;
+  const auto read = [](const std::string& body) {
+    return bsi::deserialize<V>(sealed<V>(2, files::from_hex(body), 3));
+  };
+  // The keys 5, 6 and 65543; no other chunk; and ranks.
+  const std::string keys = "02000000 0000 0100 0200 0100 0500 0600 0700";
+  const std::string start = keys + "00000000";
+  EXPECT_EQ(read(start + "01000000 0000 0300 0100 0000 0200 0100 0000 0200"),
+            (V{{5, 1}, {6, 0}, {65543, 1}}));
+  for (const auto& [body, cause] : std::vector<std::pair<std::string, std::string>>{
+           {"02000000 0100 0100 0100 0100 0500 0600", "chunks that do not rise"},
+           {"01000000 0000 0200 0500 0500", "do not rise"},
+           {"01000000 0000 0000", "empty container"},
+           {"01000000 0000 0180 0000 0060", "not thin"},
+           {"FFFFFFFF", "cut short"},
+           {"00000000 01000000 0000 0100 0180 0000 FF5F", "not packed"},
+           {keys + "01000000 0100 0100 0180 0000 FFFF", "both thin and not"},
+           {start + "00000000", "ranks that are not"},
+           {start + "01000000 0000 0100 0200 0000 0100", "ranks that are not"},
+           {start + "01000000 0000 0100 0300 0000 0100 0300", "ranks that are not"},
+           {start + "01000000 0000 0100 0180 0000 0300", "ranks that are not"},
+           {start + "01000000 0100 0100 0180 0000 0200", "ranks that are not"},
+           {start + "02000000 0000 0100 0180 0000 0200 0100 0100 0100 0000", "ranks that are not"},
+           {start + "01000000 0000 0300 0180 0000 0100 0000 0200 0100", "both zero and not"},
+           {start + "01000000 0000 0200 0000 0180 0000 0200", "unsigned"},
+           {start + "01000000 0000 0500", "more layers"}}) {
+    const std::string& text = body;
+    EXPECT_ERROR(bsi::FormatError, read(text), cause);
+  }
+}
+
+TEST(Io, AMappedThinVectorCopiesNeitherKeysNorLayers) {
+  const files::Scratch scratch;
+  bsi::Builder<Ints> builder;
+  for (std::uint32_t i = 0; i < 200'000; ++i) builder.add(i * 29, i % 1000);
+  const Ints expected = builder.finish();
+  bsi::save(expected, scratch / "v");
+  const Ints mapped = bsi::map_file<Ints>(scratch / "v");
+  EXPECT_LT(mapped.memory_bytes(), expected.memory_bytes() / 50);
+  EXPECT_TRUE(mapped == expected && mapped * bsi::less(mapped, 500) == expected * bsi::less(expected, 500));
+}
+
 TEST(Io, InspectReadsTheHeader) {
   const fs::path path = files::data / "format_1/narrow.bsi";
   const bsi::FileInfo info = bsi::inspect(path);
@@ -158,7 +244,7 @@ TEST(Io, InspectReadsTheHeader) {
 
 Ints large(std::int64_t offset) {
   bsi::RoaringBitmap keys;
-  for (std::uint32_t key = 0; key < 600'000; key += 3) keys.add(key);
+  for (std::uint32_t key = 0; key < 393'216; key += 2) keys.add(key);
   return bsi::to_vector<Ints>(Mask::from_roaring(keys)) * ((1L << 40) - 1) + 2 * offset;
 }
 

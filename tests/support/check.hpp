@@ -103,6 +103,33 @@ inline std::vector<std::uint32_t> members(const bsi::detail::Bitmap& bitmap) {
   return positions;
 }
 
+/// The positions in one of a vector's bitmaps: its own, and those that its ranks stand for.
+inline std::vector<std::uint32_t> positions_in(const bsi::detail::Slices& slices, std::size_t index,
+                                               const std::vector<std::int64_t>& ranked) {
+  std::vector<std::uint32_t> found = members(slices.bitmap(bsi::detail::By::position, index));
+  const auto middle = std::ssize(found);
+  for (const std::uint32_t rank : members(slices.bitmap(bsi::detail::By::rank, index))) {
+    if (ranked.at(rank) >= 0) found.push_back(static_cast<std::uint32_t>(ranked[rank]));
+  }
+  std::inplace_merge(found.begin(), found.begin() + middle, found.end());
+  if (index > 0) {
+    EXPECT_EQ(slices.count(index), found.size());
+  }
+  return found;
+}
+
+/// The position that has each rank, or -1.
+inline std::vector<std::int64_t> ranked_positions(const bsi::detail::Slices& slices) {
+  std::vector<std::int64_t> ranked(slices.rank_end(), -1);
+  const std::vector<std::uint32_t> keys = members(slices.keys());
+  for (std::size_t i = 0, first = 0; i < slices.keys().size(); first += slices.keys()[i++].cardinality()) {
+    const auto [rank, size] = slices.ranks(i);
+    EXPECT_TRUE(size == 0 || (size == slices.keys()[i].cardinality() && size <= bsi::detail::thin_limit));
+    for (std::size_t j = 0; j < size; ++j) ranked.at(rank + j) = keys[first + j];
+  }
+  return ranked;
+}
+
 /// Checks every stored bitmap, so a code is seen whole even where its Value would round it.
 inline AssertionResult stores(const bsi::detail::Slices& slices, const model::Rows& rows, std::int64_t bias) {
   std::vector<std::vector<std::uint32_t>> expected(3 + 64);
@@ -115,8 +142,9 @@ inline AssertionResult stores(const bsi::detail::Slices& slices, const model::Ro
       expected[3 + static_cast<std::size_t>(std::countr_zero(bits))].push_back(position);
     }
   }
+  const std::vector<std::int64_t> ranked = ranked_positions(slices);
   for (std::size_t i = 0; i < std::max(expected.size(), slices.bitmap_count()); ++i) {
-    const std::vector<std::uint32_t> found = members(slices.bitmap(i));
+    const std::vector<std::uint32_t> found = positions_in(slices, i, ranked);
     if (found != expected.at(i)) {
       return AssertionFailure() << "bitmap " << i << " has " << found.size() << " keys, and the model "
                                 << expected[i].size();

@@ -74,7 +74,7 @@ class BasicIndex {
   /// The keys, NULL ones included.
   [[nodiscard]] std::uint64_t size() const noexcept { return column_.size(); }
   [[nodiscard]] mask_type keys() const {
-    return detail::Access::make<mask_type>(space_, detail::Slices(dimension().keys));
+    return detail::Access::make<mask_type>(space_, detail::Slices::mask_of(dimension().keys.keys()));
   }
   [[nodiscard]] const IndexOptions& options() const& noexcept { return column_.options(); }
   [[nodiscard]] IndexOptions options() const&& { return options(); }

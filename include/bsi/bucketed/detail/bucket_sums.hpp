@@ -29,21 +29,21 @@ struct BucketSums {
       reduce<BucketSums>(std::array{&vector, mask}, Cover::all, options, [&](Scan& scan, BucketSums& part) {
         const Frame& frame = scan.frame();
         part.sums.resize(interleaving.buckets);
-        const auto sum_at = [&](std::uint32_t offset) -> Int128& {
-          return part.sums[interleaving.slot(position_of(scan.chunk(), offset_of(offset))).bucket];
+        const auto sum_at = [&](Position position) -> Int128& {
+          return part.sums[interleaving.slot(position).bucket];
         };
         const Planes x = layout != nullptr ? scan.codes(0) : constant(frame, 1);
         if (frame.is_packed()) {
-          return visit_rows(frame, x, [&](std::span<const Offset> offsets, const Code* codes) {
-            for (std::size_t i = 0; i < offsets.size(); ++i)
-              sum_at(offsets[i]) += layout != nullptr ? layout->widen(codes[i]) : 1;
+          return visit_rows(frame, x, [&](std::span<const Position> positions, const Code* codes) {
+            for (std::size_t i = 0; i < positions.size(); ++i)
+              sum_at(positions[i]) += layout != nullptr ? layout->widen(codes[i]) : 1;
           });
         }
         for (std::uint32_t word = 0; word < frame.words(); ++word) {
           const Word present = frame.present()[word];
           Int128 sum = -std::popcount(x.sign[word] & present);
           for (std::uint32_t i = x.width; i-- > 0;) sum = 2 * sum + std::popcount(x[i][word] & present);
-          sum_at(64 * word) += sum;
+          sum_at(frame.position(64 * word)) += sum;
         }
       });
   result.sums.resize(interleaving.buckets);

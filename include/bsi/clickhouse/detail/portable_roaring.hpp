@@ -108,7 +108,7 @@ inline constexpr std::uint32_t cookie_with_runs = 12347;
   reader.require_end();
   for (std::size_t i = 0; i < count; ++i) {
     const auto& [chunk, container] = found[(start + i) % count];
-    mask.append(Slices::keys_index, static_cast<ChunkId>(chunk ^ flip), container);
+    mask.append(mask.edit_keys(), static_cast<ChunkId>(chunk ^ flip), container);
   }
   return mask;
 }

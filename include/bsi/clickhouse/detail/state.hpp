@@ -18,7 +18,7 @@
 #include "bsi/detail/algorithms/add.hpp"
 #include "bsi/detail/algorithms/fit.hpp"
 #include "bsi/detail/algorithms/masks.hpp"
-#include "bsi/detail/algorithms/update.hpp"
+#include "bsi/detail/layers/toggle.hpp"
 
 namespace bsi::detail {
 
@@ -56,21 +56,24 @@ inline void write_state(ByteWriter& out, const Slices& vector, Layout layout, St
     throw_format({"ClickHouse holds at most 24 fraction bits, and the vector has ",
                   number_text(layout.frac_bits), "; cast it first"});
   }
-  std::size_t bytes = vector.memory_bytes();
+  const Slices negatives = keys_in(vector, Slices::negatives_index);
   // The layers above the vector's width each repeat its negatives.
-  for (std::size_t i = 0; i < vector.negatives().size(); ++i)
-    bytes += (layout.bits() - vector.width()) * (vector.negatives()[i].bytes() + 8);
-  out.reserve(bytes);
+  out.reserve(vector.memory_bytes() +
+              (layout.bits() - std::min(vector.width(), layout.bits())) * negatives.memory_bytes());
   out.write(layout.int_bits);
   out.write(layout.frac_bits);
-  write_set(out, vector.zeros(), keys);
+  const auto write_stored = [&](std::size_t index) {
+    if (vector.rank_end() == 0) return write_set(out, vector.bitmap(By::position, index), keys);
+    write_set(out, keys_in(vector, index).keys(), keys);
+  };
+  write_stored(Slices::zeros_index);
   for (std::uint32_t bit = 0; bit < layout.bits(); ++bit) {
     if (bit >= vector.width()) {
-      write_set(out, vector.negatives(), keys);
-    } else if (vector.negatives().empty()) {
-      write_set(out, vector.layer(bit), keys);
-    } else {
+      write_set(out, negatives.keys(), keys);
+    } else if (vector.has_negatives()) {
       write_set(out, keys_with_bit(vector, bit).keys(), keys);
+    } else {
+      write_stored(Slices::first_layer + bit);
     }
   }
 }
@@ -86,7 +89,7 @@ inline void write_state(ByteWriter& out, const Slices& vector, Layout layout, St
     const Position position =
         keys.first + (keys.flip != 0 ? key ^ (Position{1} << (8 * keys.bytes - 1)) : key);
     if (mask.keys().contains(position)) continue;
-    const Toggle toggle(mask.edit(Slices::keys_index), position);
+    const Toggle toggle(mask.edit_keys(), position);
     mask.arena().reserve(toggle.bytes());
     toggle.apply(mask.arena());
   }
@@ -135,14 +138,14 @@ inline void write_state(ByteWriter& out, const Slices& vector, Layout layout, St
     codes = scale(frame, codes, exponent);
     changed = frame.either(changed, outside_layout(frame, codes, layout));
     if (frame.any(changed)) {
-      const std::int64_t key = std::int64_t{first_position(scan.chunk(), frame, changed)} - keys.flip;
+      const std::int64_t key = std::int64_t{first_position(frame, changed)} - keys.flip;
       throw_format({"expected the layout (", number_text(layout.int_bits), ", ",
                     number_text(layout.frac_bits), "), found (", number_text(theirs.int_bits), ", ",
                     number_text(theirs.frac_bits), "), and converting would change the value of key ",
                     number_text(key)});
     }
     writer.insist_on_runs();
-    writer.write(scan.chunk(), frame, wrap(frame, codes, layout));
+    writer.write(frame, wrap(frame, codes, layout));
   });
 }
 

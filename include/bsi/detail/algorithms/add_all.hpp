@@ -57,11 +57,11 @@ class CarrySave {
         frame, widest + 64 - static_cast<std::uint32_t>(std::countl_zero(std::uint64_t{vectors.size()})) + 1);
     const Workspace::Mark mark = frame.workspace().mark();
     for (std::size_t i = 0; i < vectors.size(); ++i) {
-      if (scan.container(i, Slices::keys_index).empty()) continue;
+      if (!scan.has(i)) continue;
       sum.add(scan.codes(i));
       frame.workspace().rewind(mark);
     }
-    writer.write(scan.chunk(), frame, fit(scan.chunk(), frame, sum.total(), target));
+    writer.write(frame, fit(frame, sum.total(), target));
   });
 }
 

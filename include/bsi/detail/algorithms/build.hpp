@@ -52,13 +52,13 @@ namespace bsi::detail {
   Writer writer(0);
   std::size_t keys = 0;
   std::size_t chunks = 0;
-  const bool in_order =
-      sum_by_key(source, first, end, [&](ChunkId chunk, const Frame& frame, const Code* rows) {
-        keys += frame.size();
-        writer.expect(std::min<std::size_t>(++chunks * (end - first) / keys + 1, chunk_size));
-        if (layout == nullptr) return writer.write_keys(chunk, frame, frame.present());
-        writer.write(chunk, frame, wrap(frame, planes_of_rows(frame, rows), *layout));
-      });
+  const bool in_order = sum_by_key(source, first, end, [&](const Frame& frame, const Code* rows) {
+    keys += frame.size();
+    chunks += frame.is_packed() ? frame.pieces().count() : 1;
+    writer.expect(std::min<std::size_t>(chunks * (end - first) / keys, chunk_size));
+    if (layout == nullptr) return writer.write_keys(frame, frame.present());
+    writer.write(frame, wrap(frame, planes_of_rows(frame, rows), *layout));
+  });
   if (in_order) built = writer.finish();
   return in_order;
 }

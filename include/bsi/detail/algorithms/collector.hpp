@@ -63,13 +63,11 @@ class Collector {
   void condense() {
     waiting_ = group_by_chunk(waiting_, options_);
     StoredRows summed;
-    static_cast<void>(
-        sum_by_key(waiting_, 0, waiting_.size(), [&](ChunkId chunk, const Frame& frame, const Code* rows) {
-          std::size_t slot = 0;
-          for (const Offset offset : frame.offsets()) {
-            summed.push_back({position_of(chunk, offset), rows[frame.is_packed() ? slot++ : offset]});
-          }
-        }));
+    static_cast<void>(sum_by_key(waiting_, 0, waiting_.size(), [&](const Frame& frame, const Code* rows) {
+      std::size_t slot = 0;
+      for (const Position position : positions_of(frame))
+        summed.push_back({position, rows[frame.is_packed() ? slot++ : offset_of(position)]});
+    }));
     waiting_ = std::move(summed);
   }
 
@@ -84,7 +82,7 @@ class Collector {
                          [&](Scan& scan, Writer& writer) {
                            const Frame& frame = scan.frame();
                            writer.write(
-                               scan.chunk(), frame,
+                               frame,
                                wrap(frame, detail::add(frame, scan.codes(0), scan.codes(1), false), layout_));
                          });
     } else if (part.size() > 0) {

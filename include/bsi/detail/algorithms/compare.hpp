@@ -29,7 +29,7 @@ namespace bsi::detail {
                      } else {
                        holds = is_less(frame, x, y, relation == Relation::less_equal);
                      }
-                     writer.write_keys(scan.chunk(), frame, holds);
+                     writer.write_keys(frame, holds);
                    });
 }
 
@@ -40,14 +40,14 @@ namespace bsi::detail {
   if (bound <= 0) return zero_plane;
   if ((bound >> width) != 0) return frame.present();
   const auto digit = static_cast<std::uint32_t>(std::countr_zero(static_cast<std::uint64_t>(bound)));
-  const Plane* const layers = scan.layers(operand, digit, width);
+  const Plane* const layers = scan.planes(operand, Slices::first_layer + digit, width - digit);
   Word* const at_least = frame.copy(layers[0]);
   for (std::uint32_t i = 1; digit + i < width; ++i)
     step_at_least(frame, at_least, layers[i], ((bound >> (digit + i)) & 1) != 0);
   return frame.invert(at_least);
 }
 
-/// The keys of a chunk whose codes lie in a range. A key that the operand lacks counts as 0.
+/// The keys of a frame whose codes lie in a range. A key that the operand lacks counts as 0.
 [[nodiscard]] inline Plane is_within(Scan& scan, std::size_t operand, const CodeRange& range) {
   const Frame& frame = scan.frame();
   const std::uint32_t width = scan.width(operand);
@@ -69,7 +69,7 @@ namespace bsi::detail {
 [[nodiscard]] inline Slices keys_within(const Slices& vector, const CodeRange& range,
                                         const Options& options) {
   return transform(std::array{&vector}, Cover::all, options, [&](Scan& scan, Writer& writer) {
-    writer.write_keys(scan.chunk(), scan.frame(), is_within(scan, 0, range));
+    writer.write_keys(scan.frame(), is_within(scan, 0, range));
   });
 }
 
@@ -84,7 +84,7 @@ namespace bsi::detail {
             for (Code& row : std::span(rows, count))
               row = std::binary_search(codes.begin(), codes.end(), row) ? 1 : 0;
           });
-      return writer.write_keys(scan.chunk(), frame, found[0]);
+      return writer.write_keys(frame, found[0]);
     }
     const Folded stored = scan.folded(0);
     Word* const found = frame.blank();
@@ -94,7 +94,7 @@ namespace bsi::detail {
       frame.kernels().xor_or(unequal, frame.present(), found, found, frame.words());
       frame.workspace().rewind(mark);
     }
-    writer.write_keys(scan.chunk(), frame, found);
+    writer.write_keys(frame, found);
   });
 }
 

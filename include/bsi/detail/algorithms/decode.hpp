@@ -26,20 +26,18 @@ void convert(const From* __restrict from, std::size_t count, To* __restrict to, 
 struct Decoded {
   /// The rank of the first among all that are being decoded.
   std::size_t rank;
-  ChunkId chunk;
-  std::span<const Offset> offsets;
+  std::span<const Position> positions;
   const Code* codes;
 
   template <Integer Key>
   void write_keys(Position flip, Key* column) const noexcept {
-    const Position base = position_of(chunk, 0) ^ flip;
-    convert(offsets.data(), offsets.size(), column + rank,
-            [base](Offset offset) { return static_cast<Key>(base | offset); });
+    convert(positions.data(), positions.size(), column + rank,
+            [flip](Position position) { return static_cast<Key>(position ^ flip); });
   }
 
   template <Number Value, Layout layout>
   void write_values(Value* column) const noexcept {
-    convert(codes, offsets.size(), column + rank,
+    convert(codes, positions.size(), column + rank,
             [](Code code) { return decode_value<Value, layout>(code); });
   }
 };
@@ -51,12 +49,12 @@ inline void decode(const Slices& slices, std::span<const ChunkId> chunks, std::s
                    DecodedVisitor visit) {
   const std::array operands{&slices};
   Plan(operands, Cover::all, {}).visit(chunks, [&](Scan& scan) {
-    const auto pass_on = [&](std::span<const Offset> offsets, const Code* codes) {
-      visit({rank, scan.chunk(), offsets, codes});
-      rank += offsets.size();
+    const auto pass_on = [&](std::span<const Position> positions, const Code* codes) {
+      visit({rank, positions, codes});
+      rank += positions.size();
     };
     if (with_codes) return visit_rows(scan.frame(), scan.codes(0), pass_on);
-    pass_on(scan.frame().offsets(), nullptr);
+    pass_on(positions_of(scan.frame()), nullptr);
   });
 }
 
@@ -78,8 +76,7 @@ inline void decode(const Slices& slices, bool with_codes, const Options& options
 /// Hands over each key of a vector or mask as a row, in the order of their positions.
 inline void for_each_row(const Slices& slices, FunctionRef<void(Row)> visit) {
   decode(slices, true, {}, [&](const Decoded& part) {
-    for (std::size_t i = 0; i < part.offsets.size(); ++i)
-      visit({position_of(part.chunk, part.offsets[i]), part.codes[i]});
+    for (std::size_t i = 0; i < part.positions.size(); ++i) visit({part.positions[i], part.codes[i]});
   });
 }
 

@@ -36,8 +36,8 @@ template <Layout layout>
     const Frame& frame = scan.frame();
     part.widen(bounds.size() - 1);
     if (!prefers_circuits(frame, bounds.size())) {
-      return visit_rows(frame, scan.codes(0), [&](std::span<const Offset> offsets, const Code* codes) {
-        for (const Code code : std::span(codes, offsets.size())) {
+      return visit_rows(frame, scan.codes(0), [&](std::span<const Position> positions, const Code* codes) {
+        for (const Code code : std::span(codes, positions.size())) {
           const auto above = std::upper_bound(bounds.begin(), bounds.end(), layout.widen(code));
           if (above != bounds.begin() && above != bounds.end())
             ++part.counts[static_cast<std::size_t>(above - bounds.begin()) - 1];
@@ -62,7 +62,7 @@ template <std::invocable<Code, std::uint64_t> Visit>
 void count_codes(const Slices& vector, const Slices* mask, const Options& options, Visit visit) {
   // A table with a count for each code serves where that is small, beside the cache and beside the keys.
   const bool tabled = vector.width() <= 20 && (std::uint64_t{1} << vector.width()) <= 4 * vector.size();
-  const Code lowest = vector.negatives().empty() ? 0 : ~low_bits(vector.width());
+  const Code lowest = vector.has_negatives() ? ~low_bits(vector.width()) : 0;
   struct Seen {
     Bins bins;
     std::vector<Code> listed;
@@ -73,8 +73,8 @@ void count_codes(const Slices& vector, const Slices* mask, const Options& option
   };
   Seen seen = reduce<Seen>(std::array{&vector, mask}, Cover::all, options, [&](Scan& scan, Seen& part) {
     if (tabled) part.bins.widen(low_bits(vector.width()) - lowest + 1);
-    visit_rows(scan.frame(), scan.codes(0), [&](std::span<const Offset> offsets, const Code* codes) {
-      for (const Code code : std::span(codes, offsets.size())) {
+    visit_rows(scan.frame(), scan.codes(0), [&](std::span<const Position> positions, const Code* codes) {
+      for (const Code code : std::span(codes, positions.size())) {
         if (tabled) {
           ++part.bins.counts[code - lowest];
         } else {

@@ -1,13 +1,13 @@
 // A vector's slices, with the single updates that are still to be made in them.
 //
-// On hashed keys an update often adds or removes a container, which moves half of a long directory. Such
-// updates wait in a table. The next operation that reads the whole vector makes them first: one by one if
-// they are few, and otherwise all in one pass. So a series of them takes linear time.
+// A key that joins or leaves a packed chunk would shift the ranks after it, and one that adds or removes a
+// container moves half of a directory. Such updates wait in a table. The next operation that reads the whole
+// vector makes them first: one by one if they are few, and otherwise all in one pass. So a series of them
+// takes linear time.
 #pragma once
 
 #include <pthread.h>
 
-#include <array>
 #include <atomic>
 #include <cstdint>
 #include <memory>
@@ -51,11 +51,11 @@ class EditedSlices {
            waiting_->codes.size() * (sizeof(void*) + sizeof(Codes::value_type));
   }
 
-  [[nodiscard]] bool contains(Position position) const noexcept {
+  [[nodiscard]] bool contains(Position position) const {
     return is_waiting() ? find(position).has_value() : slices_.keys().contains(position);
   }
 
-  [[nodiscard]] std::optional<Code> find(Position position) const noexcept {
+  [[nodiscard]] std::optional<Code> find(Position position) const {
     if (!is_waiting()) return detail::find(slices_, position);
     const Lock lock(waiting_->mutex);
     const auto found = waiting_->codes.find(position);
@@ -67,10 +67,11 @@ class EditedSlices {
     // Moving this many entries costs about as much as a key's share of a pass does.
     constexpr std::size_t most_shifts = 2048;
     // A pass costs what the vector does, so it happens more seldom as that grows.
-    if (is_waiting() && waiting_->codes.size() > 4096 + slices_.size() / 2) settle();
+    if (is_waiting() && waiting_->codes.size() > 4096 + slices_.size() / 4) settle();
     if (!is_waiting()) waiting_.reset();
+    prepare();
     if ((waiting_ && waiting_->codes.contains(position)) ||
-        !detail::update(slices_, position, from, to, layout, most_shifts)) {
+        !Editor(slices_).update(position, from, to, layout, most_shifts)) {
       if (!waiting_) waiting_ = std::make_unique<Waiting>(layout, slices_.size());
       waiting_->codes.insert_or_assign(position, to);
       waiting_->any = true;
@@ -95,17 +96,23 @@ class EditedSlices {
 
   [[nodiscard]] bool is_waiting() const noexcept { return waiting_ && waiting_->any; }
 
-  [[gnu::cold]] void settle() const {
+  void prepare() const {
+    if (slices_.arena().is_read_only() || Editor(slices_).is_worn()) slices_ = repacked(slices_);
+  }
+
+  void settle() const {
     const Lock lock(waiting_->mutex);
     Codes& codes = waiting_->codes;
-    // A pass costs about as much for each chunk as this many updates do.
-    constexpr std::uint64_t pass_cost = 1024;
-    if (codes.size() > pass_cost + slices_.size() / (slices_.keys().size() + 1)) {
+    // Unpacking a chunk costs about as much as this many keys do in a pass.
+    constexpr std::uint64_t unpacking_cost = 2048;
+    if (codes.size() > 8 + slices_.size() / unpacking_cost) {
       slices_ = merged();
     } else {
       for (const auto& [position, code] : codes) {
-        static_cast<void>(detail::update(slices_, position, detail::find(slices_, position), code,
-                                         waiting_->layout, ~std::size_t{0}));
+        prepare();
+        const std::optional<Code> before = detail::find(slices_, position);
+        while (!Editor(slices_).update(position, before, code, waiting_->layout, ~std::size_t{0}))
+          Editor(slices_).unpack(chunk_of(position));
       }
     }
     Codes().swap(codes);
@@ -117,12 +124,7 @@ class EditedSlices {
     StoredRows erased;
     for (const auto& [position, code] : waiting_->codes)
       (code ? given : erased).push_back({position, code.value_or(0)});
-    const Slices newer = build(given, &waiting_->layout, {});
-    Slices both = transform(std::array<const Slices*, 2>{&slices_, &newer}, Cover::any, {},
-                            [](Scan& scan, Writer& writer) {
-                              writer.write(scan.chunk(), scan.frame(),
-                                           choose(scan.frame(), scan.keys(1), scan.codes(1), scan.codes(0)));
-                            });
+    Slices both = overlaid(slices_, build(given, &waiting_->layout, {}));
     if (erased.size() == 0) return both;
     return filter(both, combine(both, build(erased, nullptr, {}), SetOperation::without), {});
   }

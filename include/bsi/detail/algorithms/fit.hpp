@@ -40,20 +40,18 @@ struct Target {
 }
 
 /// The first key of a plane that has one.
-[[nodiscard, gnu::cold]] inline Position first_position(ChunkId chunk, const Frame& frame, Plane plane) {
-  Offset* const offsets = frame.workspace().allocate_offsets(frame.size());
-  frame.list(frame.both(plane, frame.present()), offsets);
-  return position_of(chunk, offsets[0]);
+[[nodiscard, gnu::cold]] inline Position first_position(const Frame& frame, Plane plane) {
+  return frame.position(frame.list(frame.both(plane, frame.present()))[0]);
 }
 
-[[nodiscard]] inline Planes fit(ChunkId chunk, const Frame& frame, Planes x, const Target& target) {
+[[nodiscard]] inline Planes fit(const Frame& frame, Planes x, const Target& target) {
   const Layout layout = target.layout;
   const Plane outside =
       target.options.overflow == Overflow::wrap ? zero_plane : outside_layout(frame, x, layout);
   if (!frame.any(outside)) return wrap(frame, x, layout);
   if (target.options.overflow == Overflow::check) {
     throw OverflowError(
-        concatenate({"bsi: the result for key ", target.key_text(first_position(chunk, frame, outside)),
+        concatenate({"bsi: the result for key ", target.key_text(first_position(frame, outside)),
                      " is outside the vector's range ", layout.range_text()}));
   }
 

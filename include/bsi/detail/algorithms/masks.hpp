@@ -20,34 +20,51 @@ enum class SetOperation : std::uint8_t { both, either, differ, without };
                      Plane keys = frame.present();
                      if (operation == SetOperation::differ) keys = frame.differ(scan.keys(0), scan.keys(1));
                      if (operation == SetOperation::without) keys = frame.invert(scan.keys(1));
-                     writer.write_keys(scan.chunk(), frame, keys);
+                     writer.write_keys(frame, keys);
                    });
 }
 
 [[nodiscard]] inline Slices filter(const Slices& vector, const Slices& mask, const Options& options) {
-  return transform(std::array{&vector, &mask}, Cover::all, options, [](Scan& scan, Writer& writer) {
-    writer.write(scan.chunk(), scan.frame(), scan.codes(0));
+  return transform(std::array{&vector, &mask}, Cover::all, options,
+                   [](Scan& scan, Writer& writer) { writer.write(scan.frame(), scan.codes(0)); });
+}
+
+/// The keys of both vectors. Where both have one, its code is the second's.
+[[nodiscard]] inline Slices overlaid(const Slices& under, const Slices& over) {
+  return transform(std::array{&under, &over}, Cover::any, {}, [](Scan& scan, Writer& writer) {
+    writer.write(scan.frame(), choose(scan.frame(), scan.keys(1), scan.codes(1), scan.codes(0)));
   });
 }
 
-/// A copy of one bitmap, as a mask.
-[[nodiscard]] inline Slices mask_of(const Bitmap& bitmap) {
-  Slices mask;
-  std::size_t bytes = 0;
-  for (std::size_t i = 0; i < bitmap.size(); ++i) bytes += Slices::footprint(bitmap[i]);
-  if (!bitmap.empty()) mask.arena().reserve(bytes + Bitmap::overhead);
-  for (std::size_t i = 0; i < bitmap.size(); ++i)
-    mask.append_copy(Slices::keys_index, bitmap.chunks()[i], bitmap[i]);
-  return mask;
+/// The same vector in the one form that follows from its keys, and with `most_runs` as small as runs make it.
+[[nodiscard]] inline Slices repacked(const Slices& vector, bool most_runs = false) {
+  return transform(std::array{&vector}, Cover::all, {}, [most_runs](Scan& scan, Writer& writer) {
+    if (most_runs) writer.insist_on_runs();
+    writer.write(scan.frame(), scan.codes(0));
+  });
+}
+
+/// Whether two vectors have the same keys and codes.
+[[nodiscard]] inline bool are_equal(const Slices& a, const Slices& b) {
+  if (a.keys() != b.keys()) return false;
+  if (!a.is_tight()) return are_equal(repacked(a), b);
+  return b.is_tight() ? a.is_identical_to(b) : a.is_identical_to(repacked(b));
+}
+
+/// The keys that are zero, or negative, or in a layer as it is stored, by the index of that bitmap.
+[[nodiscard]] inline Slices keys_in(const Slices& vector, std::size_t index) {
+  if (vector.bitmap(By::rank, index).empty()) return Slices::mask_of(vector.bitmap(By::position, index));
+  return transform(std::array{&vector}, Cover::all, {}, [index](Scan& scan, Writer& writer) {
+    writer.write_keys(scan.frame(), scan.plane(0, index));
+  });
 }
 
 /// The keys whose codes have a bit set, with the folding undone.
 [[nodiscard]] inline Slices keys_with_bit(const Slices& vector, std::uint32_t bit) {
-  if (vector.negatives().empty()) return mask_of(vector.layer(bit));
+  if (!vector.has_negatives()) return keys_in(vector, Slices::first_layer + bit);
   return transform(std::array{&vector}, Cover::all, {}, [&](Scan& scan, Writer& writer) {
-    const Plane layer = bit < vector.width() ? scan.plane(0, Slices::first_layer + bit) : zero_plane;
-    writer.write_keys(scan.chunk(), scan.frame(),
-                      scan.frame().differ(layer, scan.plane(0, Slices::negatives_index)));
+    writer.write_keys(scan.frame(), scan.frame().differ(scan.plane(0, Slices::first_layer + bit),
+                                                        scan.plane(0, Slices::negatives_index)));
   });
 }
 
@@ -56,17 +73,16 @@ enum class SetOperation : std::uint8_t { both, either, differ, without };
 [[nodiscard]] inline Slices import_bitmap(const croaring::Raw& source, ChunkId flip) {
   const std::span<const ChunkId> chunks = croaring::chunks(source);
   const std::size_t start = rank(chunks, flip);
-  Workspace workspace;
-  Writer writer(chunks.size());
+  // The caller's containers as they lie, which need not be canonical. A scan of them writes ones that are.
+  Slices view;
   for (std::size_t i = 0; i < chunks.size(); ++i) {
     const std::size_t index = (start + i) % chunks.size();
-    const std::array keys{croaring::foreign_container(source, index)};
-    if (keys[0].empty()) continue;
-    workspace.reset();
-    const Frame frame = frame_over_all(workspace, keys);
-    writer.write_keys(static_cast<ChunkId>(chunks[index] ^ flip), frame, frame.present());
+    const Container keys = croaring::foreign_container(source, index);
+    if (!keys.empty()) view.append(view.edit_keys(), static_cast<ChunkId>(chunks[index] ^ flip), keys);
   }
-  return writer.finish();
+  return transform(std::array<const Slices*, 1>{&view}, Cover::all, {}, [](Scan& scan, Writer& writer) {
+    writer.write_keys(scan.frame(), scan.frame().present());
+  });
 }
 
 /// The reverse: a bitmap that CRoaring owns.

@@ -18,7 +18,7 @@ struct Count {
 /// The keys of a vector or a mask, or those that are not zero, within a mask unless that is null.
 [[nodiscard]] inline std::uint64_t count(const Slices& vector, const Slices* mask, bool nonzero,
                                          const Options& options) {
-  if (mask == nullptr) return vector.size() - (nonzero ? vector.zeros().cardinality() : 0);
+  if (mask == nullptr) return vector.size() - (nonzero ? vector.count(Slices::zeros_index) : 0);
   return reduce<Count>(std::array{&vector, mask}, Cover::all, options,
                        [nonzero](Scan& scan, Count& total) {
                          total.keys += scan.frame().size() -

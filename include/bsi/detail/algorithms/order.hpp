@@ -1,4 +1,4 @@
-// Comparisons of the codes in a chunk, on their layers as they are stored.
+// Comparisons of the codes in a frame, on their layers as they are stored.
 #pragma once
 
 #include <algorithm>
@@ -10,7 +10,7 @@ namespace bsi::detail {
 
 /// Whether a circuit for each of some constants costs less than decoding the rows and searching for each.
 [[nodiscard]] inline bool prefers_circuits(const Frame& frame, std::size_t constants) noexcept {
-  return constants <= (frame.is_packed() ? 8 : 128);
+  return constants <= (frame.slots() < 4096 ? 8 : 128);
 }
 
 /// x < y, or x <= y: the last borrow of x - y, or of x - y - 1. Folding reverses the order of negative codes,

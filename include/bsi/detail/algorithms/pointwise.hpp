@@ -1,4 +1,4 @@
-// Arithmetic on whole vectors: an exact result for each chunk, fitted to the layout.
+// Arithmetic on whole vectors: an exact result for each frame, fitted to the layout.
 #pragma once
 
 #include <array>
@@ -19,35 +19,36 @@ struct Operand {
   Scalar scalar{};
 };
 
-/// An operation under way, at one chunk.
+/// An operation under way, at one frame.
 struct Step {
   Scan& scan;
   const Frame& frame;
   const std::array<Operand, 2>& sides;
   const Target& target;
+  /// If the frame is some slots of the scan's, closed up: those.
+  Plane kept = nullptr;
 
   [[nodiscard]] Int128 scalar_code(std::size_t side) const noexcept {
     return sides[side].scalar.code(target.layout.frac_bits);
   }
   [[nodiscard]] Planes codes(std::size_t side) const {
-    return sides[side].vector != nullptr ? scan.codes(side) : constant(frame, scalar_code(side));
+    return sides[side].vector != nullptr ? unfold(frame, folded(side)) : constant(frame, scalar_code(side));
   }
   [[nodiscard]] Folded folded(std::size_t side) const {
-    return sides[side].vector != nullptr ? scan.folded(side) : folded_constant(frame, scalar_code(side));
+    return sides[side].vector != nullptr ? scan.folded(side, kept)
+                                         : folded_constant(frame, scalar_code(side));
   }
 };
 
-/// Returns a chunk's exact result.
+/// Returns a frame's exact result.
 using Operation = Planes (*)(const Step&);
 
 [[nodiscard]] inline Slices pointwise(Operation operation, const std::array<Operand, 2>& sides,
                                       const Target& target) {
   const std::array operands{sides[0].vector, sides[1].vector};
   return transform(operands, Cover::any, target.options, [&](Scan& scan, Writer& writer) {
-    // An operation may narrow the scan's frame to the keys whose results can be other than 0.
-    const Frame whole = scan.frame();
-    const Planes exact = operation({scan, scan.frame(), sides, target});
-    writer.write(scan.chunk(), whole, scan.frame(), fit(scan.chunk(), scan.frame(), exact, target));
+    const Frame& frame = scan.frame();
+    writer.write(frame, fit(frame, operation({scan, frame, sides, target}), target));
   });
 }
 
@@ -64,7 +65,7 @@ struct Factor {
     return {constant(step.frame, scalar.magnitude), scalar.negative ? step.frame.present() : zero_plane,
             scalar.exponent};
   }
-  const Planes codes = step.scan.codes(side);
+  const Planes codes = step.codes(side);
   return {magnitude(step.frame, codes), codes.sign, -static_cast<std::int32_t>(step.target.layout.frac_bits)};
 }
 
@@ -101,9 +102,7 @@ inline void truncate_double(double value, std::uint64_t& low, std::uint64_t& bey
 using MagnitudeFunction = Planes (*)(const Frame&, Planes, Planes, std::int32_t exponent, Algorithm);
 
 /// Products and quotients are taken on magnitudes, which truncates them toward zero.
-[[nodiscard]] inline Planes product_or_quotient(const Step& step, MagnitudeFunction function, bool dividing) {
-  if (step.sides[0].vector != nullptr && step.sides[1].vector != nullptr) step.scan.narrow_to_shared();
-  if (step.frame.size() == 0) return {};
+[[nodiscard]] inline Planes on_magnitudes(const Step& step, MagnitudeFunction function, bool dividing) {
   // Long multiplication skips the empty digits of its second operand, and a scalar has many.
   const std::size_t first = !dividing && step.sides[0].vector == nullptr ? 1 : 0;
   const Factor x = factor(step, first);
@@ -122,6 +121,22 @@ using MagnitudeFunction = Planes (*)(const Frame&, Planes, Planes, std::int32_t 
   // Wrapping discards the digits above the layout, so they need not be negated.
   if (target.options.overflow == Overflow::wrap) result.width = std::min(result.width, target.layout.bits());
   return negate_where(step.frame, result, step.frame.differ(x.sign, y.sign));
+}
+
+/// Both are 0 wherever either side is absent, so only the keys that both have are computed, if those are few.
+[[nodiscard]] inline Planes product_or_quotient(const Step& step, MagnitudeFunction function, bool dividing) {
+  if (step.sides[0].vector == nullptr || step.sides[1].vector == nullptr)
+    return on_magnitudes(step, function, dividing);
+  const Frame& frame = step.frame;
+  const Plane shared = frame.both(step.scan.keys(0), step.scan.keys(1));
+  const std::uint32_t size = frame.count(shared);
+  if (size == 0) return {};
+  // Packed layers have to be moved in any case, whereas a direct frame's are ready.
+  if ((frame.is_packed() ? 4 * size / 3 : 3 * size) > frame.slots())
+    return on_magnitudes(step, function, dividing);
+  const Planes result = on_magnitudes(
+      {step.scan, Frame(frame.workspace(), size), step.sides, step.target, shared}, function, dividing);
+  return moved(frame, Move::deposit, shared, result);
 }
 
 [[nodiscard]] inline Planes extreme(const Step& step, bool least) {

@@ -13,6 +13,7 @@
 #include "bsi/detail/base/function_ref.hpp"
 #include "bsi/detail/base/slow_path.hpp"
 #include "bsi/detail/layers/layout.hpp"
+#include "bsi/detail/layers/plane.hpp"
 
 namespace bsi::detail {
 

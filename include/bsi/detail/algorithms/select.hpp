@@ -37,7 +37,7 @@ class Selection {
     run_parts(parts_.size(), options, [&](std::size_t part) {
       std::uint64_t size = 0;
       plan_.visit(plan_.chunks(part), [&](Scan& scan) {
-        parts_[part].snapshot.add(scan, vector.width());
+        parts_[part].snapshot.add(scan, vector);
         size += scan.frame().size();
       });
       parts_[part].count = size;
@@ -87,24 +87,37 @@ class Selection {
   [[nodiscard]] Slices keys(bool with_passed, std::uint64_t ties) const {
     Scan scan(operands_, Cover::all);
     Writer writer(0);
+    Workspace workspace;
     for (const Part& part : parts_) {
-      for (std::size_t i = 0; i < part.snapshot.pieces.size(); ++i) {
-        const Piece piece = part.snapshot.pieces[i];
-        const Segment& segment = part.snapshot.segments[piece.segment];
+      for (const Taken& taken : part.snapshot.frames) {
+        workspace.reset();
+        const Frame slots = Frame::bare(workspace, taken.stretches[0].size + taken.stretches[1].size);
+        const auto joined = [&](FunctionRef<Plane(const Segment&)> plane_of) -> Plane {
+          Word* plane = nullptr;
+          for (std::uint32_t place = 0; const Stretch stretch : taken.stretches) {
+            if (const Plane bits =
+                    stretch.size > 0 ? plane_of(part.snapshot.segments[stretch.segment]) : nullptr) {
+              if (plane == nullptr) plane = slots.blank();
+              slots.kernels().copy_bits(bits, stretch.first, plane, place, stretch.size);
+            }
+            place += stretch.size;
+          }
+          return plane != nullptr && slots.kernels().intersects(plane, plane, slots.words()) ? plane
+                                                                                             : zero_plane;
+        };
         const Plane passed =
-            with_passed && segment.passed != nullptr ? segment.passed + piece.first_word : zero_plane;
-        const Plane tied =
-            ties > 0 && segment.remaining > 0 ? segment.candidates + piece.first_word : zero_plane;
-        if (passed == tied) continue;
-        Word any = 0;
-        for (std::uint32_t word = 0; word < piece.words && any == 0; ++word) any = passed[word] | tied[word];
-        // A second scan makes the same frame, which knows the key in each slot.
-        if (any == 0 || !scan.move_to(part.snapshot.chunks[i])) continue;
-        Word* const chosen = scan.frame().blank();
-        for (std::uint32_t word = 0; word < piece.words; ++word) {
-          chosen[word] = passed[word] | (tied[word] == 0 ? 0 : take_lowest(tied[word], ties));
+            joined([&](const Segment& segment) { return with_passed ? segment.passed : nullptr; });
+        const Plane tied = joined([&](const Segment& segment) {
+          return ties > 0 && segment.remaining > 0 ? segment.candidates : nullptr;
+        });
+        if (passed == zero_plane && tied == zero_plane) continue;
+        Word* const chosen = slots.copy(passed);
+        for (std::uint32_t word = 0; tied != zero_plane && word < slots.words(); ++word) {
+          if (tied[word] != 0) chosen[word] |= take_lowest(tied[word], ties);
         }
-        writer.write_keys(scan.chunk(), scan.frame(), chosen);
+        // A second scan makes the same frame, which knows the key in each slot.
+        static_cast<void>(scan.move_to(taken.chunks));
+        writer.write_keys(scan.frame(), chosen);
       }
     }
     return writer.finish();
@@ -134,7 +147,7 @@ class Selection {
     if (plane == zero_plane) return segment.matches = 0;
     if (segment.few == nullptr && segment.remaining <= frame.words() / line_words) {
       segment.few = frame.workspace().allocate_offsets(segment.remaining);
-      frame.list(segment.candidates, segment.few);
+      frame.kernels().list(segment.candidates, frame.words(), segment.few);
     }
     if (segment.few == nullptr)
       return segment.matches = frame.kernels().count(segment.candidates, plane, frame.words());

@@ -2,19 +2,21 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
-#include <cstring>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "bsi/detail/chunk/scan.hpp"
 
 namespace bsi::detail {
 
-/// One well-filled chunk, or the packed planes of many thin ones end to end.
+/// One well-filled chunk, one container of ranks, or copies of several frames' planes end to end.
 struct Segment {
   /// A direct frame, whatever the segment holds.
   Frame frame;
-  /// The sign and then the layers. A chunk's own are loaded only if a descent gets as far as them.
+  /// The sign and then the layers. A vector's own are loaded only if a descent gets as far as them.
   Container* containers;
   std::uint32_t width;
 
@@ -35,55 +37,88 @@ struct Segment {
   }
 };
 
-/// Where a chunk's slots lie.
-struct Piece {
-  std::uint32_t segment;
-  std::uint16_t first_word;
-  std::uint16_t words;
+/// Some slots of a segment.
+struct Stretch {
+  std::uint32_t segment = 0;
+  std::uint32_t first = 0;
+  std::uint32_t size = 0;
 };
 
-/// One part of a plan. It points into the operand's containers.
+/// One of the scan's frames: the chunks that make it again, and where its slots lie.
+struct Taken {
+  std::span<const ChunkId> chunks;
+  std::array<Stretch, 2> stretches;
+};
+
+/// One part of a plan. It points into the plan, and into the operand's containers.
 class Snapshot {
  public:
   std::vector<Segment> segments;
-  /// One for each chunk that has a selected key, rising.
-  std::vector<Piece> pieces;
-  std::vector<ChunkId> chunks;
+  /// Rising.
+  std::vector<Taken> frames;
 
-  /// Adds the chunk of a scan whose first operand has at most `width` layers.
-  void add(Scan& scan, std::uint32_t width) {
+  /// Adds the frame of a scan whose first operand is the vector.
+  void add(Scan& scan, const Slices& vector) {
     const Frame& frame = scan.frame();
-    chunks.push_back(scan.chunk());
-    if (frame.is_packed()) return add_packed(scan, width);
-    pieces.push_back(
-        {static_cast<std::uint32_t>(segments.size()), 0, static_cast<std::uint16_t>(frame.words())});
-    const Frame bare(store_, zero_plane, 0, frame.slots());
-    const Container keys = scan.container(0, Slices::keys_index);
-    const Plane present = frame.present() == keys.data ? frame.present() : bare.copy(frame.present());
-    const Segment& segment = add_segment({store_, present, frame.size(), frame.slots()}, scan.width(0));
-    for (std::uint32_t level = 0; level <= segment.width; ++level) {
-      segment.containers[level] = scan.container(0, Slices::negatives_index + level);
-    }
+    if (scan.is_direct(0)) return frames.push_back({scan.chunks(), {add_direct(scan)}});
+    const std::optional<std::uint32_t> first = scan.first_rank(0);
+    if (!first) return frames.push_back({scan.chunks(), {add_copy(scan, vector.width())}});
+    const std::uint32_t head = RankRange{*first, frame.size()}.head();
+    frames.push_back(
+        {scan.chunks(),
+         {add_ranks(vector, *first, head), add_ranks(vector, *first + head, frame.size() - head)}});
   }
 
  private:
-  Segment& add_segment(const Frame& frame, std::uint32_t width) {
+  static constexpr std::uint32_t none = ~std::uint32_t{0};
+
+  [[nodiscard]] std::uint32_t add_segment(const Frame& frame, std::uint32_t width) {
     auto* const containers = store_.allocate<Container>(width + 1);
     std::fill_n(containers, width + 1, Container{});
-    return segments.emplace_back(Segment{frame, containers, width, frame.fresh()});
+    segments.push_back({frame, containers, width, frame.fresh()});
+    return static_cast<std::uint32_t>(segments.size() - 1);
   }
 
-  void add_packed(Scan& scan, std::uint32_t width) {
+  [[nodiscard]] std::uint32_t add_blank_segment(std::uint32_t width, std::uint32_t slots = chunk_size) {
+    return add_segment({store_, 0, blank_plane(store_, words_for(slots)), 0, slots}, width);
+  }
+
+  [[nodiscard]] Stretch add_direct(Scan& scan) {
     const Frame& frame = scan.frame();
-    const std::uint32_t words = (frame.size() + 63) / 64;
-    if (filled_ + words > chunk_words) {
-      open_ = static_cast<std::uint32_t>(segments.size());
-      filled_ = 0;
-      add_segment({store_, Frame(store_, zero_plane, 0, chunk_size).blank(), 0, chunk_size}, width);
+    const bool is_stored = frame.present() == scan.container(0, Slices::keys_index).data;
+    const Plane present =
+        is_stored ? frame.present() : Frame::bare(store_, frame.slots()).copy(frame.present());
+    const std::uint32_t index = add_segment({store_, 0, present, frame.size(), frame.slots()}, scan.width(0));
+    for (std::uint32_t level = 0; level <= segments[index].width; ++level)
+      segments[index].containers[level] = scan.container(0, Slices::negatives_index + level);
+    return {index, 0, frame.slots()};
+  }
+
+  /// Some ranks of one container.
+  [[nodiscard]] Stretch add_ranks(const Slices& vector, std::uint32_t first, std::uint32_t size) {
+    if (size == 0) return {};
+    if (ranked_ == none || chunk_of(first) != rank_chunk_) {
+      rank_chunk_ = chunk_of(first);
+      ranked_ = add_blank_segment(vector.width(),
+                                  std::min(vector.rank_end() - position_of(rank_chunk_, 0), chunk_size));
+      for (std::uint32_t level = 0; level <= vector.width(); ++level)
+        segments[ranked_].containers[level] =
+            vector.bitmap(By::rank, Slices::negatives_index + level).find(rank_chunk_);
     }
-    const Segment& segment = segments[open_];
+    set_bits(const_cast<Word*>(segments[ranked_].frame.present()), offset_of(first), offset_of(first) + size);
+    return {ranked_, offset_of(first), size};
+  }
+
+  [[nodiscard]] Stretch add_copy(Scan& scan, std::uint32_t width) {
+    const Frame& frame = scan.frame();
+    const std::uint32_t words = (frame.slots() + 63) / 64;
+    if (copied_ == none || filled_ + words > chunk_words) {
+      copied_ = add_blank_segment(width);
+      filled_ = 0;
+    }
+    const Segment& segment = segments[copied_];
     const auto append = [&](Plane from, Plane to) {
-      for (std::uint32_t i = 0; i < words; ++i) const_cast<Word*>(to)[filled_ + i] = from[i];
+      std::copy_n(from, words, const_cast<Word*>(to) + filled_);
     };
     append(frame.present(), segment.frame.present());
     const Folded stored = scan.folded(0);
@@ -94,13 +129,16 @@ class Snapshot {
       if (target.empty()) target = {segment.frame.blank(), 1, Container::Kind::bitset};
       append(plane, target.words());
     }
-    pieces.push_back({open_, static_cast<std::uint16_t>(filled_), static_cast<std::uint16_t>(words)});
     filled_ += words;
+    return {copied_, 64 * (filled_ - words), frame.slots()};
   }
 
   Workspace store_;
-  std::uint32_t open_ = 0;
-  std::uint32_t filled_ = chunk_words;
+  /// The segments that are being filled: with a container of ranks, and with words of copies.
+  std::uint32_t ranked_ = none;
+  std::uint32_t copied_ = none;
+  ChunkId rank_chunk_ = 0;
+  std::uint32_t filled_ = 0;
 };
 
 }  // namespace bsi::detail

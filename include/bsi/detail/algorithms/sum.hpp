@@ -64,9 +64,10 @@ class Products {
 
 /// The sum of the codes, within a mask unless that is null.
 [[nodiscard]] inline Wide sum(const Slices& vector, const Slices* mask, const Options& options) {
-  if (mask == nullptr && vector.negatives().empty()) {
+  if (mask == nullptr && !vector.has_negatives()) {
     Int128 total = 0;
-    for (std::uint32_t i = 0; i < vector.width(); ++i) total += Int128{vector.layer(i).cardinality()} << i;
+    for (std::uint32_t i = 0; i < vector.width(); ++i)
+      total += Int128{vector.count(Slices::first_layer + i)} << i;
     return total;
   }
   return reduce<Products>(std::array{&vector, mask}, Cover::all, options,

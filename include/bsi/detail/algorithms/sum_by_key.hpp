@@ -1,104 +1,171 @@
-// Sums the rows of each key, for rows whose chunks come in order.
+// Sums the rows of each key, for rows whose chunks come in order, and gathers them into frames.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <cstring>
 #include <span>
-#include <utility>
 
-#include "bsi/detail/algorithms/row_source.hpp"
-#include "bsi/detail/base/slow_path.hpp"
-#include "bsi/detail/chunk/frame.hpp"
+#include "bsi/detail/algorithms/chunk_table.hpp"
+#include "bsi/detail/chunk/side.hpp"
 
 namespace bsi::detail {
 
-/// Takes a chunk's keys, and a row for each slot of their frame.
-using ChunkSink = FunctionRef<void(ChunkId, const Frame&, const Code* rows)>;
+/// Takes some keys, and a row for each slot of their frame.
+using FrameSink = FunctionRef<void(const Frame&, const Code* rows)>;
 
-/// Sums the rows of one chunk at a time in a table, so that their order and repeats within it do not matter.
-class ChunkTable {
+/// A chunk's rows go on the end of a list. If they turn out to be many, or many and in no order, they move to
+/// a table.
+class RowSummer {
  public:
-  explicit ChunkTable(ChunkSink sink) : sink_(sink) {}
+  /// For at most this many rows.
+  RowSummer(FrameSink sink, std::size_t rows)
+      : sink_(sink),
+        offsets_(std::min<std::size_t>(rows, frame_keys + thin_limit) + kernel_overrun),
+        codes_(offsets_.size()) {}
 
   /// Returns false at a row whose chunk has already been passed.
   [[nodiscard]] bool add(std::span<const Row> rows) {
     while (!rows.empty()) {
       const ChunkId chunk = chunk_of(rows[0].position);
       if (chunk < chunk_) return false;
-      if (chunk > chunk_) flush();
-      chunk_ = chunk;
-      rows = rows.subspan(add_within_chunk(rows));
+      if (chunk > chunk_) close_chunk(chunk);
+      if (!is_tabled_ && open_rows() == thin_limit) move_to_table();
+      rows = rows.subspan(is_tabled_ ? table_.add(chunk, rows) : list(rows));
     }
     return true;
   }
 
-  void flush() {
-    if (extent_ == 0) return;
-    workspace_.reset();
-    const std::uint32_t words = Frame::words_for(extent_);
-    const std::uint32_t size = workspace_.kernels().count(present_.data(), present_.data(), words);
-    const Frame frame = Frame::over(workspace_, present_.data(), size, extent_);
-    Code* const sums = sums_.data();
-    if (frame.is_packed()) {
-      auto* const rows = workspace_.allocate<Code>(size + kernel_overrun);
-      Code* next = rows;
-      for (const Offset offset : frame.offsets()) *next++ = std::exchange(sums[offset], 0);
-      sink_(chunk_, frame, rows);
-    } else {
-      sink_(chunk_, frame, sums);
-      std::memset(sums, 0, frame.slots() * sizeof(Code));
-    }
-    std::memset(present_.data(), 0, words * sizeof(Word));
-    extent_ = 0;
+  void finish() {
+    close_chunk(chunk_);
+    hand_over();
   }
 
  private:
-  /// Returns how many of the rows, from the first on, were in the current chunk.
-  [[nodiscard]] std::size_t add_within_chunk(std::span<const Row> rows) noexcept {
-    std::array<Offset, RowSource::batch_rows> offsets;
-    Code* const sums = sums_.data();
+  [[nodiscard]] std::uint32_t open_rows() const noexcept { return size_ - starts_[pieces_]; }
+
+  /// Returns how many of the rows, from the first on, it took.
+  [[nodiscard]] std::size_t list(std::span<const Row> rows) noexcept {
+    Offset* const offsets = offsets_.data() + size_;
+    Code* const codes = codes_.data() + size_;
     const Position base = position_of(chunk_, 0);
-    std::uint32_t highest = 0;
+    const std::size_t most = std::min<std::size_t>(rows.size(), thin_limit - open_rows());
+    std::uint32_t least = open_rows() > 0 ? offsets[-1] + 1U : 0;
+    std::uint32_t falls = 0;
     std::size_t count = 0;
-    for (; count < rows.size(); ++count) {
+    for (; count < most; ++count) {
       const Position offset = rows[count].position - base;
-      if (offset >= cleared_) {
-        if (offset >= chunk_size) break;
-        clear_up_to(offset);
-      }
-      sums[offset] += rows[count].code;
+      if (offset >= chunk_size) break;
+      // The top bit is set if the difference is negative.
+      falls |= offset - least;
+      least = offset + 1;
       offsets[count] = offset_of(offset);
-      highest = std::max(highest, offset);
+      codes[count] = rows[count].code;
     }
-    workspace_.kernels().spread(offsets.data(), count, present_.data(), nullptr);
-    extent_ = std::max(extent_, highest + 1);
+    rises_ = rises_ && (falls >> 31) == 0;
+    size_ += static_cast<std::uint32_t>(count);
     return count;
   }
 
-  /// The table is zeroed as it comes into use, so that a few small keys do not pay for all of it.
-  BSI_SLOW_PATH void clear_up_to(std::uint32_t offset) noexcept {
-    const std::uint32_t end = 64 * Frame::words_for(offset + 1);
-    std::memset(sums_.data() + cleared_, 0, (end - cleared_) * sizeof(Code));
-    cleared_ = end;
+  void move_to_table() {
+    std::array<Row, RowSource::batch_rows> rows;
+    for (std::uint32_t next = starts_[pieces_]; next < size_;) {
+      std::size_t count = 0;
+      for (; count < rows.size() && next < size_; ++next)
+        rows[count++] = {position_of(chunk_, offsets_.data()[next]), codes_.data()[next]};
+      static_cast<void>(table_.add(chunk_, {rows.data(), count}));
+    }
+    size_ = starts_[pieces_];
+    is_tabled_ = true;
   }
 
-  alignas(line_bytes) std::array<Word, chunk_words> present_{};
-  ChunkSink sink_;
+  /// Sorts the open rows, of which there are few, and sums those of one key.
+  void sort_open_rows() noexcept {
+    const std::uint32_t count = open_rows();
+    Offset* const offsets = offsets_.data() + starts_[pieces_];
+    Code* const codes = codes_.data() + starts_[pieces_];
+    std::array<std::uint32_t, few_numbers> numbers;
+    std::array<std::uint32_t, few_numbers> sorted;
+    std::array<Code, few_numbers> unsorted;
+    for (std::uint32_t i = 0; i < count; ++i) {
+      numbers[i] = (std::uint32_t{offsets[i]} << 8) | i;
+      unsorted[i] = codes[i];
+    }
+    workspace_.kernels().sort_few(numbers.data(), count, sorted.data());
+    std::uint32_t kept = 0;
+    for (std::uint32_t i = 0; i < count; ++i) {
+      const Code code = unsorted[sorted[i] & 0xFF];
+      if (i > 0 && sorted[i] >> 8 == sorted[i - 1] >> 8) {
+        codes[kept - 1] += code;
+      } else {
+        offsets[kept] = offset_of(sorted[i] >> 8);
+        codes[kept++] = code;
+      }
+    }
+    size_ -= count - kept;
+  }
+
+  void close_chunk(ChunkId next) {
+    if (!is_tabled_ && !rises_ && open_rows() > few_numbers) move_to_table();
+    if (!is_tabled_ && !rises_) sort_open_rows();
+    if (is_tabled_) close_table();
+    if (open_rows() > 0) {
+      chunks_[pieces_] = chunk_;
+      starts_[++pieces_] = size_;
+    }
+    if (size_ >= frame_keys || pieces_ == frame_pieces ||
+        (pieces_ > 0 && std::uint32_t{next} - chunks_[0] >= chunk_reach))
+      hand_over();
+    chunk_ = next;
+    rises_ = true;
+  }
+
+  /// After a chunk with many keys, the next starts in the table.
+  void close_table() {
+    const Frame direct = table_.frame(workspace_, chunk_);
+    is_tabled_ = direct.size() > thin_limit;
+    if (is_tabled_) {
+      hand_over();
+      sink_(direct, table_.sums());
+      workspace_.reset();
+      table_.clear();
+    } else {
+      table_.drain(offsets_.data() + size_, codes_.data() + size_);
+      size_ += direct.size();
+    }
+  }
+
+  void hand_over() {
+    if (pieces_ == 0) return;
+    const Pieces pieces(workspace_.kernels(), workspace_.lasting(), {chunks_.data(), pieces_}, starts_.data(),
+                        {.offsets = offsets_.data()});
+    sink_(Frame(workspace_, pieces), codes_.data());
+    workspace_.reset();
+    pieces_ = 0;
+    size_ = 0;
+  }
+
+  ChunkTable table_;
+  FrameSink sink_;
   Workspace workspace_;
-  Buffer<Code> sums_{chunk_size};
-  std::uint32_t cleared_ = 0;
-  std::uint32_t extent_ = 0;
+  /// The list: the pieces of the next frame, and then the open chunk's rows.
+  Buffer<Offset> offsets_;
+  Buffer<Code> codes_;
+  std::array<ChunkId, frame_pieces> chunks_;
+  std::array<std::uint32_t, frame_pieces + 1> starts_{};
+  std::size_t pieces_ = 0;
+  std::uint32_t size_ = 0;
   ChunkId chunk_ = 0;
+  bool rises_ = true;
+  bool is_tabled_ = false;
 };
 
 /// Sums some rows by key. Returns false, part of the way through, if their chunks do not come in order.
 [[nodiscard]] inline bool sum_by_key(const RowSource& source, std::size_t first, std::size_t end,
-                                     ChunkSink sink) {
-  ChunkTable table(sink);
-  if (!source.read_all(first, end, [&](std::span<const Row> rows) { return table.add(rows); })) return false;
-  table.flush();
+                                     FrameSink sink) {
+  RowSummer summer(sink, end - first);
+  if (!source.read_all(first, end, [&](std::span<const Row> rows) { return summer.add(rows); })) return false;
+  summer.finish();
   return true;
 }
 

@@ -1,4 +1,4 @@
-// The loop that every operation runs in: find the chunks, and hand each to the algorithm.
+// The loop that every operation runs in: find the chunks, and hand them to the algorithm a frame at a time.
 #pragma once
 
 #include <algorithm>
@@ -19,8 +19,7 @@ namespace bsi::detail {
 /// The chunks that an operation has to visit, rising, cut into parts that threads can take.
 class Plan {
  public:
-  [[gnu::cold]] Plan(Operands operands, Cover cover, const Options& options)
-      : operands_(operands), cover_(cover) {
+  Plan(Operands operands, Cover cover, const Options& options) : operands_(operands), cover_(cover) {
     const Slices* smallest = nullptr;
     std::size_t count = 0;
     std::size_t total = 0;
@@ -30,7 +29,7 @@ class Plan {
       if (count++ == 0 || operand->keys().size() < smallest->keys().size()) smallest = operand;
       total += operand->keys().size();
       // A chunk costs about as much to set up as this many keys do to compute.
-      const std::uint64_t its_work = operand->size() + 512 * operand->keys().size();
+      const std::uint64_t its_work = operand->size() + 16 * operand->keys().size();
       work = cover == Cover::all && count > 1 ? std::min(work, its_work) : work + its_work;
     }
     if (count == 0) return;
@@ -50,12 +49,13 @@ class Plan {
     return {chunks_.data() + first, part_start(chunks_.size(), part + 1, parts_) - first};
   }
 
-  /// Visits those of some chunks that have a covered key.
+  /// Visits the frames of some chunks that have a covered key.
   void visit(std::span<const ChunkId> chunks, FunctionRef<void(Scan&)> visitor) const {
     if (chunks.empty()) return;
     Scan scan(operands_, cover_);
-    for (const ChunkId chunk : chunks) {
-      if (scan.move_to(chunk)) visitor(scan);
+    while (!chunks.empty()) {
+      chunks = chunks.subspan(scan.move_to(chunks));
+      if (scan.frame().size() > 0) visitor(scan);
     }
   }
 
@@ -93,7 +93,7 @@ class Plan {
   std::size_t parts_ = 1;
 };
 
-/// Makes a vector or a mask, from what `step` writes for each chunk.
+/// Makes a vector or a mask, from what `step` writes for each frame.
 [[nodiscard]] inline Slices transform(Operands operands, Cover cover, const Options& options,
                                       FunctionRef<void(Scan&, Writer&)> step) {
   const Plan plan(operands, cover, options);
@@ -111,7 +111,7 @@ concept Accumulator = std::default_initializable<T> && requires(T& total, T& par
   total.merge(part);
 };
 
-/// Gathers a result from what `step` adds for each chunk.
+/// Gathers a result from what `step` adds for each frame.
 template <Accumulator Result>
 [[nodiscard]] Result reduce(Operands operands, Cover cover, const Options& options,
                             FunctionRef<void(Scan&, Result&)> step) {

@@ -1,9 +1,11 @@
-// A frame gives each key that an operation covers in one chunk a slot: the place of its bit in every plane.
+// A frame gives each key that an operation covers, in one chunk or in several, a slot: the place of its bit
+// in every plane.
 //
-// - In a direct frame the slot is the key's offset, so a bitset container is a plane as it lies. It suits
-//   well-filled chunks.
+// - In a direct frame the slot is the key's offset, so a bitset container is a plane as it lies. It suits one
+//   well-filled chunk.
 // - In a packed frame the slot is the key's rank, so 30 keys make planes of 30 bits. It suits thin chunks,
-//   where the cost must follow the keys.
+// where
+//   the cost must follow the keys, and takes hundreds of those at once.
 //
 // Algorithms see only planes, and work alike on both. Bits outside `present()` are arbitrary.
 #pragma once
@@ -14,71 +16,66 @@
 #include <span>
 #include <utility>
 
-#include "bsi/detail/chunk/workspace.hpp"
-#include "bsi/detail/layers/container.hpp"
+#include "bsi/detail/chunk/alignment.hpp"
 
 namespace bsi::detail {
 
 class Frame {
  public:
-  /// A packed frame over `size` rising offsets from Workspace::allocate_offsets.
-  Frame(Workspace& workspace, const Offset* offsets, std::uint32_t size)
-      : workspace_(&workspace), offsets_(offsets), size_(size), words_(words_for(size)) {
+  /// A packed frame of slots alone, which cannot say whose they are.
+  Frame(Workspace& workspace, std::uint32_t size)
+      : workspace_(&workspace), size_(size), words_(words_for(size)), is_packed_(true) {
     Word* const present = blank();
     set_bits(present, 0, size);
     present_ = present;
   }
 
+  /// A packed frame over at most a chunk's worth of keys.
+  Frame(Workspace& workspace, const Pieces& pieces) : Frame(workspace, pieces.size()) { pieces_ = &pieces; }
+
   /// A direct frame over the `size` bits of a plane, all below `extent`.
-  Frame(Workspace& workspace, Plane present, std::uint32_t size, std::uint32_t extent) noexcept
-      : workspace_(&workspace), present_(present), size_(size), words_(words_for(extent)) {}
+  Frame(Workspace& workspace, ChunkId chunk, Plane present, std::uint32_t size, std::uint32_t extent) noexcept
+      : workspace_(&workspace), present_(present), size_(size), words_(words_for(extent)), chunk_(chunk) {}
 
-  [[nodiscard]] static std::uint32_t words_for(std::uint32_t slots) noexcept {
-    return static_cast<std::uint32_t>(round_up(slots, 64 * line_words) / 64);
-  }
-
-  /// Whether `size` keys below `extent` are better served by a direct frame. Around this fill the two cost
-  /// the same in the benchmarks' fill sweep.
-  [[nodiscard]] static bool is_well_filled(std::uint32_t size, std::uint32_t extent) noexcept {
-    return 8 * size > extent;
-  }
-
-  /// The better frame over the `size` bits of a plane, all below `extent`.
-  [[nodiscard]] static Frame over(Workspace& workspace, Plane present, std::uint32_t size,
-                                  std::uint32_t extent) {
-    if (is_well_filled(size, extent)) return {workspace, present, size, extent};
-    Offset* const offsets = workspace.allocate_offsets(size);
-    workspace.kernels().list(present, words_for(extent), offsets);
-    return {workspace, offsets, size};
+  /// A direct frame with no key, for planes of offsets below `extent`.
+  [[nodiscard]] static Frame bare(Workspace& workspace, std::uint32_t extent) noexcept {
+    return {workspace, 0, zero_plane, 0, extent};
   }
 
   [[nodiscard]] Workspace& workspace() const noexcept { return *workspace_; }
   [[nodiscard]] const Kernels& kernels() const noexcept { return workspace_->kernels(); }
-  [[nodiscard]] bool is_packed() const noexcept { return offsets_ != nullptr; }
+  [[nodiscard]] bool is_packed() const noexcept { return is_packed_; }
   /// The number of keys.
   [[nodiscard]] std::uint32_t size() const noexcept { return size_; }
   [[nodiscard]] std::uint32_t slots() const noexcept { return is_packed() ? size_ : 64 * words_; }
   [[nodiscard]] std::uint32_t words() const noexcept { return words_; }
   [[nodiscard]] Plane present() const noexcept { return present_; }
 
-  [[nodiscard]] bool contains(Offset offset) const noexcept {
-    return is_packed() ? Container{offsets_, size_}.contains(offset)
-                       : offset < slots() && test_bit(present_, offset);
+  /// Of a packed frame.
+  [[nodiscard]] const Pieces& pieces() const noexcept { return *pieces_; }
+  /// Of a direct frame.
+  [[nodiscard]] ChunkId chunk() const noexcept { return chunk_; }
+
+  [[nodiscard]] Position position(std::uint32_t slot) const {
+    return is_packed() ? pieces_->positions()[slot] : position_of(chunk_, offset_of(slot));
   }
 
-  /// Writes the offsets of a plane that has no bit outside `present()`.
-  std::uint32_t list(Plane plane, Offset* out) const noexcept {
-    return is_packed() ? kernels().pick(offsets_, size_, plane, out) : kernels().list(plane, words_, out);
+  /// The slots of a plane's bits, rising.
+  [[nodiscard]] std::span<Offset> list(Plane plane) const {
+    Offset* const found = workspace_->allocate_offsets(slots());
+    return {found, kernels().list(plane, words_, found)};
   }
 
-  /// The offsets of the keys, rising.
-  [[nodiscard]] std::span<const Offset> offsets() const {
-    if (is_packed()) return {offsets_, size_};
-    Offset* const offsets = workspace_->allocate_offsets(size_);
-    return {offsets, list(present_, offsets)};
+  /// The plane of a bitmap's positions.
+  [[nodiscard]] Plane load(const Bitmap& bitmap) const {
+    if (!is_packed() || pieces_->count() == 1)
+      return load(bitmap.find(is_packed() ? pieces_->chunks()[0] : chunk_));
+    const Plane plane =
+        overlap(*workspace_, *workspace_, *pieces_, pieces_->beside(bitmap, *workspace_), Wanted::ours).ours;
+    return plane != nullptr ? plane : present_;
   }
 
-  /// The plane of a container's members.
+  /// The plane of a container's members, in a frame of one chunk.
   [[nodiscard]] Plane load(Container container) const {
     Plane plane = zero_plane;
     load({&container, 1}, &plane);
@@ -86,33 +83,27 @@ class Frame {
   }
 
   void load(std::span<const Container> containers, Plane* planes) const {
-    if (is_packed()) return load_packed(containers, planes);
-    // A chunk's bitsets follow each other in memory, and are about to be read.
-    const void* ahead = nullptr;
-    for (const Container& container : containers) {
-      if (container.empty() || container.kind == Container::Kind::bitset) {
-        if (ahead == nullptr) ahead = container.data;
-        *planes++ = container.empty() ? zero_plane : container.words();
-      } else {
-        Word* const plane = blank();
-        paint(container, plane, std::exchange(ahead, nullptr));
-        *planes++ = plane;
-      }
-    }
+    if (!is_packed()) return load_direct(containers, planes);
+    if (!pieces_->is_one_plane()) return load_listed(containers, planes);
+    bare(*workspace_, chunk_size).load_direct(containers, planes);
+    bare(*workspace_, chunk_size).extract(pieces_->plane(), {planes, containers.size()});
   }
 
   /// Adds a container's members to a plane of a direct frame.
-  void paint(Container container, Word* plane, const void* ahead = nullptr) const noexcept {
-    const std::uint32_t end = 64 * words_;
-    if (container.kind == Container::Kind::bitset) {
-      add_to(plane, container.words());
-    } else if (container.kind == Container::Kind::array) {
-      std::span<const Offset> offsets = container.offsets();
-      if (container.extent() > end) offsets = offsets.first(rank(offsets, end));
-      kernels().spread(offsets.data(), offsets.size(), plane, ahead);
-    } else {
-      for (const Run run : container.runs()) set_bits(plane, run.first, std::min(run.end(), end));
-    }
+  void paint(Container container, Word* plane) const noexcept {
+    detail::paint(kernels(), container, plane, slots());
+  }
+
+  /// Replaces planes by their bits that lie under a mask, closed up.
+  void extract(Plane mask, std::span<Plane> planes) const {
+    const Moves moves = replace(planes);
+    kernels().extract(mask, words_, moves.in, moves.out, moves.count);
+  }
+
+  /// The reverse, from bit `first` of each on.
+  void deposit(Plane mask, std::span<Plane> planes, std::uint32_t first = 0) const {
+    const Moves moves = replace(planes);
+    kernels().deposit(mask, words_, moves.in, first, moves.out, moves.count);
   }
 
   // New planes, which last as long as the frame. Where a gate needs two inputs, one is given twice: a third
@@ -166,15 +157,48 @@ class Frame {
     return out;
   }
 
-  void load_packed(std::span<const Container> containers, Plane* planes) const {
-    Word* next = workspace_->allocate<Word>(containers.size() * words_);
+  struct Moves {
+    Plane* in;
+    Word** out;
+    std::size_t count = 0;
+  };
+
+  /// Puts a fresh plane in the place of each that is not empty.
+  [[nodiscard]] Moves replace(std::span<Plane> planes) const {
+    Moves moves{workspace_->allocate<Plane>(planes.size()), workspace_->allocate<Word*>(planes.size())};
+    for (Plane& plane : planes) {
+      if (plane == zero_plane) continue;
+      moves.in[moves.count] = plane;
+      plane = moves.out[moves.count++] = fresh();
+    }
+    return moves;
+  }
+
+  void load_direct(std::span<const Container> containers, Plane* planes) const {
+    // A chunk's bitsets follow each other in memory, and are about to be read.
+    const void* ahead = nullptr;
+    for (const Container& container : containers) {
+      if (container.empty() || container.kind == Container::Kind::bitset) {
+        if (ahead == nullptr) ahead = container.data;
+        *planes++ = container.empty() ? zero_plane : container.words();
+      } else {
+        Word* const plane = blank();
+        detail::paint(kernels(), container, plane, slots(), std::exchange(ahead, nullptr));
+        *planes++ = plane;
+      }
+    }
+  }
+
+  void load_listed(std::span<const Container> containers, Plane* planes) const {
+    const Offset* const offsets = pieces_->offsets().data();
+    Word* next = workspace_->allocate<Word>(containers.size() * words_ + line_words);
     const auto match = kernels().match;
     for (const Container& container : containers) {
       *planes++ = container.empty() ? zero_plane : next;
       if (container.empty()) continue;
       std::memset(next + words_ - line_words, 0, line_bytes);
       if (container.kind != Container::Kind::array ||
-          !match(offsets_, size_, container.offsets().data(), container.size, next)) {
+          !match(offsets, size_, container.offsets().data(), container.size, next)) {
         search(container, next);
       }
       next += words_;
@@ -182,9 +206,9 @@ class Frame {
   }
 
   void search(Container container, Word* plane) const {
+    const std::span<const Offset> frame = pieces_->offsets();
     if (container.kind == Container::Kind::bitset)
-      return kernels().probe(offsets_, size_, container.words(), plane);
-    const std::span<const Offset> frame(offsets_, size_);
+      return kernels().probe(frame.data(), size_, container.words(), plane);
     // A binary search costs about as much as this many look-ups in the table.
     constexpr std::uint32_t search_cost = 32;
     if (container.kind == Container::Kind::array && container.size < search_cost * size_) {
@@ -201,10 +225,12 @@ class Frame {
   }
 
   Workspace* workspace_;
-  const Offset* offsets_ = nullptr;
+  const Pieces* pieces_ = nullptr;
   Plane present_ = zero_plane;
   std::uint32_t size_;
   std::uint32_t words_;
+  ChunkId chunk_ = 0;
+  bool is_packed_ = false;
 };
 
 }  // namespace bsi::detail

@@ -1,4 +1,4 @@
-// The codes of a chunk, as one plane for each binary digit.
+// The codes of a frame, as one plane for each binary digit.
 #pragma once
 
 #include <algorithm>
@@ -84,6 +84,17 @@ struct Folded {
   Plane* const digits = allocate_digits(frame, width);
   for (std::uint32_t i = 0; i < width; ++i) digits[i] = frame.choose(condition, yes[i], no[i]);
   return {digits, width, frame.choose(condition, yes.sign, no.sign)};
+}
+
+enum class Move : std::uint8_t { extract, deposit };
+
+/// Every plane extracted from under a mask, or deposited there.
+[[nodiscard]] inline Planes moved(const Frame& frame, Move move, Plane mask, Planes x) {
+  Plane* const planes = allocate_digits(frame, x.width + 1);
+  for (std::uint32_t i = 0; i <= x.width; ++i) planes[i] = x[i];
+  if (move == Move::extract) frame.extract(mask, {planes, x.width + 1});
+  if (move == Move::deposit) frame.deposit(mask, {planes, x.width + 1});
+  return {planes, x.width, planes[x.width]};
 }
 
 [[nodiscard]] inline Planes unfold(const Frame& frame, Folded x) {

@@ -1,4 +1,4 @@
-// The codes of a chunk as rows, one machine word for each slot, for the work that a circuit does badly.
+// The codes of a frame as rows, one machine word for each slot, for the work that a circuit does badly.
 #pragma once
 
 #include <algorithm>
@@ -46,29 +46,40 @@ using RowFunction = FunctionRef<void(std::uint64_t* x, std::uint64_t* y, std::si
   return {digits, width};
 }
 
-/// Takes some keys of a chunk, rising, and their codes.
-using RowVisitor = FunctionRef<void(std::span<const Offset> offsets, const Code* codes)>;
+/// Takes some keys of a frame, rising, and their codes. Their slots are the next ones of a packed frame, or
+/// their offsets.
+using RowVisitor = FunctionRef<void(std::span<const Position> positions, const Code* codes)>;
 
 /// Hands over the code of every key of the frame, a tile at a time.
 inline void visit_rows(const Frame& frame, Planes x, RowVisitor visit) {
   const Kernels& kernels = frame.kernels();
   auto* const rows = frame.workspace().allocate<Code>(tile_rows);
   Offset* const offsets = frame.workspace().allocate_offsets(tile_rows);
+  auto* const positions = frame.workspace().allocate<Position>(tile_rows);
   for (std::uint32_t done = 0; done < frame.slots(); done += tile_rows) {
     const std::uint32_t count = std::min(tile_rows, frame.slots() - done);
     if (frame.is_packed()) {
       kernels.to_rows(x.digits, x.width, x.sign, done / 64, count, rows);
-      visit(frame.offsets().subspan(done, count), rows);
+      visit(frame.pieces().positions().subspan(done, count), rows);
     } else if (const std::uint32_t kept = kernels.list(frame.present() + done / 64, count / 64, offsets)) {
       kernels.to_rows(x.digits, x.width, x.sign, done / 64, count, rows);
+      const Position base = frame.position(done);
 #pragma GCC unroll 4
       for (std::uint32_t i = 0; i < kept; ++i) {
         rows[i] = rows[offsets[i]];
-        offsets[i] = offset_of(offsets[i] + done);
+        positions[i] = base + offsets[i];
       }
-      visit({offsets, kept}, rows);
+      visit({positions, kept}, rows);
     }
   }
+}
+
+/// The positions of a frame's keys, rising.
+[[nodiscard]] inline std::span<const Position> positions_of(const Frame& frame) {
+  if (frame.is_packed()) return frame.pieces().positions();
+  return Pieces::of(frame.workspace(), frame.chunk(), frame.size(),
+                    {.offsets = frame.list(frame.present()).data()})
+      .positions();
 }
 
 }  // namespace bsi::detail

@@ -1,16 +1,15 @@
-// Walks several operands side by side, a chunk at a time.
+// Walks several operands side by side, a frame at a time: one well-filled chunk, or many thin ones.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
-#include "bsi/detail/chunk/cursor.hpp"
 #include "bsi/detail/chunk/framing.hpp"
 #include "bsi/detail/chunk/planes.hpp"
-#include "bsi/detail/layers/slices.hpp"
 
 namespace bsi::detail {
 
@@ -26,111 +25,213 @@ using Operands = std::span<const Slices* const>;
 
 class Scan {
  public:
-  [[gnu::cold]] Scan(Operands operands, Cover cover)
-      : operands_(operands), cover_(cover), starts_(operands.size() + 1), key_sets_(operands.size()) {
+  Scan(Operands operands, Cover cover) : cover_(cover), side_of_(operands.size()) {
     std::size_t count = 0;
-    for (const Slices* operand : operands) {
-      if (operand != nullptr) count += Slices::first_layer + operand->width();
-    }
+    for (const Slices* operand : operands)
+      count += operand != nullptr ? Slices::first_layer + operand->width() : 0;
     cursors_ = Buffer<Cursor>(count);
-    count = 0;
+    sides_.reserve(operands.size());
+    covering_.reserve(operands.size());
+    Cursor* next = cursors_.data();
     for (std::size_t i = 0; i < operands.size(); ++i) {
-      starts_.data()[i] = count;
-      for (std::size_t j = 0; operands[i] != nullptr && j < Slices::first_layer + operands[i]->width(); ++j) {
-        cursors_.data()[count++] = Cursor(operands[i]->bitmap(j));
-      }
+      if (operands[i] == nullptr) continue;
+      side_of_[i] = &sides_.emplace_back(*operands[i], next);
+      for (std::size_t j = 0; j < Slices::first_layer + operands[i]->width(); ++j)
+        *next++ = Cursor(operands[i]->bitmap(By::position, j));
     }
   }
+  Scan(const Scan&) = delete;
+  Scan& operator=(const Scan&) = delete;
 
-  /// Moves to a later chunk, where the covered operands have containers. Returns whether it has a covered
-  /// key.
-  [[nodiscard]] bool move_to(ChunkId chunk) {
+  /// Makes a frame of the first of some later chunks of a plan, and returns how many it took. It may be
+  /// empty. The same chunks always make the same frame.
+  [[nodiscard]] std::size_t move_to(std::span<const ChunkId> chunks) {
     workspace_.reset();
-    chunk_ = chunk;
-    std::size_t count = 0;
-    for (std::size_t i = 0; i < (cover_ == Cover::first ? 1 : operands_.size()); ++i) {
-      if (operands_[i] == nullptr) continue;
-      key_sets_.data()[count] = container(i, Slices::keys_index);
-      if (!key_sets_.data()[count].empty()) ++count;
+    chunks = chunks.first(
+        std::min(chunks.size(), std::clamp<std::size_t>(32 * frame_pieces / sides_.size(), 1, frame_pieces)));
+    chunks = chunks.first(rank(chunks, chunks[0] + chunk_reach));
+    for (Side& side : sides_) side.begin(workspace_.lasting(), chunks.size());
+    const std::size_t following = count_following(chunks);
+    const std::size_t thin = following > 0 ? following : count_thin(chunks);
+    chunks = chunks.first(std::max<std::size_t>(thin, 1));
+    covering_.clear();
+    bool has_unpacked = false;
+    for (Side& side : sides_) {
+      following > 0 ? side.take_following(workspace_, chunks) : side.take(workspace_, chunks);
+      has_unpacked = has_unpacked || side.is_unpacked();
+      if (side.pieces().size() > 0 && (cover_ != Cover::first || covering_.empty()))
+        covering_.push_back(&side);
     }
-    const std::span<const Container> key_sets(key_sets_.data(), count);
-    frame_ =
-        cover_ == Cover::any ? frame_over_any(workspace_, key_sets) : frame_over_all(workspace_, key_sets);
-    return frame_.size() > 0;
+    if (cover_ == Cover::any && covering_.size() > 1) {
+      frame_ = thin > 0 || is_short(covering_) ? merged_over_any(workspace_, covering_)
+                                               : painted_over_any(workspace_, covering_, has_unpacked);
+    } else {
+      frame_ = thin > 0 ? merged_over_all(workspace_, covering_)
+                        : painted_over_all(workspace_, covering_, has_unpacked);
+    }
+    return chunks.size();
   }
 
-  /// Narrows the frame to the keys that the first two operands share, if that saves most of its slots. It may
-  /// be empty.
-  void narrow_to_shared() {
-    Frame shared(workspace_, zero_plane, 0, 0);
-    // A line is the least that a frame with any key takes.
-    if (frame_.words() == line_words) {
-      if (!frame_.any(frame_.both(keys(0), keys(1)))) frame_ = shared;
-      return;
-    }
-    const std::array key_sets{container(0, Slices::keys_index), container(1, Slices::keys_index)};
-    if (!key_sets[0].empty() && !key_sets[1].empty()) shared = frame_over_all(workspace_, key_sets);
-    // Packing well-filled operands means probing their bitsets, which pays only for a small share of the
-    // slots.
-    if (!shared.is_packed() && 24 * shared.size() < shared.slots())
-      shared = Frame::over(workspace_, shared.present(), shared.size(), shared.slots());
-    if (2 * shared.words() < frame_.words()) frame_ = shared;
-  }
-
-  [[nodiscard]] ChunkId chunk() const noexcept { return chunk_; }
   [[nodiscard]] const Frame& frame() const noexcept { return frame_; }
+  /// Those that `move_to` took.
+  [[nodiscard]] std::span<const ChunkId> chunks() const noexcept { return sides_[0].pieces().chunks(); }
 
-  /// One of an operand's bitmaps, by its index in Slices.
-  [[nodiscard]] Container container(std::size_t operand, std::size_t bitmap) noexcept {
-    return cursors_.data()[starts_.data()[operand] + bitmap].seek(chunk_);
+  /// Whether an operand has a key in these chunks.
+  [[nodiscard]] bool has(std::size_t operand) const noexcept {
+    return side_of_[operand]->pieces().size() > 0;
   }
-  [[nodiscard]] Plane plane(std::size_t operand, std::size_t bitmap) {
-    return frame_.load(container(operand, bitmap));
-  }
-  [[nodiscard]] Plane keys(std::size_t operand) { return plane(operand, Slices::keys_index); }
 
-  /// An operand's layers from this one up are empty in this chunk.
-  [[nodiscard]] std::uint32_t width(std::size_t operand) noexcept {
-    std::uint32_t live = operands_[operand]->width();
-    while (live > 0 && container(operand, Slices::first_layer + live - 1).empty()) --live;
-    return live;
+  [[nodiscard]] Plane keys(std::size_t operand) {
+    const Plane slots = aligned(operand).slots();
+    return slots != nullptr ? slots : frame_.present();
   }
+
+  /// An operand's layers from this one up are empty in this frame.
+  [[nodiscard]] std::uint32_t width(std::size_t operand) noexcept { return side_of_[operand]->width(); }
+
+  /// Some of an operand's bitmaps, from an index in Slices on, and after the keys. With `kept`, some of the
+  /// slots that the operand has, only the bits of those, closed up.
+  [[nodiscard]] Plane* planes(std::size_t operand, std::size_t first, std::uint32_t count,
+                              Plane kept = nullptr) {
+    Side& side = *side_of_[operand];
+    const std::span planes(allocate_digits(frame_, count), count);
+    if (side.is_packed()) {
+      RankRange range = aligned(operand).range();
+      if (kept != nullptr) range.chosen = among_ranks(side, kept);
+      read_ranks(frame_, side.slices(), range, kept == nullptr ? side.slots() : nullptr, first, planes);
+      return planes.data();
+    }
+    const std::size_t stored = side.is_unpacked() ? side.slices().bitmap_count() : 0;
+    for (std::size_t i = 0; i < count; ++i)
+      containers_[i] = first + i < stored ? side.container(first + i) : Container{};
+    if (stored == 0) {
+      std::fill(planes.begin(), planes.end(), zero_plane);
+    } else {
+      frame_.load({containers_.data(), count}, planes.data());
+    }
+    if (kept != nullptr) frame_.extract(kept, planes);
+    return planes.data();
+  }
+
+  [[nodiscard]] Plane plane(std::size_t operand, std::size_t index) { return *planes(operand, index, 1); }
 
   /// An operand's layers as they are stored.
-  [[nodiscard]] Folded folded(std::size_t operand) {
-    std::uint32_t live = operands_[operand]->width();
-    Cursor* const cursors = cursors_.data() + starts_.data()[operand] + Slices::negatives_index;
-    Container* const containers = layers_.data();
-    for (std::uint32_t i = 0; i <= live; ++i) containers[i] = cursors[i].seek(chunk_);
-    while (live > 0 && containers[live].empty()) --live;
-    Plane* const planes = allocate_digits(frame_, live + 1);
-    frame_.load({containers, live + 1}, planes);
-    return {planes + 1, live, planes[0]};
-  }
-
-  /// Its stored layers from `first` up to, and not including, `end`.
-  [[nodiscard]] const Plane* layers(std::size_t operand, std::uint32_t first, std::uint32_t end) {
-    for (std::uint32_t i = first; i < end; ++i)
-      layers_[i - first] = container(operand, Slices::first_layer + i);
-    Plane* const planes = allocate_digits(frame_, end - first);
-    frame_.load({layers_.data(), end - first}, planes);
-    return planes;
+  [[nodiscard]] Folded folded(std::size_t operand, Plane kept = nullptr) {
+    const std::uint32_t live = width(operand);
+    const Plane* const loaded = planes(operand, Slices::negatives_index, live + 1, kept);
+    return {loaded + 1, live, loaded[0]};
   }
 
   /// An operand's codes. Those of the keys that it lacks are 0.
   [[nodiscard]] Planes codes(std::size_t operand) { return unfold(frame_, folded(operand)); }
 
+  // For algorithms that read an operand's containers themselves, later.
+
+  /// The rank of the first slot, if the slots are an operand's ranks in order.
+  [[nodiscard]] std::optional<std::uint32_t> first_rank(std::size_t operand) {
+    if (!side_of_[operand]->is_packed()) return std::nullopt;
+    const Side& side = aligned(operand);
+    return side.slots() == nullptr && side.range().chosen == nullptr ? std::optional(side.range().first)
+                                                                     : std::nullopt;
+  }
+
+  /// Whether the slots are the offsets of an operand's containers.
+  [[nodiscard]] bool is_direct(std::size_t operand) const noexcept {
+    return !frame_.is_packed() && side_of_[operand]->is_unpacked();
+  }
+  [[nodiscard]] Container container(std::size_t operand, std::size_t index) noexcept {
+    return side_of_[operand]->container(index);
+  }
+
  private:
-  Operands operands_;
+  /// The same as `count_thin` where every side has the chunks side by side, and 0 where that would fill no
+  /// frame.
+  [[nodiscard]] std::size_t count_following(std::span<const ChunkId> chunks) noexcept {
+    if (cover_ == Cover::any && sides_.size() > 2) return 0;
+    const std::uint32_t enough = cover_ == Cover::any && sides_.size() == 2 ? frame_keys / 2 : frame_keys;
+    std::size_t count = chunks.size();
+    for (Side& side : sides_) count = count > 0 ? side.look_at_following(chunks.first(count), enough) : 0;
+    const auto is_full = [&](const Side& side) { return side.keys_in_following(count) >= enough; };
+    return count == chunks.size() || std::any_of(sides_.begin(), sides_.end(), is_full) ? count : 0;
+  }
+
+  /// Looks at chunks until a frame is full, and returns how many can share it. None can if the first needs
+  /// its own.
+  [[nodiscard]] std::size_t count_thin(std::span<const ChunkId> chunks) noexcept {
+    std::uint32_t keys = 0;
+    std::size_t count = 0;
+    for (; count < chunks.size() && keys < frame_keys; ++count) {
+      // The most keys that the frame could cover in this chunk, and whether listing them is cheap.
+      std::uint32_t most = cover_ == Cover::all ? chunk_size + 1 : 0;
+      bool are_arrays = true;
+      bool fits = true;
+      for (Side& side : sides_) {
+        const Side::Look look = side.look(count, chunks[count]);
+        const bool is_array = look.keys.kind == Container::Kind::array;
+        fits = fits && look.is_near && !look.is_unpacked;
+        if (cover_ == Cover::any) {
+          most += look.size;
+          are_arrays = are_arrays && is_array;
+        } else if (cover_ == Cover::all ? look.size < most : most == 0) {
+          most = look.size;
+          are_arrays = is_array;
+        }
+      }
+      if (!fits || most > (are_arrays ? shared_chunk_keys : Pieces::least_on_a_plane)) break;
+      keys += most;
+    }
+    return count;
+  }
+
+  [[nodiscard]] static bool is_short(Covering sides) noexcept {
+    std::uint64_t keys = 0;
+    for (const Side* side : sides) keys += side->pieces().size();
+    return keys <= Pieces::least_on_a_plane;
+  }
+
+  [[nodiscard]] Side& aligned(std::size_t operand) {
+    Side& side = *side_of_[operand];
+    if (side.is_aligned()) return side;
+    const Pieces& own = side.pieces();
+    Alignment alignment;
+    if (!frame_.is_packed()) {
+      alignment.slots = own.plane();
+    } else if (&frame_.pieces() != &own && (cover_ != Cover::all || side.is_packed())) {
+      // Under a union the frame has all of its keys, and under an intersection it has all of the frame's.
+      const Wanted wanted = cover_ == Cover::all                         ? Wanted::theirs
+                            : cover_ == Cover::first && side.is_packed() ? Wanted::both
+                                                                         : Wanted::ours;
+      const Overlapping shared = lasting_overlap(workspace_, frame_.pieces(), own, wanted);
+      alignment = {wanted != Wanted::ours ? shared.theirs : nullptr,
+                   wanted != Wanted::theirs ? shared.ours : nullptr};
+    }
+    side.align(workspace_, alignment);
+    return side;
+  }
+
+  /// Some slots that a packed side has, as a choice among its ranks.
+  [[nodiscard]] Plane among_ranks(const Side& side, Plane slots) {
+    const Kernels& kernels = workspace_.kernels();
+    const RankRange& range = side.range();
+    Word* const own = blank_plane(workspace_, std::max(frame_.words(), words_for(range.span)));
+    if (side.slots() != nullptr) {
+      kernels.extract(side.slots(), frame_.words(), &slots, &own, 1);
+    } else {
+      std::copy_n(slots, frame_.words(), own);
+    }
+    return range.chosen != nullptr ? deposited(kernels, workspace_, range.chosen, words_for(range.span), own)
+                                   : own;
+  }
+
   Cover cover_;
   Buffer<Cursor> cursors_;
-  Buffer<std::size_t> starts_;
-  Buffer<Container> key_sets_;
-  /// An operand's sign and layers.
-  std::array<Container, 1 + 64> layers_;
+  std::vector<Side> sides_;
+  /// By operand.
+  std::vector<Side*> side_of_;
+  std::vector<Side*> covering_;
+  std::array<Container, Slices::most_bitmaps> containers_;
   Workspace workspace_;
-  Frame frame_{workspace_, zero_plane, 0, 0};
-  ChunkId chunk_ = 0;
+  Frame frame_ = Frame::bare(workspace_, 0);
 };
 
 }  // namespace bsi::detail

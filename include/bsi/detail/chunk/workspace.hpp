@@ -1,76 +1,61 @@
-// The scratch memory of one operation on one thread, reused from chunk to chunk.
+// The scratch memory of one operation on one thread, reused from frame to frame.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <span>
-#include <type_traits>
-#include <vector>
 
-#include "bsi/detail/base/buffer.hpp"
-#include "bsi/detail/base/slow_path.hpp"
+#include "bsi/detail/base/scratch.hpp"
 #include "bsi/detail/kernels/dispatch.hpp"
 
 namespace bsi::detail {
 
-class Workspace {
- public:
-  /// A point to rewind to.
-  struct Mark {
-    std::size_t blocks_used = 0;
-    std::byte* top = nullptr;
-    std::byte* end = nullptr;
-  };
+/// The words of a plane of some slots.
+[[nodiscard]] constexpr std::uint32_t words_for(std::uint32_t slots) noexcept {
+  return static_cast<std::uint32_t>(round_up(slots, 64 * line_words) / 64);
+}
 
+/// Two lines lie between planes. Kernels may run into them, and planes a power of two apart would compete for
+/// the same cache sets.
+[[nodiscard]] inline Word* allocate_plane(Scratch& scratch, std::size_t words) {
+  return scratch.allocate<Word>(words + line_words + 1);
+}
+
+[[nodiscard]] inline Offset* allocate_offsets(Scratch& scratch, std::size_t count) {
+  return scratch.allocate<Offset>(count + kernel_overrun);
+}
+
+class Workspace : public Scratch {
+ public:
   [[nodiscard]] const Kernels& kernels() const noexcept { return *kernels_; }
 
-  /// Uninitialised, aligned to a line, and good until the next `reset`. Never null, even for no items.
-  template <class T>
-  requires std::is_trivially_copyable_v<T>
-  [[nodiscard]] T* allocate(std::size_t count) {
-    const std::size_t bytes = round_up(count * sizeof(T), line_bytes);
-    if (static_cast<std::size_t>(now_.end - now_.top) <= bytes) next_block(bytes);
-    now_.top += bytes;
-    return reinterpret_cast<T*>(now_.top - bytes);
-  }
+  /// Memory that no `rewind` frees, for what a frame works out about its keys when it is first asked.
+  [[nodiscard]] Scratch& lasting() noexcept { return lasting_; }
 
-  [[nodiscard]] Offset* allocate_offsets(std::size_t count) {
-    return allocate<Offset>(count + kernel_overrun);
-  }
-
-  /// Planes exactly 8 KiB apart would compete for the same cache sets, so long ones get a line between them.
-  [[nodiscard]] Word* allocate_plane(std::size_t words) {
-    return allocate<Word>(words == chunk_words ? words + line_words : words);
-  }
-
-  [[nodiscard]] Mark mark() const noexcept { return now_; }
-  /// Frees what was allocated since the mark, which was made after the chunk's frame.
-  void rewind(Mark mark) noexcept { now_ = mark; }
+  [[nodiscard]] Offset* allocate_offsets(std::size_t count) { return detail::allocate_offsets(*this, count); }
+  [[nodiscard]] Word* allocate_plane(std::size_t words) { return detail::allocate_plane(*this, words); }
 
   void reset() noexcept {
     forget_frame();
-    now_ = {};
+    Scratch::reset();
+    lasting_.reset();
+  }
+
+  /// A table from offset to 1 more than its place among some lasting offsets, or to 0. It serves until the
+  /// next call.
+  [[nodiscard]] const Offset* places_in(std::span<const Offset> frame) {
+    if (frame.data() != indexed_.data() || frame.size() != indexed_.size()) index(frame);
+    return slots_.data();
   }
 
   /// Sets the slots of `frame` that hold one of the members.
   void look_up(std::span<const Offset> frame, std::span<const Offset> members, Word* out) {
-    if (frame.data() != indexed_.data()) index(frame);
+    const Offset* const places = places_in(frame);
     auto* const flags = reinterpret_cast<std::uint8_t*>(slots_.data() + chunk_size) + line_bytes;
-    kernels_->look_up(slots_.data(), frame.size(), members.data(), members.size(), flags, out);
+    kernels_->look_up(places, frame.size(), members.data(), members.size(), flags, out);
   }
 
  private:
-  BSI_SLOW_PATH void next_block(std::size_t bytes) {
-    while (now_.blocks_used < blocks_.size() && blocks_[now_.blocks_used].size() < bytes) ++now_.blocks_used;
-    if (now_.blocks_used == blocks_.size()) {
-      blocks_.emplace_back(std::max(bytes, std::size_t{32768} << std::min<std::size_t>(blocks_.size(), 5)));
-    }
-    const Buffer<std::byte>& block = blocks_[now_.blocks_used++];
-    now_.top = block.data();
-    now_.end = block.data() + block.size();
-  }
-
   void index(std::span<const Offset> frame) {
     if (slots_.size() == 0) {
       // The table, then a flag byte for each slot.
@@ -97,8 +82,7 @@ class Workspace {
   }
 
   const Kernels* kernels_ = &active_kernels();
-  std::vector<Buffer<std::byte>> blocks_;
-  Mark now_;
+  Scratch lasting_;
   Buffer<Offset> slots_;
   std::span<const Offset> indexed_;
 };

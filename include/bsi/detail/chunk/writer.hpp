@@ -1,154 +1,159 @@
-// Turns the planes of each finished chunk into canonical Roaring containers.
+// Makes a vector or a mask from finished frames. A thin chunk's layers are packed, whatever frame they come
+// in.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
-#include <cstring>
 #include <utility>
 
+#include "bsi/detail/chunk/container_writer.hpp"
 #include "bsi/detail/chunk/planes.hpp"
-#include "bsi/detail/layers/slices.hpp"
 
 namespace bsi::detail {
 
 class Writer {
  public:
   /// Memory is sized by how far through `expected_chunks` the writing is. A wrong guess costs only time.
-  explicit Writer(std::size_t expected_chunks) noexcept : expected_chunks_(expected_chunks) {}
+  explicit Writer(std::size_t expected_chunks) { expect(expected_chunks); }
 
+  void expect(std::size_t chunks) noexcept { out_.expected_chunks = chunks; }
   /// Uses runs wherever they are smaller at all, which bounds what untrusted runs can grow into.
-  void insist_on_runs() noexcept { insists_on_runs_ = true; }
+  void insist_on_runs() noexcept { out_.insists_on_runs = true; }
 
-  void expect(std::size_t chunks) noexcept { expected_chunks_ = chunks; }
-
-  /// Appends the frame's keys with their codes. Chunks come in rising order.
-  void write(ChunkId chunk, const Frame& frame, Planes codes) { write(chunk, frame, frame, codes); }
-
-  /// The same where the codes are those of a `part` of the frame's keys, and the others' are 0.
-  void write(ChunkId chunk, const Frame& frame, const Frame& part, Planes codes) {
-    const Batch batch = begin(chunk, frame);
-    const Batch own =
-        part.present() == frame.present() && part.words() == frame.words() && part.size() == frame.size()
-            ? batch
-            : Batch{part, chunk, part.blank(), part.fresh()};
-    for (std::uint32_t i = 0; i < codes.width; ++i)
-      put(own, Slices::first_layer + i, codes.digits[i], codes.sign);
-    put(own, Slices::negatives_index, codes.sign, zero_plane);
-    Plane nonzero = own.seen;
-    if (own.seen != batch.seen) {
-      Offset* const offsets = frame.workspace().allocate_offsets(part.size());
-      nonzero = frame.load({offsets, part.list(own.seen, offsets)});
+  /// Appends the frame's keys with their codes. Frames come in rising order.
+  void write(const Frame& frame, Planes codes) {
+    const std::size_t first = out_.slices.keys().size();
+    write_keys(frame, frame.present());
+    if (frame.is_packed()) {
+      for (std::size_t piece = 0, index = first; piece < frame.pieces().count(); ++piece) {
+        if (const std::uint32_t size = frame.pieces().size(piece); size > 0) out_.slices.pack(index++, size);
+      }
+      return write_by_rank(frame, codes);
     }
-    put(batch, Slices::zeros_index, nonzero, frame.present());
-    put(batch, Slices::keys_index, frame.present(), zero_plane);
+    if (frame.size() > thin_limit) return write_by_position(frame, codes);
+    out_.slices.pack(first, frame.size());
+    write_by_rank({frame.workspace(), frame.size()}, moved(frame, Move::extract, frame.present(), codes));
   }
 
   /// Appends the keys whose bits are set, to a mask.
-  void write_keys(ChunkId chunk, const Frame& frame, Plane keys) {
-    put(begin(chunk, frame), Slices::keys_index, keys, zero_plane);
+  void write_keys(const Frame& frame, Plane keys) {
+    judge_pace(frame.is_packed() ? frame.pieces().count() : 1);
+    if (keys == zero_plane) return;
+    if (!frame.is_packed())
+      return out_.put(By::position, Slices::keys_index, frame, keys, zero_plane, frame.blank(),
+                      frame.fresh());
+    const Pieces& pieces = frame.pieces();
+    Workspace& workspace = frame.workspace();
+    const bool is_all = keys == frame.present();
+    if (!pieces.is_one_plane())
+      return out_.put_keys(frame.kernels(),
+                           is_all ? pieces : pieces.picked(frame.both(keys, frame.present()), workspace));
+    const Frame direct(workspace, pieces.chunks()[0], pieces.plane(), frame.size(), chunk_size);
+    keys = is_all ? direct.present()
+                  : deposited(frame.kernels(), workspace, direct.present(), chunk_words, keys);
+    out_.put(By::position, Slices::keys_index, direct, keys, zero_plane, direct.blank(), direct.fresh());
   }
 
   [[nodiscard]] Slices finish() {
-    slices_.settle();
-    return std::move(slices_);
+    if (open_ranks_ > 0) close_ranks();
+    out_.slices.settle();
+    return std::move(out_.slices);
   }
 
  private:
-  struct Batch {
-    const Frame& frame;
-    ChunkId chunk;
-    /// The keys that any bitmap has been given so far.
-    Word* seen;
-    Word* scratch;
+  /// The bits of one bitmap in the container of ranks that is being filled.
+  struct Stage {
+    Buffer<Word> words;
+    /// The bits from here on are still to be cleared.
+    std::uint32_t written = 0;
   };
 
-  static constexpr std::size_t bitset_bytes = chunk_words * sizeof(Word);
-  /// Runs take longer to read than the other kinds, so they are used only where they are this much smaller.
-  static constexpr std::size_t run_gain = 8;
-
-  [[nodiscard]] Batch begin(ChunkId chunk, const Frame& frame) {
-    // The pace is judged again each time that the count of chunks doubles, or passes 64 more.
-    if (chunks_ > 0 && (chunks_ % 64 == 0 || (chunks_ & (chunks_ - 1)) == 0)) {
-      slices_.arena().expect(chunks_ < expected_chunks_ ? slices_.arena().used() / chunks_ * expected_chunks_
-                                                        : 0);
+  void judge_pace(std::size_t more_chunks) noexcept {
+    Arena& arena = out_.slices.arena();
+    if (chunks_ > 0) {
+      const std::size_t used = arena.used() + std::size_t{open_ranks_} / 8 * staged_bitmaps_;
+      arena.expect(chunks_ < out_.expected_chunks ? used * out_.expected_chunks / chunks_ : 0);
     }
-    ++chunks_;
-    return {frame, chunk, frame.blank(), frame.fresh()};
+    chunks_ += more_chunks;
   }
 
-  /// Appends the keys where `bits` and `flip` differ.
-  void put(const Batch& batch, std::size_t index, Plane bits, Plane flip) {
-    if (bits == flip) return;
-    const Frame& frame = batch.frame;
-    Arena& arena = slices_.arena();
-    // A direct plane is written where it will stay if it turns out to be a bitset.
-    const bool in_place = !frame.is_packed() && frame.size() > array_limit;
-    if (in_place) arena.reserve(bitset_bytes + Bitmap::overhead);
-    Word* const plane = in_place ? reinterpret_cast<Word*>(arena.top(line_bytes)) : batch.scratch;
-    const std::uint32_t size =
-        frame.kernels().fold(bits, flip, frame.present(), batch.seen, plane, frame.words());
-    if (size == 0) return;
+  void write_by_position(const Frame& frame, Planes codes) {
+    Word* const seen = frame.blank();
+    Word* const scratch = frame.fresh();
+    for (std::uint32_t i = 0; i < codes.width; ++i)
+      out_.put(By::position, Slices::first_layer + i, frame, codes.digits[i], codes.sign, seen, scratch);
+    out_.put(By::position, Slices::negatives_index, frame, codes.sign, zero_plane, seen, scratch);
+    out_.put(By::position, Slices::zeros_index, frame, seen, frame.present(), seen, scratch);
+  }
 
-    Container container{plane, size, Container::Kind::bitset};
-    if (size <= array_limit) {
-      if (in_place) std::memcpy(batch.scratch, plane, frame.words() * sizeof(Word));
-      arena.reserve((size + kernel_overrun) * sizeof(Offset) + Bitmap::overhead);
-      auto* const offsets = reinterpret_cast<Offset*>(arena.top(alignof(void*)));
-      frame.list(batch.scratch, offsets);
-      container = {offsets, size, Container::Kind::array};
-    } else if (in_place) {
-      std::memset(plane + frame.words(), 0, bitset_bytes - frame.words() * sizeof(Word));
-    } else {
-      container.data = unpack(frame, plane, size);
+  void write_by_rank(const Frame& frame, Planes codes) {
+    const Kernels& kernels = frame.kernels();
+    // The slots that fill this container, and the planes whose other slots start the next.
+    const std::uint32_t head = std::min(frame.size(), chunk_size - open_ranks_);
+    std::array<Plane, Slices::most_bitmaps> rest{};
+    Word* const seen = frame.blank();
+    Word* plane = frame.fresh();
+    const auto put = [&](std::size_t index, Plane bits, Plane flip) {
+      if (bits == flip || kernels.fold(bits, flip, frame.present(), seen, plane, frame.words()) == 0) return;
+      stage(index, plane, 0, head);
+      if (head < frame.size()) rest[index] = std::exchange(plane, frame.fresh());
+    };
+    for (std::uint32_t i = 0; i < codes.width; ++i) put(Slices::first_layer + i, codes.digits[i], codes.sign);
+    put(Slices::negatives_index, codes.sign, zero_plane);
+    put(Slices::zeros_index, seen, frame.present());
+    open_ranks_ += head;
+    if (open_ranks_ < chunk_size) return;
+    close_ranks();
+    for (std::size_t index = 0; index < rest.size(); ++index) {
+      if (rest[index] != nullptr) stage(index, rest[index], head, frame.size() - head);
     }
-    if (insists_on_runs_ || (size >= 8 * run_gain && looks_like_runs(container))) {
-      container = as_runs(container, insists_on_runs_ ? 1 : run_gain);
+    open_ranks_ = frame.size() - head;
+  }
+
+  /// Puts some bits of a plane at the first open rank.
+  void stage(std::size_t index, Plane plane, std::uint32_t first, std::uint32_t count) {
+    Stage& own = stages_[index];
+    if (own.words.size() == 0) {
+      own.words = Buffer<Word>(chunk_words);
+      ++staged_bitmaps_;
     }
-
-    Bitmap& bitmap = slices_.edit(index);
-    bitmap.make_room(bitmap.size() == 0 && chunks_ > 16 ? 0 : expected_chunks_);
-    static_cast<void>(arena.take(container.bytes(), size > array_limit ? line_bytes : alignof(void*)));
-    bitmap.append(arena, batch.chunk, container);
+    clear_up_to(own, open_ranks_);
+    workspace_.kernels().copy_bits(plane, first, own.words.data(), open_ranks_, count);
+    own.written = open_ranks_ + count;
   }
 
-  /// Lays a packed plane out as a bitset at the arena's top.
-  [[nodiscard]] Plane unpack(const Frame& frame, Plane plane, std::uint32_t size) {
-    Offset* const offsets = frame.workspace().allocate_offsets(size);
-    frame.list(plane, offsets);
-    slices_.arena().reserve(bitset_bytes + Bitmap::overhead);
-    auto* const words = static_cast<Word*>(std::memset(slices_.arena().top(line_bytes), 0, bitset_bytes));
-    frame.kernels().spread(offsets, size, words, nullptr);
-    return words;
+  void clear_up_to(Stage& own, std::uint32_t end) const noexcept {
+    workspace_.kernels().copy_bits(zero_plane, 0, own.words.data(), own.written, end - own.written);
   }
 
-  /// Samples eight places, so that scattered keys do not pay for a search.
-  [[nodiscard]] static bool looks_like_runs(Container plain) noexcept {
-    std::uint32_t solid = 0;
-    for (std::uint32_t sample = 0; sample < 8; ++sample) {
-      if (plain.kind == Container::Kind::bitset) {
-        solid += plain.words()[sample * (chunk_words / 8)] + 1 <= 1 ? 1U : 0U;
-      } else {
-        const std::uint32_t at = sample * (plain.size / 8);
-        solid += plain.offsets()[at + 4] == plain.offsets()[at] + 4 ? 1U : 0U;
-      }
+  void close_ranks() {
+    workspace_.reset();
+    const Frame bare = Frame::bare(workspace_, open_ranks_);
+    Word* const seen = bare.blank();
+    Word* const scratch = bare.fresh();
+    for (std::size_t index = 0; index < stages_.size(); ++index) {
+      Stage& own = stages_[index];
+      if (own.written == 0) continue;
+      clear_up_to(own, bare.slots());
+      own.written = 0;
+      const Plane bits = own.words.data();
+      const Frame frame(workspace_, rank_chunk_, bits, bare.kernels().count(bits, bits, bare.words()),
+                        open_ranks_);
+      out_.put(By::rank, index, frame, bits, zero_plane, seen, scratch);
     }
-    return solid >= 5;
+    ++rank_chunk_;
+    open_ranks_ = 0;
   }
 
-  /// Rewrites the container where it lies, if runs are enough smaller.
-  [[nodiscard]] static Container as_runs(Container plain, std::size_t gain) noexcept {
-    std::array<Run, bitset_bytes / sizeof(Run)> runs;
-    const auto limit = static_cast<std::uint32_t>(plain.bytes() / sizeof(Run) / gain);
-    const std::uint32_t count = find_runs(plain, limit, runs.data());
-    if (count == 0) return plain;
-    return {std::memcpy(const_cast<void*>(plain.data), runs.data(), count * sizeof(Run)), count,
-            Container::Kind::runs};
-  }
-
-  Slices slices_;
-  std::size_t expected_chunks_;
+  ContainerWriter out_;
+  Workspace workspace_;
+  std::array<Stage, Slices::most_bitmaps> stages_;
+  std::size_t staged_bitmaps_ = 0;
   std::size_t chunks_ = 0;
-  bool insists_on_runs_ = false;
+  /// The container of ranks that is being filled, and how many of them have been given out.
+  ChunkId rank_chunk_ = 0;
+  std::uint32_t open_ranks_ = 0;
 };
 
 }  // namespace bsi::detail

@@ -7,7 +7,9 @@
 
 #include <algorithm>
 #include <bit>
+#include <concepts>
 #include <cstring>
+#include <utility>
 
 #include "bsi/detail/base/numbers.hpp"
 #include "bsi/detail/kernels/table.hpp"
@@ -17,6 +19,16 @@ namespace bsi::detail::avx2 {
 [[nodiscard]] inline bool is_supported() noexcept {
   return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2") &&
          __builtin_cpu_supports("popcnt");
+}
+
+/// Before Zen 3, AMD's processors and Hygon's copies run PDEP and PEXT in microcode, a bit at a time.
+[[nodiscard]] inline bool has_fast_pdep() noexcept {
+  constexpr std::uint32_t zen_3 = 0x19;
+  if (__builtin_cpu_is("intel")) return true;
+  // <cpuid.h> would leak hundreds of macros.
+  std::uint32_t signature = 1;
+  asm("cpuid" : "+a"(signature) : : "rbx", "rcx", "rdx");
+  return ((signature >> 8) & 0xF) + ((signature >> 20) & 0xFF) >= zen_3;
 }
 
 /// For each byte, the shuffle that packs the 16-bit lanes of its set bits to the front.
@@ -192,7 +204,26 @@ inline std::uint32_t pick(const Offset* frame, std::size_t size, Plane plane, Of
   return true;
 }
 
+/// A bit for each lane in which a is less than b.
+[[nodiscard]] inline Word less_bits(Lanes a, Lanes b) noexcept {
+  return static_cast<std::uint32_t>(_mm256_movemask_ps(reinterpret_cast<__m256>(a < b)));
+}
+
+#include "bsi/detail/kernels/generic/bmi2.inl"
 #include "bsi/detail/kernels/generic/kernels.inl"
+
+inline constexpr auto extract_planes = extract<Instructions>;
+inline constexpr auto deposit_planes = deposit<Instructions>;
+
+#include "bsi/detail/kernels/generic/table.inl"
+
+/// For processors whose PDEP and PEXT are slow.
+inline constexpr Kernels table_without_pdep = [] {
+  Kernels kernels = table;
+  kernels.extract = extract<Network>;
+  kernels.deposit = deposit<Network>;
+  return kernels;
+}();
 
 #ifdef __clang__
 #pragma clang attribute pop

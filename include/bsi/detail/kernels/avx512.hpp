@@ -9,6 +9,7 @@
 #include <bit>
 #include <concepts>
 #include <cstring>
+#include <utility>
 
 #include "bsi/detail/base/numbers.hpp"
 #include "bsi/detail/kernels/table.hpp"
@@ -257,7 +258,17 @@ void match_many(const Offset* frame, std::size_t size, const Offset* members, st
   return true;
 }
 
+/// A bit for each lane in which a is less than b.
+[[nodiscard]] inline Word less_bits(Lanes a, Lanes b) noexcept {
+  return as_word(_mm512_cmplt_epi32_mask(reinterpret_cast<__m512i>(a), reinterpret_cast<__m512i>(b)));
+}
+
+#include "bsi/detail/kernels/generic/bmi2.inl"
 #include "bsi/detail/kernels/generic/kernels.inl"
+
+// This uses those, and the table takes both.
+#include "bsi/detail/kernels/avx512_bits.inl"
+#include "bsi/detail/kernels/generic/table.inl"
 
 #ifdef __clang__
 #pragma clang attribute pop

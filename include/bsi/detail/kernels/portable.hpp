@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <bit>
+#include <concepts>
 #include <cstring>
+#include <utility>
 
 #include "bsi/detail/base/numbers.hpp"
 #include "bsi/detail/kernels/table.hpp"
@@ -89,6 +91,24 @@ inline std::uint32_t pick(const Offset* frame, std::size_t size, Plane plane, Of
   return false;
 }
 
+/// A bit for each lane in which a is less than b.
+[[nodiscard]] inline Word less_bits(Lanes a, Lanes b) noexcept {
+  const Block weights = reinterpret_cast<Block>((a < b) & Lanes{1, 2, 4, 8});
+  const Word halves = weights[0] | weights[1];
+  return (halves | (halves >> 32)) & 0xF;
+}
+
+[[nodiscard]] inline std::uint32_t bit_count(Word word) noexcept {
+  word -= (word >> 1) & 0x5555555555555555;
+  word = (word & 0x3333333333333333) + ((word >> 2) & 0x3333333333333333);
+  return static_cast<std::uint32_t>((((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101) >> 56);
+}
+
 #include "bsi/detail/kernels/generic/kernels.inl"
+
+inline constexpr auto extract_planes = extract<Network>;
+inline constexpr auto deposit_planes = deposit<Network>;
+
+#include "bsi/detail/kernels/generic/table.inl"
 
 }  // namespace bsi::detail::portable

@@ -6,6 +6,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string_view>
 
 #include "bsi/detail/layers/plane.hpp"
@@ -18,6 +19,22 @@ inline constexpr std::size_t kernel_overrun = 64;
 /// A count of bits, left spread over a register's lanes so that adding to it is one instruction.
 struct alignas(line_bytes) Tally {
   std::array<std::uint64_t, line_words> lanes{};
+};
+
+/// A merged position, with a bit for its side, must fit a signed 32-bit lane.
+inline constexpr Position merge_reach = (Position{1} << 30) - 1;
+inline constexpr std::size_t few_numbers = 128;
+
+/// What a merge writes for each of its slots, and for arbitrary ones up to the end of a word.
+struct Merged {
+  /// Scratch, with room for one more before it.
+  std::uint32_t* tagged;
+  /// Null if they are not wanted.
+  Offset* offsets;
+  /// The slots that came from the second list.
+  Word* second;
+  /// Both slots of each position that both lists have.
+  Word* shared;
 };
 
 struct Kernels {
@@ -64,6 +81,33 @@ struct Kernels {
   /// and one before the first, and is left zeroed.
   void (*look_up)(const Offset* slots, std::size_t size, const Offset* members, std::size_t count,
                   std::uint8_t* flags, Word* out) noexcept;
+
+  // Streams of bits.
+  /// Copies `count` bits from bit `first` on to bit `place` on. It keeps the bits before those, clears the
+  /// rest of their last word, and touches no other word on either side.
+  void (*copy_bits)(Plane from, std::size_t first, Word* to, std::size_t place, std::size_t count) noexcept;
+  /// For each of `count` planes, closes up the bits that lie under a mask, and clears the rest of their last
+  /// line. An output has room for the mask's words and a line, and is no input.
+  void (*extract)(Plane mask, std::size_t words, const Plane* in, Word* const* out,
+                  std::size_t count) noexcept;
+  /// The reverse: deals each plane's bits, from bit `first` on, out to those of the mask. It reads up to a
+  /// line past the last bit's word.
+  void (*deposit)(Plane mask, std::size_t words, const Plane* in, std::size_t first, Word* const* out,
+                  std::size_t count) noexcept;
+  /// For each of `count` rising places, of which the last is at most a chunk, the bits set before it.
+  void (*count_before)(Plane plane, const std::uint32_t* places, std::size_t count,
+                       std::uint32_t* out) noexcept;
+
+  // Keys of several chunks.
+  /// Joins each of `count` chunks to its offsets, which lie from starts[i] up to starts[i + 1].
+  void (*widen)(const Offset* offsets, const std::uint32_t* starts, const ChunkId* chunks, std::size_t count,
+                Position* out) noexcept;
+  /// Merges two rising lists of positions, a's first where both have one. They lie less
+  /// than `merge_reach` above `base`, and each list is followed by `kernel_overrun` times base + merge_reach.
+  void (*merge)(std::span<const Position> a, std::span<const Position> b, Position base,
+                const Merged& out) noexcept;
+  /// Sorts up to `few_numbers` distinct numbers below 2^31 - 1. `numbers` has room for that many.
+  void (*sort_few)(std::uint32_t* numbers, std::size_t count, std::uint32_t* sorted) noexcept;
 
   // Planes to rows and back, for `count` slots from the start of the line at word `first`.
   /// The digits from `width` up to 64 are copies of `sign`.

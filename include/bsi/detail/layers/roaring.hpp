@@ -144,8 +144,13 @@ class Bitmap {
   }
   [[nodiscard]] std::size_t directory_bytes() const noexcept { return capacity() * entry_bytes; }
 
-  [[nodiscard]] Container operator[](std::size_t index) const noexcept {
+  [[nodiscard, gnu::always_inline]] Container operator[](std::size_t index) const noexcept {
     return croaring::view(directory().containers[index], directory().typecodes[index]);
+  }
+
+  /// It reads no header.
+  [[nodiscard]] Container::Kind kind(std::size_t index) const noexcept {
+    return static_cast<Container::Kind>(directory().typecodes[index]);
   }
 
   /// Asks for the next container's header, and the directory's next lines. A scan reads three arrays in each
@@ -165,13 +170,19 @@ class Bitmap {
   /// The index of the first container at or after a chunk.
   [[nodiscard]] std::size_t lower_bound(std::uint32_t chunk) const noexcept { return rank(chunks(), chunk); }
 
-  /// The container of a chunk, which is empty if there is none.
-  [[nodiscard]] Container find(ChunkId chunk) const noexcept {
-    if (empty()) return {};
+  /// The index of a chunk's container, or size() if there is none.
+  [[nodiscard]] std::size_t index_of(ChunkId chunk) const noexcept {
+    if (empty()) return 0;
     // Where no chunk is missing, its place is known.
     auto index = static_cast<std::size_t>(chunk - chunks()[0]);
     if (index >= size() || chunks()[index] != chunk) index = lower_bound(chunk);
-    return index < size() && chunks()[index] == chunk ? (*this)[index] : Container{};
+    return index < size() && chunks()[index] == chunk ? index : size();
+  }
+
+  /// The container of a chunk, which is empty if there is none.
+  [[nodiscard]] Container find(ChunkId chunk) const noexcept {
+    const std::size_t index = index_of(chunk);
+    return index < size() ? (*this)[index] : Container{};
   }
 
   [[nodiscard]] bool contains(Position position) const noexcept {
@@ -198,10 +209,10 @@ class Bitmap {
     *this = std::move(resized);
   }
 
-  /// Makes room for one more container, and on growing, for `expected` in all.
-  void make_room(std::size_t expected = 0) {
-    if (size() == capacity() && size() < chunk_size) {
-      set_capacity(std::min<std::size_t>(std::max(expected, size() + size() / 2 + 1), chunk_size));
+  /// Makes room for more containers, and on growing, for `expected` in all.
+  void make_room(std::size_t more = 1, std::size_t expected = 0) {
+    if (std::min<std::size_t>(size() + more, chunk_size) > capacity()) {
+      set_capacity(std::min<std::size_t>(std::max(expected, size() + size() / 2 + more), chunk_size));
     }
   }
 
@@ -209,17 +220,43 @@ class Bitmap {
 
   /// Adds a container after all others, without copying its data.
   void append(Arena& arena, ChunkId chunk, Container container) noexcept {
+    append(arena.take(croaring::header_bytes, alignof(void*)), chunk, container);
+  }
+
+  /// The same where its header has a place already.
+  void append(void* header, ChunkId chunk, Container container) noexcept {
     const std::int32_t index = directory().size++;
-    void* const header = arena.take(croaring::header_bytes, alignof(void*));
     directory().containers[index] = croaring::describe(header, container, container.size);
     directory().keys[index] = chunk;
     directory().typecodes[index] = static_cast<std::uint8_t>(container.kind);
     cardinality_ += container.cardinality();
   }
 
-  /// Adds all of another bitmap's containers after this one's, by reference.
-  void splice(const Bitmap& other) noexcept {
+  /// Adds an array for each chunk that has offsets. They lie end to end, chunk i's from starts[i] on.
+  void append_arrays(std::byte* headers, std::span<const ChunkId> chunks, const std::uint32_t* starts,
+                     const Offset* offsets) noexcept {
+    // Copies, which the stores below cannot be suspected of changing.
+    const croaring::Directory own = directory();
+    const std::uint32_t first = starts[0];
+    std::size_t index = size();
+    for (std::size_t i = 0; i < chunks.size(); ++i) {
+      const std::uint32_t count = starts[i + 1] - starts[i];
+      if (count == 0) continue;
+      own.containers[index] = croaring::describe(headers, {offsets + (starts[i] - first), count}, count);
+      own.keys[index] = chunks[i];
+      own.typecodes[index++] = static_cast<std::uint8_t>(Container::Kind::array);
+      headers += croaring::header_bytes;
+    }
+    directory().size = static_cast<std::int32_t>(index);
+    cardinality_ += starts[chunks.size()] - first;
+  }
+
+  /// Adds all of another bitmap's containers after this one's, by reference, with `shift` added to each
+  /// chunk.
+  void splice(const Bitmap& other, std::uint32_t shift = 0) noexcept {
     copy_entries(other, 0, other.size(), size());
+    for (std::size_t i = 0; shift != 0 && i < other.size(); ++i)
+      directory().keys[size() + i] = static_cast<ChunkId>(other.chunks()[i] + shift);
     directory().size += other.directory().size;
     cardinality_ += other.cardinality_;
   }

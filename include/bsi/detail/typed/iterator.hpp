@@ -24,8 +24,8 @@ template <Keyed Owner>
   const auto& space = Access::space(owner);
   auto items = output_column<typename Owner::value_type>(size);
   decode(slices_of(owner), chunks, 0, has_values, [&](const Decoded& part) {
-    for (std::size_t i = 0; i < part.offsets.size(); ++i) {
-      const Position position = position_of(part.chunk, part.offsets[i]);
+    for (std::size_t i = 0; i < part.positions.size(); ++i) {
+      const Position position = part.positions[i];
       if constexpr (has_values) {
         items[part.rank + i].first = space.key_at(position);
         items[part.rank + i].second = decode_value<typename Owner::mapped_type, Owner::layout>(part.codes[i]);

@@ -1,4 +1,4 @@
-// Evaluates a condition a chunk at a time, under three-valued logic.
+// Evaluates a condition a frame at a time, under three-valued logic.
 //
 // Only the keys where a condition is true are ever computed. Negation is carried down to the comparisons by
 // De Morgan's laws, and there it means "has a value, and does not match", so a NULL is in neither a
@@ -37,7 +37,7 @@ class Branches {
 
   [[nodiscard]] Slices mask(const Options& options) const {
     return transform(operands_, Cover::any, options, [this](Scan& scan, Writer& writer) {
-      writer.write_keys(scan.chunk(), scan.frame(), evaluate(scan, nullptr));
+      writer.write_keys(scan.frame(), evaluate(scan, nullptr));
     });
   }
 
@@ -129,17 +129,20 @@ class Branches {
   }
 
   /// Those of some keys that pass a step.
-  [[nodiscard]] Plane passing(const Scan& scan, const Step& step, Plane keys, ReadLog* log) const {
+  [[nodiscard]] Plane passing(Scan& scan, const Step& step, Plane keys, ReadLog* log) const {
     if (step.node == nullptr) return zero_plane;
     const Frame& frame = scan.frame();
-    const Probe probe(*step.node->dimension, scan.chunk(), frame, log);
+    const Dimension& dimension = *step.node->dimension;
+    const auto operand = std::lower_bound(operands_.begin(), operands_.end(), &dimension.keys, std::less{}) -
+                         operands_.begin();
+    const Probe probe(dimension, scan, static_cast<std::size_t>(operand), log);
     const Plane valued = probe.valued(keys);
     if (step.node->kind == Kind::is_null) return step.place.inverted ? valued : frame.without(keys, valued);
     const Plane matching = probe.matching(valued, ordinals_[step.set]);
     return step.place.inverted ? frame.without(valued, matching) : matching;
   }
 
-  [[nodiscard]] Plane evaluate(const Scan& scan, ReadLog* log) const {
+  [[nodiscard]] Plane evaluate(Scan& scan, ReadLog* log) const {
     const Frame& frame = scan.frame();
     if (kept_ == 1) return passing(scan, steps_[0], frame.present(), log);
     // The next step comes last.

@@ -27,7 +27,7 @@ enum class Coding : std::uint8_t {
 struct Digit {
   Coding coding;
   std::uint32_t base;
-  /// The parts of a date share them with the whole.
+  /// The parts of a date share them with the whole. The lowest binary digits have none: they are layers.
   std::shared_ptr<const DigitBitmaps> bitmaps{};
 
   [[nodiscard]] const std::vector<Slices>& masks() const noexcept { return bitmaps->masks(); }

@@ -12,32 +12,28 @@
 
 namespace bsi::detail {
 
-/// The ordinals of each key of a chunk, with NULL as one past the last. With no dimension, every key's is 0.
+/// The ordinals of each key of a frame, with NULL as one past the last. With no dimension, every key's is 0.
 class Labels {
  public:
-  Labels(const Dimension* dimension, ChunkId chunk, const Frame& frame) : dimension_(dimension) {
+  Labels(const Dimension* dimension, Scan& scan, std::size_t operand) : dimension_(dimension) {
     if (dimension == nullptr) return;
-    table_ = frame.workspace().allocate<Ordinal>(chunk_size);
+    const Probe probe(*dimension, scan, operand);
     if (!dimension->multi_valued) {
-      Probe(*dimension, chunk, frame).write_ordinals(table_);
+      table_ = probe.ordinals();
       return;
     }
-    for (const Offset offset : frame.offsets()) table_[offset] = null_ordinal;
-    Offset* const offsets = frame.workspace().allocate_offsets(chunk_size);
-    const DigitBitmaps& tags = *dimension->digits[0].bitmaps;
-    for (const DigitBitmaps::Entry entry : tags.in_chunk(chunk, 0, dimension->values)) {
-      const Container own = tags.container(entry);
-      own.list(offsets);
-      for (const Offset offset : std::span(offsets, own.cardinality())) {
-        links_.push_back({entry.mask, std::exchange(table_[offset], static_cast<Ordinal>(links_.size()))});
-      }
-    }
+    table_ = scan.frame().workspace().allocate<Ordinal>(scan.frame().slots());
+    std::fill_n(table_, scan.frame().slots(), null_ordinal);
+    probe.for_each_tag([this](Ordinal tag, std::span<const Offset> slots) {
+      for (const Offset slot : slots)
+        links_.push_back({tag, std::exchange(table_[slot], static_cast<Ordinal>(links_.size()))});
+    });
   }
 
   template <std::invocable<std::uint64_t> Visit>
-  void for_each(Offset offset, Visit visit) const {
+  void for_each(std::size_t slot, Visit visit) const {
     if (dimension_ == nullptr) return visit(0);
-    Ordinal entry = table_[offset];
+    Ordinal entry = table_[slot];
     if (entry == null_ordinal || !dimension_->multi_valued)
       return visit(std::min<std::uint64_t>(entry, dimension_->values));
     for (; entry != null_ordinal; entry = links_[entry].next) visit(links_[entry].tag);
@@ -50,7 +46,7 @@ class Labels {
   };
 
   const Dimension* dimension_;
-  /// By offset: a key's ordinal, or the first link of its list of tags.
+  /// By slot: a key's ordinal, or the first link of its list of tags.
   Ordinal* table_ = nullptr;
   std::vector<Link> links_;
 };
@@ -67,12 +63,13 @@ class Grouper {
 
   /// Over the keys of either dimension, within a mask unless that is null.
   [[nodiscard]] GroupTable run(const Slices* mask, const Options& options) const {
-    Slices keys =
-        second_ != nullptr ? combine(first_.keys, second_->keys, SetOperation::either) : Slices(first_.keys);
+    Slices keys = second_ != nullptr ? combine(first_.keys, second_->keys, SetOperation::either)
+                                     : Slices::mask_of(first_.keys.keys());
     if (mask != nullptr) keys = combine(keys, *mask, SetOperation::both);
     const std::uint64_t groups = (first_.values + 1) * low_groups();
-    return reduce<GroupTable>(std::array<const Slices*, 2>{&keys, vector_}, Cover::first, options,
-                              [&](Scan& scan, GroupTable& table) {
+    return reduce<GroupTable>(std::array<const Slices*, 4>{&keys, vector_, &first_.keys,
+                                                           second_ != nullptr ? &second_->keys : nullptr},
+                              Cover::first, options, [&](Scan& scan, GroupTable& table) {
                                 table.prepare(groups);
                                 // A group costs a pass over each layer, and decoding the rows about as much
                                 // as this many groups do.
@@ -87,10 +84,10 @@ class Grouper {
 
  private:
   /// Hands over each ordinal that some keys have, NULL's included, with those that have it.
-  static void split(const Scan& scan, const Dimension& dimension, Plane keys,
+  static void split(Scan& scan, std::size_t operand, const Dimension& dimension, Plane keys,
                     FunctionRef<void(std::uint64_t, Plane)> visit) {
     const Frame& frame = scan.frame();
-    const Probe probe(dimension, scan.chunk(), frame);
+    const Probe probe(dimension, scan, operand);
     const Plane valued = probe.valued(keys);
     const Workspace::Mark mark = frame.workspace().mark();
     for (std::uint64_t ordinal = 0; ordinal <= dimension.values; ++ordinal) {
@@ -114,26 +111,27 @@ class Grouper {
       GroupTotals& totals = table[group];
       totals = {totals.sum + sum, totals.keys + count(keys), totals.counted + count(counted)};
     };
-    split(scan, first_, frame.present(), [&](std::uint64_t high, Plane keys) {
+    split(scan, 2, first_, frame.present(), [&](std::uint64_t high, Plane keys) {
       if (second_ == nullptr) return add(high, keys);
-      split(scan, *second_, keys,
+      split(scan, 3, *second_, keys,
             [&](std::uint64_t low, Plane both) { add(high * low_groups() + low, both); });
     });
   }
 
   void on_rows(Scan& scan, GroupTable& table) const {
     const Frame& frame = scan.frame();
-    const Labels high(&first_, scan.chunk(), frame);
-    const Labels low(second_, scan.chunk(), frame);
+    const Labels high(&first_, scan, 2);
+    const Labels low(second_, scan, 3);
     const Plane counted = vector_ != nullptr ? scan.keys(1) : zero_plane;
     std::size_t rank = 0;
     visit_rows(
         frame, vector_ != nullptr ? scan.codes(1) : Planes{},
-        [&](std::span<const Offset> offsets, const Code* codes) {
-          for (std::size_t i = 0; i < offsets.size(); ++i, ++rank) {
-            const std::uint64_t has_value = test_bit(counted, frame.is_packed() ? rank : offsets[i]) ? 1 : 0;
-            high.for_each(offsets[i], [&](std::uint64_t first) {
-              low.for_each(offsets[i], [&](std::uint64_t second) {
+        [&](std::span<const Position> positions, const Code* codes) {
+          for (std::size_t i = 0; i < positions.size(); ++i, ++rank) {
+            const std::size_t slot = frame.is_packed() ? rank : offset_of(positions[i]);
+            const std::uint64_t has_value = test_bit(counted, slot) ? 1 : 0;
+            high.for_each(slot, [&](std::uint64_t first) {
+              low.for_each(slot, [&](std::uint64_t second) {
                 GroupTotals& totals = table[first * low_groups() + second];
                 totals = {totals.sum + layout_.widen(codes[i]), totals.keys + 1, totals.counted + has_value};
               });

@@ -22,10 +22,11 @@ inline void for_each_member(const Dimension& dimension, const Slices* mask, Func
   const std::array operands{&dimension.keys, mask};
   const Plan plan(operands, Cover::all, {});
   plan.visit(plan.chunks(0), [&](Scan& scan) {
-    auto* const table = scan.frame().workspace().allocate<Ordinal>(chunk_size);
-    Probe(dimension, scan.chunk(), scan.frame()).write_ordinals(table);
-    for (const Offset offset : scan.frame().offsets())
-      visit({position_of(scan.chunk(), offset), table[offset]});
+    const Frame& frame = scan.frame();
+    const Ordinal* const table = Probe(dimension, scan, 0).ordinals();
+    std::size_t slot = 0;
+    for (const Position position : positions_of(frame))
+      visit({position, table[frame.is_packed() ? slot++ : offset_of(position)]});
   });
 }
 

@@ -1,4 +1,4 @@
-// Reads one chunk of a dimension: which keys have some ordinals, or which ordinal each key has.
+// Reads one frame of a dimension: which keys have some ordinals, or which ordinal each key has.
 #pragma once
 
 #include <algorithm>
@@ -8,6 +8,7 @@
 #include <span>
 #include <utility>
 
+#include "bsi/detail/algorithms/decode.hpp"
 #include "bsi/detail/algorithms/order.hpp"
 #include "bsi/detail/chunk/rows.hpp"
 #include "bsi/index/detail/dimension.hpp"
@@ -16,20 +17,24 @@
 namespace bsi::detail {
 
 /// The bitmaps that a query has read.
-using ReadLog = std::set<const Slices*>;
+using ReadLog = std::set<const void*>;
 
 class Probe {
  public:
-  Probe(const Dimension& dimension, ChunkId chunk, const Frame& frame, ReadLog* log = nullptr) noexcept
-      : dimension_(dimension), frame_(frame), log_(log), chunk_(chunk) {
-    while (low_bits_ < dimension.digits.size() && dimension.digits[low_bits_].coding == Coding::bit)
-      ++low_bits_;
-  }
+  /// The dimension's keys are one of the scan's operands.
+  Probe(const Dimension& dimension, Scan& scan, std::size_t operand, ReadLog* log = nullptr) noexcept
+      : dimension_(dimension),
+        scan_(scan),
+        frame_(scan.frame()),
+        operand_(operand),
+        log_(log),
+        low_bits_(dimension.binary_digits()) {}
 
   /// Those of some keys that are not NULL.
   [[nodiscard]] Plane valued(Plane keys) const {
-    const Container own = dimension_.valued.keys().find(chunk_);
-    return own.cardinality() == chunk_size ? keys : frame_.both(keys, frame_.load(own));
+    const bool has_nulls = dimension_.valued.size() < dimension_.keys.size();
+    const Plane own = has_nulls ? frame_.load(dimension_.valued.keys()) : scan_.keys(operand_);
+    return own == frame_.present() ? keys : frame_.both(keys, own);
   }
 
   /// Those of some valued keys that have an ordinal in a set.
@@ -37,11 +42,9 @@ class Probe {
     const std::span<const OrdinalRange> ranges = ordinals.ranges();
     Word* const found = frame_.blank();
     const Digit& top = dimension_.digits.back();
-    if (ranges.size() > 2 && dimension_.digits.size() == 1 && top.coding == Coding::each &&
-        top.bitmaps->in_chunk(chunk_, 0, top.base).size() < 4 * ranges.size()) {
-      for (const DigitBitmaps::Entry entry : top.bitmaps->in_chunk(chunk_, 0, top.base)) {
-        if (ordinals.contains(entry.mask)) paint(top, entry, found);
-      }
+    if (ranges.size() > few_bitmaps && dimension_.digits.size() == 1 && top.coding == Coding::each) {
+      paint(
+          top, 0, top.base, [&](std::uint32_t value) { return ordinals.contains(value); }, found);
       frame_.keep_in(found, keys);
     } else if (dimension_.digits.size() > 1 && prefers_decoding(ranges.size())) {
       decode_matching(keys, ordinals, found);
@@ -58,46 +61,108 @@ class Probe {
     return found;
   }
 
-  /// Sets the entry of a table by offset for each key of the frame. The dimension is not multi-valued.
-  void write_ordinals(Ordinal* table) const {
-    const Workspace::Mark start = frame_.workspace().mark();
+  /// A table with the ordinal of each slot's key. The dimension is not multi-valued.
+  [[nodiscard]] Ordinal* ordinals() const {
+    Workspace& workspace = frame_.workspace();
+    auto* const table = workspace.allocate<Ordinal>(frame_.slots());
+    const Workspace::Mark start = workspace.mark();
     write_low_bits(table);
-    Offset* const offsets = frame_.workspace().allocate_offsets(chunk_size);
     const Plane keys = valued(frame_.present());
-    const Workspace::Mark mark = frame_.workspace().mark();
+    const Workspace::Mark mark = workspace.mark();
     for (std::size_t level = low_bits_; level < dimension_.digits.size(); ++level) {
       const Digit& digit = dimension_.digits[level];
-      const auto add = [&, weight = dimension_.weight(level)](std::uint32_t value, Container own) {
-        // An array needs no plane. Its keys outside the frame touch only entries that nobody reads.
-        if (own.empty() || own.kind != Container::Kind::array || own.size > 8 * frame_.size())
-          own = {offsets, frame_.list(with_digit(keys, digit, value, value + 1), offsets)};
-        const auto step = static_cast<Ordinal>(value * weight);
-        for (const Offset offset : own.offsets()) table[offset] += step;
-        frame_.workspace().rewind(mark);
+      const auto add = [table, weight = dimension_.weight(level)](std::uint32_t value,
+                                                                  std::span<const Offset> slots) {
+        for (const Offset slot : slots) table[slot] += static_cast<Ordinal>(value * weight);
       };
       if (digit.coding == Coding::each) {
-        for (const DigitBitmaps::Entry entry : digit.bitmaps->in_chunk(chunk_, 1, digit.base))
-          add(entry.mask, read(digit, entry));
-      } else {
-        for (std::uint32_t value = 1; value < digit.base; ++value) add(value, {});
+        for_each_bitmap(digit, 1, digit.base, every_value, add);
+        continue;
       }
+      for (std::uint32_t value = 1; value < digit.base; ++value, workspace.rewind(mark))
+        add(value, frame_.list(with_digit(keys, level, value, value + 1)));
     }
-    for (const Offset offset :
-         std::span(offsets, frame_.list(frame_.without(frame_.present(), keys), offsets)))
-      table[offset] = null_ordinal;
-    frame_.workspace().rewind(start);
+    for (const Offset slot : frame_.list(frame_.without(frame_.present(), keys))) table[slot] = null_ordinal;
+    workspace.rewind(start);
+    return table;
+  }
+
+  using SlotVisitor = FunctionRef<void(std::uint32_t value, std::span<const Offset> slots)>;
+
+  /// Hands over the slots that have each tag, in one call or several.
+  void for_each_tag(SlotVisitor visit) const {
+    for_each_bitmap(dimension_.digits[0], 0, dimension_.digits[0].base, every_value, visit);
   }
 
  private:
-  [[nodiscard]] Container read(const Digit& digit, std::uint64_t index) const {
-    const Slices& mask = digit.masks()[index];
-    if (log_ != nullptr) log_->insert(&mask);
-    return mask.keys().find(chunk_);
+  using Filter = FunctionRef<bool(std::uint32_t value)>;
+  static constexpr auto every_value = [](std::uint32_t /*value*/) { return true; };
+  /// Up to this many equality bitmaps are each loaded whole. Of more, only those that have a key are read.
+  static constexpr std::size_t few_bitmaps = 8;
+
+  void note(const void* bitmap) const {
+    if (log_ != nullptr) log_->insert(bitmap);
   }
 
-  [[nodiscard]] Container read(const Digit& digit, DigitBitmaps::Entry entry) const {
-    if (log_ != nullptr) log_->insert(&digit.masks()[entry.mask]);
-    return digit.bitmaps->container(entry);
+  /// One of a digit's bitmaps.
+  [[nodiscard]] Plane load(std::size_t level, std::uint64_t index) const {
+    const Digit& digit = dimension_.digits[level];
+    note(level < low_bits_ ? static_cast<const void*>(&digit) : &digit.masks()[index]);
+    return level < low_bits_ ? scan_.plane(operand_, Slices::first_layer + level)
+                             : frame_.load(digit.masks()[index].keys());
+  }
+
+  /// Hands over the containers in a chunk of the wanted bitmaps from `first` up to `end`.
+  template <std::invocable<std::uint32_t, Container> Visit>
+  void for_each_container(const Digit& digit, ChunkId chunk, std::uint64_t first, std::uint64_t end,
+                          Filter wanted, Visit visit) const {
+    for (const DigitBitmaps::Entry entry : digit.bitmaps->in_chunk(chunk, first, end)) {
+      if (!wanted(entry.mask)) continue;
+      note(&digit.masks()[entry.mask]);
+      visit(entry.mask, digit.bitmaps->container(entry));
+    }
+  }
+
+  /// Hands over the slots of some equality bitmaps. In a direct frame, some may hold no key.
+  void for_each_bitmap(const Digit& digit, std::uint64_t first, std::uint64_t end, Filter wanted,
+                       SlotVisitor visit) const {
+    Workspace& workspace = frame_.workspace();
+    const Workspace::Mark mark = workspace.mark();
+    Offset* const slots = workspace.allocate_offsets(chunk_size);
+    if (!frame_.is_packed()) {
+      for_each_container(digit, frame_.chunk(), first, end, wanted, [&](std::uint32_t value, Container own) {
+        if (own.kind != Container::Kind::array) {
+          list_members(frame_.kernels(), own, slots);
+          own = {slots, own.cardinality()};
+        }
+        visit(value, own.offsets().first(own.extent() > frame_.slots() ? rank(own.offsets(), frame_.slots())
+                                                                       : own.size));
+      });
+    }
+    for (std::size_t piece = 0; frame_.is_packed() && piece < frame_.pieces().count(); ++piece) {
+      const Pieces& pieces = frame_.pieces();
+      const std::uint32_t start = pieces.starts()[piece];
+      const std::span<const Offset> keys = pieces.offsets().subspan(start, pieces.size(piece));
+      if (keys.empty()) continue;
+      for_each_container(digit, pieces.chunks()[piece], first, end, wanted,
+                         [&](std::uint32_t value, Container own) {
+                           std::size_t count = 0;
+                           if (own.kind == Container::Kind::array && own.size <= 8 * keys.size()) {
+                             const Offset* const places = workspace.places_in(keys);
+                             for (const Offset offset : own.offsets()) {
+                               slots[count] = offset_of(start + places[offset] - 1);
+                               count += places[offset] != 0 ? 1U : 0U;
+                             }
+                           } else {
+                             for (std::uint32_t i = 0; i < keys.size(); ++i) {
+                               slots[count] = offset_of(start + i);
+                               count += own.contains(keys[i]) ? 1U : 0U;
+                             }
+                           }
+                           visit(value, {slots, count});
+                         });
+    }
+    workspace.rewind(mark);
   }
 
   /// A range costs a few passes for each digit, and a pass starts at the cost of 64 words.
@@ -108,21 +173,15 @@ class Probe {
 
   /// Looks each key's ordinal up in the set.
   void decode_matching(Plane keys, const OrdinalSet& ordinals, Word* found) const {
-    auto* const table = frame_.workspace().allocate<Ordinal>(chunk_size);
-    write_ordinals(table);
-    std::size_t slot = 0;
-    for (const Offset offset : frame_.offsets()) {
-      const std::size_t bit = frame_.is_packed() ? slot++ : offset;
-      found[bit / 64] |= Word{ordinals.contains(table[offset])} << (bit % 64);
-    }
-    frame_.keep_in(found, keys);
+    const Ordinal* const table = this->ordinals();
+    for (const Offset slot : frame_.list(keys))
+      found[slot / 64] |= Word{ordinals.contains(table[slot])} << (slot % 64);
   }
 
   /// Some of the lowest digits, which are binary, as a number.
   [[nodiscard]] Folded binary(std::uint32_t bits) const {
-    Plane* const planes = allocate_digits(frame_, bits);
-    for (std::uint32_t i = 0; i < bits; ++i) planes[i] = frame_.load(read(dimension_.digits[i], 0));
-    return {planes, bits};
+    for (std::uint32_t i = 0; i < bits; ++i) note(&dimension_.digits[i]);
+    return {scan_.planes(operand_, Slices::first_layer, bits), bits};
   }
 
   /// Those of some keys whose lowest binary digits are in a range, by one borrow for each digit and end.
@@ -157,11 +216,11 @@ class Probe {
     Offset* const open = workspace.allocate_offsets(count);
     Offset* const inside = workspace.allocate_offsets(count);
     auto* const prefixes = workspace.allocate<Ordinal>(count);
-    frame_.list(keys, open);
+    frame_.kernels().list(keys, frame_.words(), open);
     std::fill_n(prefixes, count, 0);
     std::uint32_t settled = 0;
     for (std::uint32_t digit = bits; count > 0 && digit-- > 0;) {
-      const Plane plane = frame_.load(read(dimension_.digits[digit], 0));
+      const Plane plane = load(digit, 0);
       for (std::uint32_t i = 0; i < count; ++i)
         prefixes[i] = 2 * prefixes[i] + (test_bit(plane, open[i]) ? 1 : 0);
       const std::uint64_t low = first >> digit;
@@ -181,31 +240,38 @@ class Probe {
 
   /// Starts the table with the lowest binary digits, all in one transpose.
   void write_low_bits(Ordinal* table) const {
-    visit_rows(frame_, unfold(frame_, binary(low_bits_)),
-               [table](std::span<const Offset> offsets, const Code* codes) {
-                 for (std::size_t i = 0; i < offsets.size(); ++i)
-                   table[offsets[i]] = static_cast<Ordinal>(codes[i]);
-               });
+    if (low_bits_ == 0) return static_cast<void>(std::fill_n(table, frame_.slots(), 0));
+    const Folded number = binary(low_bits_);
+    auto* const rows = frame_.workspace().allocate<Code>(tile_rows);
+    for (std::uint32_t done = 0; done < frame_.slots(); done += tile_rows) {
+      const std::uint32_t count = std::min(tile_rows, frame_.slots() - done);
+      frame_.kernels().to_rows(number.layers, number.width, zero_plane, done / 64, count, rows);
+      convert(rows, count, table + done, [](Code code) { return static_cast<Ordinal>(code); });
+    }
   }
 
-  /// Adds the keys of an equality bitmap to a plane.
-  void paint(const Digit& digit, DigitBitmaps::Entry entry, Word* plane) const {
-    if (!frame_.is_packed()) return frame_.paint(read(digit, entry), plane);
-    const Workspace::Mark mark = frame_.workspace().mark();
-    frame_.add_to(plane, frame_.load(read(digit, entry)));
-    frame_.workspace().rewind(mark);
+  /// Adds the keys of some equality bitmaps to a plane.
+  void paint(const Digit& digit, std::uint64_t first, std::uint64_t end, Filter wanted, Word* plane) const {
+    if (!frame_.is_packed())
+      return for_each_container(digit, frame_.chunk(), first, end, wanted,
+                                [&](std::uint32_t /*value*/, Container own) { frame_.paint(own, plane); });
+    for_each_bitmap(digit, first, end, wanted, [&](std::uint32_t /*value*/, std::span<const Offset> slots) {
+      frame_.kernels().spread(slots.data(), slots.size(), plane, nullptr);
+    });
   }
 
-  void paint(const Digit& digit, std::uint64_t first, std::uint64_t end, Word* plane) const {
-    for (const DigitBitmaps::Entry entry : digit.bitmaps->in_chunk(chunk_, first, end))
-      paint(digit, entry, plane);
+  void paint(std::size_t level, std::uint64_t first, std::uint64_t end, Word* plane) const {
+    if (!frame_.is_packed() || end - first > few_bitmaps)
+      return paint(dimension_.digits[level], first, end, every_value, plane);
+    for (std::uint64_t value = first; value < end; ++value) frame_.add_to(plane, load(level, value));
   }
 
   /// Those of some valued keys whose digit is from `first` up to, and not including, `end`.
-  [[nodiscard]] Plane with_digit(Plane keys, const Digit& digit, std::uint64_t first,
+  [[nodiscard]] Plane with_digit(Plane keys, std::size_t level, std::uint64_t first,
                                  std::uint64_t end) const {
+    const Digit& digit = dimension_.digits[level];
     if (first == 0 && end == digit.base) return keys;
-    const auto bitmap = [&](std::uint64_t index) { return frame_.load(read(digit, index)); };
+    const auto bitmap = [&](std::uint64_t index) { return load(level, index); };
     if (digit.coding == Coding::bit)
       return first == 1 ? frame_.both(keys, bitmap(0)) : frame_.without(keys, bitmap(0));
     if (digit.coding == Coding::at_most) {
@@ -215,11 +281,11 @@ class Probe {
     if (end == first + 1) return frame_.both(keys, bitmap(first));
     Word* const painted = frame_.blank();
     if (dimension_.multi_valued || 2 * (end - first) <= digit.base) {
-      paint(digit, first, end, painted);
+      paint(level, first, end, painted);
       return frame_.both(keys, painted);
     }
-    paint(digit, 0, first, painted);
-    paint(digit, end, digit.base, painted);
+    paint(level, 0, first, painted);
+    paint(level, end, digit.base, painted);
     return frame_.without(keys, painted);
   }
 
@@ -241,12 +307,12 @@ class Probe {
       const std::uint64_t low = start + value * weight;
       if (ranges[0].first <= low && ranges[0].end >= low + weight) {
         const std::uint64_t end = std::min<std::uint64_t>((ranges[0].end - start) / weight, digit.base);
-        frame_.add_to(found, with_digit(keys, digit, value, end));
+        frame_.add_to(found, with_digit(keys, level, value, end));
         value = end;
       } else {
         const auto inside = std::partition_point(
             ranges.begin(), ranges.end(), [&](OrdinalRange range) { return range.first < low + weight; });
-        const Plane narrowed = with_digit(keys, digit, value, value + 1);
+        const Plane narrowed = with_digit(keys, level, value, value + 1);
         if (frame_.any(narrowed)) collect(level - 1, low, narrowed, {ranges.begin(), inside}, found);
         ++value;
       }
@@ -255,11 +321,12 @@ class Probe {
   }
 
   const Dimension& dimension_;
+  Scan& scan_;
   const Frame& frame_;
+  std::size_t operand_;
   ReadLog* log_;
-  ChunkId chunk_;
   /// How many of the lowest digits are binary.
-  std::uint32_t low_bits_ = 0;
+  std::uint32_t low_bits_;
 };
 
 }  // namespace bsi::detail

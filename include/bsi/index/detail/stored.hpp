@@ -64,13 +64,20 @@ template <Item T>
 
 inline void write_dimension(ByteWriter& out, const Dimension& dimension) {
   out.reserve(dimension.memory_bytes());
-  write_slices(out, dimension.keys, true);
-  write_slices(out, dimension.valued, true);
+  const std::uint32_t binary = dimension.binary_digits();
+  out.align(alignof(Offset));
+  out.write(binary);
+  // Writing the vector anew gives it its zeros back.
+  if (binary > 0) write_vector(out, repacked(dimension.keys));
+  if (binary == 0) write_mask(out, dimension.keys);
+  write_mask(out, dimension.valued);
   out.write(static_cast<std::uint32_t>(dimension.digits.size()));
-  for (const Digit& digit : dimension.digits) {
+  for (std::size_t level = 0; level < dimension.digits.size(); ++level) {
+    const Digit& digit = dimension.digits[level];
     out.write(static_cast<std::uint32_t>(digit.coding));
     out.write(digit.base);
-    for (const Slices& mask : digit.masks()) write_slices(out, mask, true);
+    for (std::size_t i = 0; level >= binary && i < digit.bitmap_count(); ++i)
+      write_mask(out, digit.masks()[i]);
   }
 }
 
@@ -80,7 +87,7 @@ inline void write_dimension(ByteWriter& out, const Dimension& dimension) {
   Workspace workspace;
   std::uint64_t total = 0;
   for (auto next = entries.begin(); next != entries.end(); workspace.reset()) {
-    const Frame bare(workspace, zero_plane, 0, chunk_size);
+    const Frame bare = Frame::bare(workspace, chunk_size);
     Word* const plane = bare.blank();
     for (const ChunkId chunk = next->chunk; next != entries.end() && next->chunk == chunk; ++next)
       bare.paint(bitmaps.container(*next), plane);
@@ -104,12 +111,36 @@ inline void write_dimension(ByteWriter& out, const Dimension& dimension) {
          (dimension.multi_valued || members == dimension.valued.size());
 }
 
-[[nodiscard]] inline std::shared_ptr<const Dimension> read_dimension(ByteReader& reader, std::uint64_t values,
+/// Makes layers of the lowest binary digits, which version 1 has as masks.
+inline void gather_binary_digits(Dimension& dimension) {
+  const std::uint32_t binary = dimension.binary_digits();
+  std::vector<const Slices*> operands{&dimension.keys};
+  for (std::uint32_t i = 0; i < binary; ++i) operands.push_back(dimension.digits[i].masks().data());
+  dimension.keys = transform(operands, Cover::first, {}, [binary](Scan& scan, Writer& writer) {
+    Plane* const digits = allocate_digits(scan.frame(), binary);
+    for (std::uint32_t i = 0; i < binary; ++i) digits[i] = scan.keys(1 + i);
+    writer.insist_on_runs();
+    writer.write(scan.frame(), {digits, binary});
+  });
+  for (std::uint32_t i = 0; i < binary; ++i) dimension.digits[i].bitmaps.reset();
+}
+
+[[nodiscard]] inline std::shared_ptr<const Dimension> read_dimension(BodyReader& reader, std::uint64_t values,
                                                                      bool multi_valued) {
+  reader.align(alignof(Offset));
+  const std::uint32_t binary = reader.version >= 2 ? reader.read<std::uint32_t>() : 0;
+  reader.require(binary <= (multi_valued ? 0 : 32), "a wrong count of digits");
   // Copies, since an index does not keep the file's bytes.
-  const auto read_mask = [&reader] { return mask_of(SlicesReader(reader, nullptr).read().keys()); };
+  const auto copy_mask = [&reader] { return Slices::mask_of(read_mask(reader).keys()); };
   const auto dimension =
-      std::make_shared<Dimension>(Dimension{read_mask(), read_mask(), {}, values, multi_valued});
+      std::make_shared<Dimension>(Dimension{binary > 0 ? VectorReader(reader, {binary}).read() : copy_mask(),
+                                            copy_mask(),
+                                            {},
+                                            values,
+                                            multi_valued});
+  reader.require(binary == 0 || count(dimension->keys, &dimension->valued, true, {}) ==
+                                    count(dimension->keys, nullptr, true, {}),
+                 "a NULL that has digits");
   reader.require(count(dimension->valued, &dimension->keys, false, {}) == dimension->valued.size(),
                  "a value without a key");
   const auto digits = reader.read<std::uint32_t>();
@@ -121,8 +152,12 @@ inline void write_dimension(ByteWriter& out, const Dimension& dimension) {
     reader.require(coding <= 2 && digit.base >= 1 && (digit.coding != Coding::bit || digit.base == 2) &&
                        weight <= null_ordinal + std::uint64_t{1},
                    "an unknown kind of digit");
+    if (dimension->digits.size() < binary) {
+      dimension->digits.push_back(digit);
+      continue;
+    }
     std::vector<Slices> masks;
-    while (masks.size() < digit.bitmap_count()) masks.push_back(read_mask());
+    while (masks.size() < digit.bitmap_count()) masks.push_back(copy_mask());
     digit.set_masks(std::move(masks));
     reader.require(is_consistent(digit, *dimension), "bitmaps that do not give each key one value");
     // Only a calendar has equality bitmaps below the top. Many there would make every query slow.
@@ -136,6 +171,9 @@ inline void write_dimension(ByteWriter& out, const Dimension& dimension) {
   reader.require(
       reach >= values && reach - dimension->weight(digits - 1) < std::max<std::uint64_t>(values, 1),
       "digits that do not fit the count of values");
+  reader.require(reader.version < 2 || binary == dimension->binary_digits(), "a wrong count of digits");
+  if (dimension->binary_digits() > binary) gather_binary_digits(*dimension);
+  if (dimension->binary_digits() > 0) dimension->keys = std::move(dimension->keys).without_zeros();
   const Condition beyond(Condition::Kind::within, dimension, {{values, reach}});
   reader.require(reach == values || Branches(beyond).count({}, nullptr) == 0,
                  "a key whose value is past the last");
@@ -157,7 +195,7 @@ struct Stored<BasicIndex<Space, Value>> {
   }
 
   template <class... Context>
-  [[nodiscard]] static BasicIndex<Space, Value> read(ByteReader& reader, const Context&... context) {
+  [[nodiscard]] static BasicIndex<Space, Value> read(BodyReader& reader, const Context&... context) {
     IndexOptions options = read_options(reader, Date<Value>);
     auto domain = std::make_shared<const Domain<T>>(read_domain<T>(reader));
     auto dimension = read_dimension(reader, domain->size, options.multi_valued);

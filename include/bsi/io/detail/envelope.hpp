@@ -24,7 +24,7 @@ inline constexpr std::string_view file_magic{
     "\x89"
     "BSI\r\n\x1A\n",
     8};
-inline constexpr std::uint16_t format_version = 1;
+inline constexpr std::uint16_t format_version = 2;
 inline constexpr std::size_t header_size = 40;
 
 enum class FileKind : std::uint8_t {
@@ -97,8 +97,8 @@ struct Header {
     ByteReader reader(start);
     static_cast<void>(reader.take(file_magic.size()));
     Header header{.version = reader.read<std::uint16_t>()};
-    if (header.version != format_version) {
-      throw_format({"expected format version ", number_text(format_version), ", found ",
+    if (header.version < 1 || header.version > format_version) {
+      throw_format({"expected a format version from 1 to ", number_text(format_version), ", found ",
                     number_text(header.version), "; a newer file needs a newer bsi"});
     }
     header.type = {static_cast<FileKind>(reader.read<std::uint8_t>()), reader.read<std::uint8_t>(),

@@ -55,13 +55,13 @@ struct StoredSlices {
 
   static void write(ByteWriter& out, const T& keyed) {
     out.reserve(keyed.memory_bytes());
-    write_slices(out, slices_of(keyed), !AnyVector<T>);
+    (AnyVector<T> ? write_vector : write_mask)(out, slices_of(keyed));
     Space::write(out, Access::space(keyed), slices_of(keyed).keys());
   }
 
   template <class... Context>
-  [[nodiscard]] static T read(ByteReader& reader, const Context&... context) {
-    Slices slices = SlicesReader(reader, layout_of<T>).read();
+  [[nodiscard]] static T read(BodyReader& reader, const Context&... context) {
+    Slices slices = AnyVector<T> ? VectorReader(reader, *layout_of<T>).read() : read_mask(reader);
     auto space = Space::read(reader, slices.keys(), context...);
     return Access::make<T>(std::move(space), std::move(slices));
   }
@@ -125,7 +125,7 @@ concept OnlyBucketedTypesTakeTheirEncodingLast = sizeof...(Context) ==
 /// The object may point into the file's bytes.
 template <Storable T, class... Context>
 [[nodiscard]] T read_body(const Header& header, CheckedSource source, const Context&... context) {
-  ByteReader reader(source);
+  BodyReader reader(source, header.version);
   static_cast<void>(reader.take(header_size));
   std::optional<T> object;
   try {
@@ -151,6 +151,11 @@ template <Storable T, class... Context>
     copy(offset, {file.data() + offset, count});
   };
   T object = read_body<T>(header, {file.span(), fill}, context...);
+  // Version 1 did not pack thin chunks. A small file stays as it is, since packing takes scratch memory.
+  if constexpr (AnyVector<T>) {
+    if (header.file_size >= std::size_t{1} << 20 && header.version < 2 && !slices_of(object).is_tight())
+      return Access::make<T>(Access::space(object), repacked(slices_of(object), true));
+  }
   if constexpr (Sliced<T>) Access::arena(object).adopt(std::move(file));
   return object;
 }

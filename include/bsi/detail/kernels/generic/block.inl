@@ -2,6 +2,9 @@
 
 inline constexpr std::size_t block_words = sizeof(Block) / sizeof(Word);
 
+/// The same register as signed 32-bit numbers, which every instruction set can compare.
+using Lanes = std::int32_t __attribute__((vector_size(sizeof(Block))));
+
 [[nodiscard]] inline Block load(const void* from) noexcept {
   Block block;
   std::memcpy(&block, from, sizeof block);
