@@ -34,7 +34,12 @@ class Plan {
     }
     if (count == 0) return;
     chunks_ = smallest->keys().chunks();
-    if (count > 1) {
+    const auto has_other_chunks = [this](const Slices* operand) {
+      return operand != nullptr &&
+             !std::equal(chunks_.begin(), chunks_.end(), operand->keys().chunks().begin(),
+                         operand->keys().chunks().end());
+    };
+    if (count > 1 && std::any_of(operands.begin(), operands.end(), has_other_chunks)) {
       storage_ = Buffer<ChunkId>(
           cover == Cover::all ? chunks_.size() : std::min<std::size_t>(total, chunk_size) + kernel_overrun);
       chunks_ = {storage_.data(), cover == Cover::all ? intersect() : unite()};

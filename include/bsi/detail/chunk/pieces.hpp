@@ -155,17 +155,30 @@ class Pieces {
       if (first.kind != Container::Kind::array) {
         list_members(*kernels_, first, offsets + start);
       } else if (!first.empty()) {
-        // A bitmap's arrays mostly lie end to end.
-        for (; piece < count(); ++piece) {
-          const Container next = (*this)[piece];
-          if (!next.empty() && (next.kind != Container::Kind::array ||
-                                next.data != first.offsets().data() + (starts_[piece] - start)))
-            break;
-        }
+        piece = end_of_stretch(piece, first.offsets().data() + first.size);
         std::memcpy(offsets + start, first.data, (starts_[piece] - start) * sizeof(Offset));
       }
     }
     return offsets;
+  }
+
+  /// A bitmap's arrays mostly lie end to end. Returns the first piece, from this one on, that does not go on
+  /// from `end`.
+  [[nodiscard]] std::size_t end_of_stretch(std::size_t piece, const Offset* end) const noexcept {
+    const auto goes_on = [&end](Container next) {
+      if (next.kind != Container::Kind::array || (next.data != end && !next.empty())) return false;
+      // The copy that follows then finds them in the cache.
+      __builtin_prefetch(end + 1024);
+      end += next.size;
+      return true;
+    };
+    if (const Bitmap* const bitmap = source_.bitmap) {
+      for (const std::size_t first = source_.first; piece < count() && goes_on((*bitmap)[first + piece]);)
+        ++piece;
+    } else {
+      while (piece < count() && goes_on(source_.containers[piece])) ++piece;
+    }
+    return piece;
   }
 
   /// Reads only the pieces that have a picked key. Returns false if one of those is no array.
