@@ -55,18 +55,17 @@ void add_aggregates(const Workload& workload) {
   });
 }
 
-void add_month() {
+void add_month(const Workload& daily) {
   constexpr std::uint32_t days = 29;
-  const Workload daily{"month", 2'000'000, dense.fill};
   add_exporter<std::uint32_t>(daily, days);
-  add("month/add_all/bsi", [daily](Counters& counters) {
+  add(daily.name + "/add_all/bsi", [daily](Counters& counters) {
     using Vector = bsi::Vector<std::uint32_t, std::uint32_t>;
     std::vector<Vector> vectors;
     Table<std::uint32_t> expected;
     for (std::uint32_t day = 0; day < days; ++day) {
       const Table<std::uint32_t> table = generate<std::uint32_t>(daily, day);
       vectors.push_back(Vector::from_columns(table.keys, table.values));
-      expected = pointwise(expected, table, std::plus{});
+      expected = pointwise(expected, sorted(table), std::plus{});
     }
     require(bsi::add_all(vectors).to_columns() == expected, "add_all");
     counters["answer"] = static_cast<double>(bsi::sum(bsi::add_all(vectors)));
@@ -96,7 +95,8 @@ void add_stream() {
 void add_aggregate_benchmarks() {
   for (const Workload& workload : {dense, mid, sparse}) add_aggregates<std::uint32_t>(workload);
   add_aggregates<double>(real);
-  add_month();
+  add_month({"month", 2'000'000, dense.fill});
+  add_month({"thin_month", 2'000'000, 0.05, Keys::hashed});
   add_stream();
 }
 

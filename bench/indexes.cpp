@@ -1,4 +1,4 @@
-// Predicates and groups on ten million rows, and what each encoding costs.
+// Predicates and groups on millions of rows, and what each encoding costs.
 #include <array>
 #include <map>
 #include <memory>
@@ -14,12 +14,15 @@ namespace {
 using Index = bsi::Index<std::uint32_t, std::uint32_t>;
 using Vector = bsi::Vector<std::uint32_t, std::uint32_t>;
 
+const Workload close_rows{"dimensions", 10'000'000};
+const Workload hashed_rows{"thin_dimensions", 2'000'000, 1, Keys::hashed};
+
 constexpr std::array<std::uint32_t, 3> cardinalities{5, 200, 100'000};
 
 /// Three independent, uniform columns, and a long-tailed metric.
 struct Dimensions {
-  Dimensions()
-      : metric(generate<std::uint32_t>({"", 10'000'000}, 0)),
+  explicit Dimensions(const Workload& workload)
+      : metric(generate<std::uint32_t>(workload, 0)),
         vector(Vector::from_columns(metric.keys, metric.values)) {
     std::mt19937_64 random(7);
     for (std::size_t i = 0; i < columns.size(); ++i) {
@@ -35,13 +38,13 @@ struct Dimensions {
   std::vector<Index> indexes;
 };
 
-[[nodiscard]] const Dimensions& data() {
-  return *cached<Dimensions>(data_cache, "dimensions", [] { return Dimensions(); });
+[[nodiscard]] const Dimensions& data(const Workload& rows) {
+  return *cached<Dimensions>(data_cache, rows.name, [&] { return Dimensions(rows); });
 }
 
-void add_count() {
-  add("dimensions/three_predicates/bsi", [](Counters& counters) {
-    const auto& [a, b, c] = data().columns;
+void add_count(const Workload& rows) {
+  add(rows.name + "/three_predicates/bsi", [rows](Counters& counters) {
+    const auto& [a, b, c] = data(rows).columns;
     std::uint64_t expected = 0;
     for (std::size_t row = 0; row < a.size(); ++row) {
       expected += a[row] == 2 && (b[row] == 7 || b[row] == 50 || b[row] == 111) && c[row] >= 20'001 &&
@@ -49,7 +52,7 @@ void add_count() {
                       ? 1U
                       : 0U;
     }
-    const auto count = [&indexes = data().indexes] {
+    const auto count = [&indexes = data(rows).indexes] {
       return (indexes[0] == 2 && indexes[1].is_in({7, 50, 111}) && indexes[2].between(20'001, 70'000))
           .count();
     };
@@ -59,14 +62,15 @@ void add_count() {
   });
 }
 
-void add_grouping(std::size_t column) {
-  add("dimensions/filtered_sum_by_" + std::to_string(cardinalities[column]) + "/bsi",
-      [column](Counters& counters) {
+void add_grouping(const Workload& rows, std::size_t column) {
+  add(rows.name + "/filtered_sum_by_" + std::to_string(cardinalities[column]) + "/bsi",
+      [rows, column](Counters& counters) {
         std::vector<std::uint64_t> sums(cardinalities[column]);
-        for (std::size_t row = 0; row < data().metric.keys.size(); ++row) {
-          if (data().columns[2][row] < 50'001) sums[data().columns[column][row]] += data().metric.values[row];
+        for (std::size_t row = 0; row < data(rows).metric.keys.size(); ++row) {
+          if (data(rows).columns[2][row] < 50'001)
+            sums[data(rows).columns[column][row]] += data(rows).metric.values[row];
         }
-        const auto groups = [&all = data(), column] {
+        const auto groups = [&all = data(rows), column] {
           return bsi::group_by(all.indexes[column]).where(all.indexes[2] < 50'001).sum(all.vector);
         };
         const auto found = groups();
@@ -79,6 +83,7 @@ void add_grouping(std::size_t column) {
 }
 
 void add_encoding(const std::string& name, std::size_t column, const bsi::IndexOptions& options) {
+  const Workload rows = close_rows;
   const std::uint32_t low = cardinalities[column] / 3;
   const std::string prefix = "encodings/" + std::to_string(cardinalities[column]) + "," + name;
   for (const auto& [query, high] :
@@ -86,10 +91,10 @@ void add_encoding(const std::string& name, std::size_t column, const bsi::IndexO
     add(prefix + query, [=, high = high](Counters& counters) {
       static Cache built;
       const auto index = cached<Index>(built, prefix, [&] {
-        return Index::from_columns(data().metric.keys, data().columns[column], options);
+        return Index::from_columns(data(rows).metric.keys, data(rows).columns[column], options);
       });
       const auto expected = std::ranges::count_if(
-          data().columns[column], [&](std::uint32_t value) { return low <= value && value <= high; });
+          data(rows).columns[column], [&](std::uint32_t value) { return low <= value && value <= high; });
       require(index->between(low, high).count() == static_cast<std::uint64_t>(expected), prefix);
       counters["bitmaps"] = static_cast<double>(index->bitmap_count());
       counters["bytes"] = static_cast<double>(index->memory_bytes());
@@ -102,13 +107,15 @@ void add_encoding(const std::string& name, std::size_t column, const bsi::IndexO
 
 void add_index_benchmarks() {
   using bsi::IndexEncoding;
-  add_count();
-  add_grouping(0);
-  add_grouping(1);
-  exporters["dimensions"] = [](const std::string& directory) {
-    export_columns(directory + "/0.bin", data().columns[0], data().columns[1], data().columns[2],
-                   data().metric.values);
-  };
+  for (const Workload& rows : {close_rows, hashed_rows}) {
+    add_count(rows);
+    add_grouping(rows, 0);
+    add_grouping(rows, 1);
+    exporters[rows.name] = [rows](const std::string& directory) {
+      export_columns(directory + "/0.bin", data(rows).columns[0], data(rows).columns[1],
+                     data(rows).columns[2], data(rows).metric.values);
+    };
+  }
   for (std::size_t column = 0; column < cardinalities.size(); ++column) {
     add_encoding("equality", column, {.encoding = IndexEncoding::equality});
     if (column < 2) add_encoding("range", column, {.encoding = IndexEncoding::range});

@@ -24,9 +24,9 @@ larger = partial(alone.times, "bsi alone: larger, in ms")
 
 USUAL: dict[str, Suite] = {
     **each(against.workload, "", *WORKLOADS),
-    "month": against.month,
+    **each(against.month, "", "month", "thin_month"),
     "wide": against.wide,
-    "dimensions": against.dimensions,
+    **each(against.dimensions, "", "dimensions", "thin_dimensions"),
 }
 
 SWEEPS: dict[str, Suite] = {
