@@ -164,6 +164,16 @@ TEST(Allocation, ReadersStayWithinTheirStatedBounds) {
   }
 }
 
+TEST(Allocation, OneWideChunkDoesNotSizeEveryLayerForAllChunks) {
+  using V = bsi::Vector<std::uint32_t, std::uint64_t>;
+  bsi::Builder<V> builder;
+  for (std::uint32_t key = 0; key < 30'000; ++key) builder.add(key, UINT64_MAX);
+  for (std::uint32_t chunk = 1; chunk < 65536; ++chunk) builder.add(chunk << 16, 1);
+  const auto state = bsi::clickhouse::to_state(builder.finish());
+  EXPECT_LT(peak_of([&] { static_cast<void>(bsi::clickhouse::from_state<V>(state)); }),
+            32 * state.size() + (4 << 20));
+}
+
 TEST(Allocation, EncodingsAndIndexesAreReadWithinTheirStatedBounds) {
   std::vector<std::uint32_t> numbers(100'000);
   std::iota(numbers.begin(), numbers.end(), 0);

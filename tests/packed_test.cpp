@@ -127,6 +127,61 @@ TEST(Packed, AnyFormMeetsAnyOther) {
   }
 }
 
+TEST(Packed, OperandsThatAreFullInDifferentChunksMeet) {
+  // In each chunk one has few keys, so chunks could share a frame, yet neither has few in all.
+  cases::Random random(12);
+  for (const std::int64_t size : {65536, 30000, 8192, 4096}) {
+    std::array<model::Keys, 2> keys;
+    for (std::int64_t chunk = 0; chunk < 40 && chunk * size < 400'000; ++chunk) {
+      add_exactly(keys[chunk % 2 == 0 ? 0 : 1], chunk, size, random);
+      add_exactly(keys[chunk % 2 == 0 ? 1 : 0], chunk, 1 + cases::below(random, 40), random);
+    }
+    const model::Rows x = cases::random_rows(keys[0], {4, 0, true}, random);
+    const model::Rows y = cases::random_rows(keys[1], {4, 0, true}, random);
+    const Ints a = vector_of<Ints>(x);
+    const Ints b = vector_of<Ints>(y);
+    expect_binary_operations(a, b, x, y);
+    EXPECT_EQ(bsi::count(a, b.keys()), model::within(x, y).size());
+  }
+}
+
+TEST(Packed, ReadsBetweenUpdatesUnpackAChunkOnce) {
+  cases::Random random(13);
+  for (const Terrain terrain : {Terrain::bitsets, Terrain::runs}) {
+    const model::Keys keys = keys_of(terrain, random);
+    Ints vector =
+        bsi::to_vector<Ints>(vector_of<Ints>(cases::random_rows(keys, {1, 0, false}, random)).keys()) * 1023;
+    const std::size_t built = vector.memory_bytes();
+    for (std::uint32_t chunk = 0; chunk <= keys.back() / 65536; ++chunk) {
+      std::uint32_t key = chunk * 65536;
+      while (vector.contains(key)) ++key;
+      vector.set(key, 1);
+      ASSERT_EQ(bsi::sum(vector), 1023 * std::ssize(keys) + chunk + 1);
+    }
+    EXPECT_TRUE(std::ranges::all_of(bsi::detail::slices_of(vector).ranks_from(0),
+                                    [](bsi::detail::Ranks ranks) { return ranks.size == 0; }));
+    if (terrain == Terrain::runs) {
+      EXPECT_LT(vector.memory_bytes(), built + 12 * keys.size()) << "the other layers stay runs";
+    }
+  }
+}
+
+TEST(Packed, EqualityIgnoresTheFormAndSeesEveryDigit) {
+  cases::Random random(14);
+  for (const Terrain terrain : terrains) {
+    model::Rows rows = rows_of(terrain, random);
+    Ints edited = vector_of<Ints>(rows);
+    loosen(edited, rows, random);
+    EXPECT_TRUE(edited == vector_of<Ints>(rows) && vector_of<Ints>(rows) == edited && edited == Ints(edited));
+    Int& value = rows[static_cast<std::size_t>(cases::below(random, std::ssize(rows)))].second;
+    for (const Int flip : {Int{1}, Int{1} << 20, Int{-1}}) {
+      value ^= flip;
+      EXPECT_TRUE(edited != vector_of<Ints>(rows) && vector_of<Ints>(rows) != edited);
+      value ^= flip;
+    }
+  }
+}
+
 TEST(Packed, EveryReaderAgreesWithTheModel) {
   cases::Random random(2);
   for (const Terrain terrain : terrains) {

@@ -47,8 +47,20 @@ enum class SetOperation : std::uint8_t { both, either, differ, without };
 /// Whether two vectors have the same keys and codes.
 [[nodiscard]] inline bool are_equal(const Slices& a, const Slices& b) {
   if (a.keys() != b.keys()) return false;
-  if (!a.is_tight()) return are_equal(repacked(a), b);
-  return b.is_tight() ? a.is_identical_to(b) : a.is_identical_to(repacked(b));
+  if (a.has_same_ranks(b) && a.is_identical_to(b)) return true;
+  if (a.is_tight() && b.is_tight()) return false;
+  const std::array operands{&a, &b};
+  const Plan plan(operands, Cover::all, {});
+  bool differ = false;
+  plan.visit(plan.chunks(0), [&](Scan& scan) {
+    if (differ) return;
+    const Frame& frame = scan.frame();
+    const std::uint32_t count = 1 + std::max(scan.width(0), scan.width(1));
+    const Plane* const ours = scan.planes(0, Slices::negatives_index, count);
+    const Plane* const theirs = scan.planes(1, Slices::negatives_index, count);
+    for (std::uint32_t i = 0; i < count; ++i) differ = differ || frame.any(frame.differ(ours[i], theirs[i]));
+  });
+  return !differ;
 }
 
 /// The keys that are zero, or negative, or in a layer as it is stored, by the index of that bitmap.

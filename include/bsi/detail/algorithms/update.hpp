@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "bsi/detail/chunk/container_writer.hpp"
 #include "bsi/detail/chunk/scan.hpp"
 #include "bsi/detail/layers/toggle.hpp"
 
@@ -76,7 +77,10 @@ class Editor {
     }
     vector_.arena_.reserve(bytes);
     if (changes_keys) follow(toggles[count - 1]);
-    for (std::size_t i = 0; i < count; ++i) toggles[i].apply(vector_.arena_);
+    for (const Toggle& toggle : std::span(toggles).first(count)) {
+      toggle.apply(vector_.arena_);
+      if (toggle.expands_runs()) vector_.settled_bytes_ += toggle.bytes();
+    }
     return true;
   }
 
@@ -95,10 +99,8 @@ class Editor {
     std::size_t bytes = 0;
     for (std::size_t index = count; --index > 0;) {
       if (planes[index - 1] == zero_plane) continue;
-      const Pieces& members = frame.pieces().picked(planes[index - 1], frame.workspace());
-      containers[index] = members.size() > array_limit
-                              ? Container{members.plane(), members.size(), Container::Kind::bitset}
-                              : members[0];
+      containers[index] =
+          container_of(frame.pieces().picked(planes[index - 1], frame.workspace()), frame.workspace());
       vector_.edit(By::position, index).make_room();
       bytes += containers[index].bytes() + Bitmap::overhead;
     }
@@ -110,14 +112,25 @@ class Editor {
       Bitmap& bitmap = vector_.edit(By::position, index);
       const std::size_t place = bitmap.lower_bound(chunk);
       bitmap.insert(vector_.arena_, place, chunk);
-      bitmap.replace(place, vector_.with_own_data(containers[index]), containers[index].size);
-      vector_.unused_[index] += containers[index].size;
+      bitmap.replace(place, vector_.with_own_data(containers[index]), containers[index].cardinality());
+      vector_.unused_[index] += containers[index].cardinality();
     }
     vector_.ranks_[vector_.keys().index_of(chunk)] = {};
     ++vector_.unpacked_chunks_;
+    vector_.settled_bytes_ += bytes;
   }
 
  private:
+  /// One chunk's keys, as the kind of container that suits them.
+  [[nodiscard]] static Container container_of(const Pieces& keys, Scratch& memory) {
+    const Container plain =
+        keys.size() > array_limit ? Container{keys.plane(), keys.size(), Container::Kind::bitset} : keys[0];
+    const auto limit = static_cast<std::uint32_t>(plain.bytes() / sizeof(Run) / run_gain);
+    Run* const runs = memory.allocate<Run>(limit + 1);
+    const std::uint32_t count = find_runs(plain, limit, runs);
+    return count > 0 ? Container{runs, count, Container::Kind::runs} : plain;
+  }
+
   /// The bitmaps that hold a key, by their indexes in Slices.
   [[nodiscard]] static Uint128 memberships(std::optional<Code> code, Layout layout) noexcept {
     if (!code) return 0;

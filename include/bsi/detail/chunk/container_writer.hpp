@@ -11,6 +11,9 @@
 
 namespace bsi::detail {
 
+/// Runs take longer to read than the other kinds, so they are used only where they are this much smaller.
+inline constexpr std::size_t run_gain = 8;
+
 class ContainerWriter {
  public:
   Slices slices;
@@ -40,9 +43,8 @@ class ContainerWriter {
       std::memset(plane + frame.words(), 0, bitset_bytes - frame.words() * sizeof(Word));
     }
     Bitmap& bitmap = slices.edit(by, index);
-    // A layer that starts late is likely to be an outlier's.
-    const bool is_late = bitmap.size() == 0 && slices.keys().size() > 16;
-    bitmap.make_room(1, by == By::rank || is_late ? 0 : expected_chunks);
+    // A layer may be an outlier's, so its directory grows to the expected size only as it fills.
+    bitmap.make_room(1, by == By::rank ? 0 : std::min(expected_chunks, 16 * (bitmap.size() + 16)));
     keep(bitmap, frame.chunk(), container);
   }
 
@@ -76,8 +78,6 @@ class ContainerWriter {
 
  private:
   static constexpr std::size_t bitset_bytes = chunk_words * sizeof(Word);
-  /// Runs take longer to read than the other kinds, so they are used only where they are this much smaller.
-  static constexpr std::size_t run_gain = 8;
 
   /// Lays offsets out at the arena's top, as an array or a bitset.
   [[nodiscard]] Container at_top(const Kernels& kernels, Container offsets) {

@@ -151,7 +151,7 @@ class Scan {
     const std::uint32_t enough = cover_ == Cover::any && sides_.size() == 2 ? frame_keys / 2 : frame_keys;
     std::size_t count = chunks.size();
     for (Side& side : sides_) count = count > 0 ? side.look_at_following(chunks.first(count), enough) : 0;
-    const auto is_full = [&](const Side& side) { return side.keys_in_following(count) >= enough; };
+    const auto is_full = [&](const Side& side) { return side.keys_in_first(count) >= enough; };
     return count == chunks.size() || std::any_of(sides_.begin(), sides_.end(), is_full) ? count : 0;
   }
 
@@ -165,10 +165,13 @@ class Scan {
       std::uint32_t most = cover_ == Cover::all ? chunk_size + 1 : 0;
       bool are_arrays = true;
       bool fits = true;
+      // An intersection starts from the side with the fewest keys in all, so one has to stay short.
+      bool has_short_side = count == 0;
       for (Side& side : sides_) {
         const Side::Look look = side.look(count, chunks[count]);
         const bool is_array = look.keys.kind == Container::Kind::array;
         fits = fits && look.is_near && !look.is_unpacked;
+        has_short_side = has_short_side || side.keys_in_first(count + 1) <= side_keys;
         if (cover_ == Cover::any) {
           most += look.size;
           are_arrays = are_arrays && is_array;
@@ -177,7 +180,8 @@ class Scan {
           are_arrays = is_array;
         }
       }
-      if (!fits || most > (are_arrays ? shared_chunk_keys : Pieces::least_on_a_plane)) break;
+      if (!fits || !has_short_side || most > (are_arrays ? shared_chunk_keys : Pieces::least_on_a_plane))
+        break;
       keys += most;
     }
     return count;

@@ -109,8 +109,8 @@ class Side {
     return count;
   }
 
-  /// The keys in the first of those.
-  [[nodiscard]] std::uint32_t keys_in_following(std::size_t count) const noexcept { return starts_[count]; }
+  /// The keys in the first pieces that it looked at.
+  [[nodiscard]] std::uint32_t keys_in_first(std::size_t count) const noexcept { return starts_[count]; }
 
   void take_following(Workspace& workspace, std::span<const ChunkId> chunks) {
     pieces_ = &workspace.lasting().make<Pieces>(workspace.kernels(), workspace.lasting(), chunks, starts_,

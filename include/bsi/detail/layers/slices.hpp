@@ -16,8 +16,9 @@
 
 namespace bsi::detail {
 
-/// A vector's chunk is thin up to this many keys. Around this fill, the two forms cost the same in the
-/// benchmarks' fill sweep. It is part of the stored format.
+/// A vector's chunk is thin up to this many keys. Just below, the two forms cost about the same over the fill
+/// sweep's operations: packed layers add and compare more slowly, and build, divide and decode faster, in
+/// half the memory. It is part of the stored format.
 inline constexpr std::uint32_t thin_limit = 24576;
 
 /// What the members of a bitmap are.
@@ -27,6 +28,8 @@ enum class By : std::uint8_t { position, rank };
 struct Ranks {
   std::uint32_t first = 0;
   std::uint32_t size = 0;
+
+  [[nodiscard]] friend bool operator==(Ranks, Ranks) noexcept = default;
 };
 
 /// A negative code is stored folded: its key is among the negatives, and its layers hold the complement of
@@ -126,7 +129,9 @@ class Slices {
     return bitmap(by, negatives_index).contains(member) ? ~folded : folded;
   }
 
-  /// The same bitmaps. For masks and tight vectors, that is the same keys and codes.
+  [[nodiscard]] bool has_same_ranks(const Slices& other) const noexcept { return ranks_ == other.ranks_; }
+
+  /// The same bitmaps. With the same ranks, that means the same keys and codes.
   [[nodiscard]] bool is_identical_to(const Slices& other) const noexcept {
     for (const By by : {By::position, By::rank}) {
       for (std::size_t i = 0; i < std::max(bitmap_count(), other.bitmap_count()); ++i) {
@@ -321,6 +326,7 @@ class Slices {
   std::uint32_t rank_end_ = 0;
   /// Since it was last written whole.
   std::size_t unpacked_chunks_ = 0;
+  /// What it took then, and what its unpacked chunks and expanded runs have added.
   std::size_t settled_bytes_ = 0;
 };
 

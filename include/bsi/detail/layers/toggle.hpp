@@ -33,6 +33,9 @@ class Toggle {
   /// What `apply` takes from the arena at most.
   [[nodiscard]] std::size_t bytes() const noexcept { return moves_ ? data_bytes() + Bitmap::overhead : 0; }
 
+  /// Whether it writes runs out as an array or a bitset, which may be far larger.
+  [[nodiscard]] bool expands_runs() const noexcept { return old_.kind == Container::Kind::runs; }
+
   /// The entries of the directory that `apply` moves, to add a container or to take one out.
   [[nodiscard]] std::size_t shifts() const noexcept {
     return adds_container() || removes_container() ? bitmap_->size() - index_ : 0;
