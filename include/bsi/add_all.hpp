@@ -19,14 +19,18 @@ using ReferenceOf = decltype(*std::begin(std::declval<Range&>()));
 template <class Range>
 using VectorIn = std::remove_cvref_t<std::unwrap_ref_decay_t<ReferenceOf<Range>>>;
 
+/// Whether a range's items last while it does.
+template <class Range>
+inline constexpr bool keeps_its_items = std::is_lvalue_reference_v<ReferenceOf<Range>>&&
+    std::forward_iterator<decltype(std::begin(std::declval<Range&>()))>;
+
 }  // namespace detail
 
 /// Adds a range of vectors in one pass, over the union of their keys. Only the exact total is fitted to the
 /// layout.
 template <class Range, AnyVector V = detail::VectorIn<Range>>
 [[nodiscard]] V add_all(Range&& vectors, const Options& options = {}) {
-  if constexpr (std::is_lvalue_reference_v<detail::ReferenceOf<Range>> &&
-                std::forward_iterator<decltype(std::begin(vectors))>) {
+  if constexpr (detail::keeps_its_items<Range>) {
     typename V::space_type space;
     std::vector<const detail::Slices*> operands;
     for (const V& vector : vectors) {

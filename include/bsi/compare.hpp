@@ -5,7 +5,6 @@
 // floating vector it is first truncated as a stored value is. A NaN throws ValueError.
 #pragma once
 
-#include <algorithm>
 #include <initializer_list>
 #include <iterator>
 #include <vector>
@@ -54,9 +53,7 @@ requires detail::Comparable<A, B>
 /// Both ends are included.
 template <AnyVector V, detail::Number Low, detail::Number High>
 [[nodiscard]] MaskFor<V> between(const V& vector, Low low, High high, const Options& options = {}) {
-  const detail::CodeRange range{
-      detail::codes_where(detail::Relation::greater_equal, detail::Scalar::of(low), V::layout).low,
-      detail::codes_where(detail::Relation::less_equal, detail::Scalar::of(high), V::layout).high};
+  const detail::CodeRange range = detail::codes_between(low, high, V::layout);
   return detail::Access::make<MaskFor<V>>(detail::space_of(vector),
                                           detail::keys_within(detail::slices_of(vector), range, options));
 }
@@ -64,15 +61,7 @@ template <AnyVector V, detail::Number Low, detail::Number High>
 /// The keys whose value equals any in a range of scalars.
 template <AnyVector V, detail::Numbers Values = std::initializer_list<long double>>
 [[nodiscard]] MaskFor<V> is_in(const V& vector, const Values& values, const Options& options = {}) {
-  std::vector<detail::Code> codes;
-  for (const auto value : values) {
-    const detail::CodeRange range =
-        detail::codes_where(detail::Relation::equal, detail::Scalar::of(value), V::layout);
-    if (range.low == range.high && V::layout.holds(range.low))
-      codes.push_back(static_cast<detail::Code>(range.low));
-  }
-  std::sort(codes.begin(), codes.end());
-  codes.erase(std::unique(codes.begin(), codes.end()), codes.end());
+  const std::vector<detail::Code> codes = detail::codes_of(values, V::layout);
   return detail::Access::make<MaskFor<V>>(
       detail::space_of(vector), detail::keys_among(detail::slices_of(vector), codes, V::layout, options));
 }

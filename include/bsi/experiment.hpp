@@ -4,13 +4,16 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <optional>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
 #include "bsi/bsi.hpp"
 #include "bsi/experiment/daily.hpp"
-#include "bsi/experiment/detail/estimators.hpp"
+#include "bsi/experiment/detail/arm_numbers.hpp"
+#include "bsi/experiment/detail/assignment.hpp"
 #include "bsi/experiment/scorecard.hpp"
 
 namespace bsi {
@@ -30,17 +33,20 @@ class Experiment {
   /// The first arm is the control. Throws ValueError, naming it, if a unit is in two arms.
   explicit Experiment(std::vector<Arm> arms) : arms_(std::move(arms)) {
     if (arms_.empty()) throw ValueError("bsi: an experiment needs a control arm");
-    M earlier;
+    std::vector<const detail::Slices*> masks;
+    std::uint64_t units = 0;
     for (const Arm& arm : arms_) {
       if (!(arm.share >= 0 && std::isfinite(arm.share)))
         throw ValueError(
             detail::concatenate({"bsi: the share of arm \"", arm.name, "\" is negative or not a number"}));
-      if (const M shared = earlier & arm.units; !shared.empty()) throw_overlap(*shared.begin(), arm);
-      earlier |= arm.units;
+      space_ = space_.join(detail::space_of(arm.units));
+      masks.push_back(&detail::slices_of(arm.units));
+      units += arm.units.size();
     }
+    assignment_ = detail::Assignment(detail::numbered(masks));
+    if (assignment_.numbers().size() != units) throw_overlap();
     if (std::all_of(arms_.begin(), arms_.end(), [](const Arm& arm) { return arm.share == 0; }))
       throw ValueError("bsi: every arm has a share of 0");
-    space_ = detail::space_of(earlier);
   }
   Experiment(std::initializer_list<Arm> arms) : Experiment(std::vector<Arm>(arms)) {}
 
@@ -49,25 +55,43 @@ class Experiment {
 
   /// The experiment among the units of a mask. Choose them by what was known before exposure.
   [[nodiscard]] Experiment segment(const M& units) const {
-    Experiment narrowed = *this;
-    for (Arm& arm : narrowed.arms_) arm.units &= units;
+    Experiment narrowed;
+    narrowed.space_ = space_.join(detail::space_of(units));
+    for (const Arm& arm : arms_) narrowed.arms_.push_back({arm.name, arm.units & units, arm.share});
+    narrowed.assignment_ =
+        detail::Assignment(detail::filter(assignment_.numbers(), detail::slices_of(units), {}));
     return narrowed;
   }
 
   [[nodiscard]] SampleRatio sample_ratio() const {
-    std::vector<std::uint64_t> units;
     std::vector<double> shares;
-    for (const Arm& arm : arms_) {
-      units.push_back(arm.units.size());
-      shares.push_back(arm.share);
-    }
-    return detail::sample_ratio(units, shares);
+    shares.reserve(arms_.size());
+    for (const Arm& arm : arms_) shares.push_back(arm.share);
+    return detail::sample_ratio(sizes(), shares);
   }
 
   /// The mean for each unit.
   template <VectorOver<M> V>
   [[nodiscard]] Scorecard mean(const V& metric, const Analysis& analysis = {}) const {
     return score(detail::Method::mean, metric, V{}, analysis);
+  }
+
+  /// The same for each of a range of metrics, in order.
+  template <class Metrics, VectorOver<M> V = detail::VectorIn<Metrics>>
+  [[nodiscard]] std::vector<Scorecard> means(Metrics&& metrics, const Analysis& analysis = {}) const {
+    std::vector<Scorecard> cards;
+    // NOLINTNEXTLINE(performance-inefficient-vector-operation): a range need not know its size.
+    for (const V& metric : metrics) cards.push_back(mean(metric, analysis));
+    return cards;
+  }
+
+  /// The same for metrics of several types, from std::tie.
+  template <class... V>
+  requires(VectorOver<std::remove_const_t<V>, M>&&...)
+      [[nodiscard]] std::vector<Scorecard> means(std::tuple<V&...> metrics,
+                                                 const Analysis& analysis = {}) const {
+    return std::apply([&](const V&... each) { return std::vector<Scorecard>{mean(each, analysis)...}; },
+                      metrics);
   }
 
   /// One total over another, such as clicks for each view, with the delta method's variance.
@@ -88,19 +112,33 @@ class Experiment {
   template <detail::DailyVectors Days, VectorOver<M> Exposure>
   [[nodiscard]] Scorecard daily(const Days& days, const Exposure& first_exposure, std::int64_t first_day,
                                 std::int64_t last_day, const Analysis& analysis = {}) const {
-    M units;
-    for (const Arm& arm : arms_) units |= arm.units;
-    const Exposure own = filter(first_exposure, units);
-    return segment(less_equal(own, last_day))
+    const auto units = detail::Access::make<M>(space_, detail::Slices::mask_of(assignment_.numbers().keys()));
+    const Exposure own = filter(first_exposure, units, analysis.options);
+    return segment(less_equal(own, last_day, analysis.options))
         .mean(since_exposure(days, own, first_day, last_day, analysis.options), analysis);
   }
 
  private:
-  [[noreturn]] void throw_overlap(const typename M::key_type& unit, const Arm& second) const {
+  Experiment() = default;
+
+  [[nodiscard]] std::vector<std::uint64_t> sizes() const {
+    std::vector<std::uint64_t> units;
+    units.reserve(arms_.size());
+    for (const Arm& arm : arms_) units.push_back(arm.units.size());
+    return units;
+  }
+
+  /// Names a unit of the first arm that shares one with an earlier arm.
+  [[noreturn]] void throw_overlap() const {
+    M earlier;
+    auto second = arms_.begin();
+    for (; (earlier & second->units).empty(); ++second) earlier |= second->units;
+    const M shared = earlier & second->units;
+    const typename M::key_type unit = *shared.begin();
     const auto first =
         std::find_if(arms_.begin(), arms_.end(), [&](const Arm& arm) { return arm.units.contains(unit); });
     throw ValueError(detail::concatenate({"bsi: unit ", detail::key_text(unit), " is in both arm \"",
-                                          first->name, "\" and arm \"", second.name, "\""}));
+                                          first->name, "\" and arm \"", second->name, "\""}));
   }
 
   template <AnyVector X, AnyVector Y>
@@ -111,12 +149,14 @@ class Experiment {
           {"bsi: a confidence is between 0 and 1, not ", detail::number_text(analysis.confidence)}));
     }
     if (arms_.empty()) throw ValueError("bsi: the experiment has no arms, since it was moved from");
-    std::vector<const detail::Slices*> masks;
-    masks.reserve(arms_.size());
-    for (const Arm& arm : arms_) masks.push_back(&detail::slices_of(arm.units));
-    const detail::Estimator estimator(method, {detail::slices_of(x), X::layout},
-                                      {detail::slices_of(y), Y::layout}, masks,
-                                      space_.join(detail::space_of(x, y)).interleaving(), analysis);
+    const detail::Interleaving interleaving = space_.join(detail::space_of(x, y)).interleaving();
+    const bool by_unit = analysis.variance == Variance::units;
+    const detail::Estimator estimator(
+        method, analysis.variance,
+        assignment_.totals(sizes(), detail::slices_of(x), detail::slices_of(y),
+                           by_unit || method == detail::Method::cuped,
+                           by_unit ? std::nullopt : std::optional(interleaving), analysis.options),
+        X::layout, Y::layout);
 
     Scorecard card{.sample_ratio = sample_ratio()};
     const detail::Estimate control = estimator.estimate(0);
@@ -132,6 +172,7 @@ class Experiment {
   }
 
   std::vector<Arm> arms_;
+  detail::Assignment assignment_;
   [[no_unique_address]] typename M::space_type space_;
 };
 

@@ -38,6 +38,22 @@ TEST(Distributions, AgreeWithTheGnuScientificLibrary) {
   }
 }
 
+TEST(Distributions, TheCriticalValueIsThatOfAPlainBisection) {
+  cases::Random random(7);
+  for (int turn = 0; turn < 600; ++turn) {
+    const double degrees = std::exp2(static_cast<double>(cases::below(random, 3300)) / 100);
+    const double p = std::array{0.05, 0.01, 0.1, 0.4, 0.9, 1e-9}[random() % 6];
+    double low = 0;
+    double high = 2;
+    while (bsi::detail::two_sided_p(high, degrees) > p) high *= 2;
+    for (int step = 0; step < 52; ++step) {
+      const double middle = (low + high) / 2;
+      (bsi::detail::two_sided_p(middle, degrees) > p ? low : high) = middle;
+    }
+    ASSERT_EQ(bsi::detail::critical_t(p, degrees), high) << p << ' ' << degrees;
+  }
+}
+
 /// Units numbered from 0, with skewed values that are absent where they are 0.
 struct Trial {
   std::vector<std::uint64_t> units;

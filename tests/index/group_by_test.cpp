@@ -56,4 +56,49 @@ TEST(Index, GroupsAgreeWithTheRows) {
   }
 }
 
+template <class V>
+void expect_summaries(cases::Random& random, std::int64_t values, const bsi::IndexOptions& options) {
+  const Column column(random, values, 3, {cases::Shape::medium, cases::Shape::dense});
+  const model::Rows rows =
+      cases::random_rows(Column(random, 1, 1, {cases::Shape::dense, cases::Shape::light_bitset}).keys,
+                         model::layout_of<V>, random);
+  const std::map<std::int64_t, model::Int> codes(rows.begin(), rows.end());
+  std::map<Cell, std::vector<model::Int>> expected;
+  for (std::size_t i = 0; i < column.keys.size(); ++i) {
+    auto& own = expected[column.cells[i]];
+    if (codes.contains(column.keys[i])) own.push_back(codes.at(column.keys[i]));
+  }
+  const auto grouping = bsi::group_by(column.index(options));
+  const V vector = vector_of<V>(rows);
+  const auto found = grouping.summary(vector);
+  ASSERT_EQ(found.size(), expected.size());
+  ASSERT_TRUE(std::ranges::equal(grouping.sum(vector), found,
+                                 [](const auto& a, const bsi::Group<Cell>& b) { return a == b; }));
+  for (const auto& group : found) {
+    const std::vector<model::Int>& own = expected.at(group.label);
+    ASSERT_TRUE(group.min.has_value() == !own.empty() && group.variance.has_value() == (own.size() > 1));
+    if (own.empty()) continue;
+    const model::Int least = std::ranges::min(own);
+    ASSERT_EQ(group.min, static_cast<bsi::ValueOf<V>>(exact_value<V>(least)));
+    ASSERT_EQ(group.max, static_cast<bsi::ValueOf<V>>(exact_value<V>(std::ranges::max(own))));
+    if (own.size() < 2) continue;
+    const auto size = static_cast<long double>(own.size());
+    long double mean = 0;
+    long double squares = 0;
+    for (const model::Int code : own) mean += static_cast<long double>(code - least) / size;
+    for (const model::Int code : own) squares += std::pow(static_cast<long double>(code - least) - mean, 2);
+    const auto variance = static_cast<double>(std::ldexp(squares / (size - 1), -2 * V::frac_bits));
+    ASSERT_NEAR(*group.variance, variance, 1e-12 * variance);
+  }
+}
+
+TEST(Index, GroupSummariesAgreeWithTheRows) {
+  cases::Random random(5);
+  for (const std::int64_t values : {1, 3, 200, 20'000}) {
+    expect_summaries<Bytes>(random, values, encodings[0]);
+    expect_summaries<Words>(random, values, encodings[4]);
+    expect_summaries<Reals>(random, values, encodings[5]);
+  }
+}
+
 }  // namespace

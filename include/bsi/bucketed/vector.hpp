@@ -141,7 +141,7 @@ template <AnyVector V>
 [[nodiscard]] std::vector<Total> bucket_totals(const V& vector, const Slices* mask, const Options& options) {
   std::vector<Total> totals;
   for (const Int128 sum :
-       bucket_sums(slices_of(vector), &V::layout, mask, space_of(vector).interleaving(), options))
+       bucket_sums(slices_of(vector), V::layout, mask, space_of(vector).interleaving(), options))
     totals.emplace_back(sum, V::layout.frac_bits);
   return totals;
 }

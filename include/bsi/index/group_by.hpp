@@ -1,4 +1,4 @@
-// Counts, sums and means for each value of one or two indexes.
+// Counts, sums and spreads for each value of one or two indexes.
 #pragma once
 
 #include <cstdint>
@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "bsi/detail/algorithms/moments.hpp"
 #include "bsi/index/basic_index.hpp"
 #include "bsi/index/detail/groups.hpp"
 #include "bsi/total.hpp"
@@ -24,6 +25,16 @@ struct Group {
   std::optional<double> mean{};
 
   friend bool operator==(const Group&, const Group&) = default;
+};
+
+/// A group with the extremes and the sample variance of its values. The variance needs two.
+template <std::regular Label, detail::Number Value>
+struct GroupSummary : Group<Label> {
+  std::optional<Value> min{};
+  std::optional<Value> max{};
+  std::optional<double> variance{};
+
+  friend bool operator==(const GroupSummary&, const GroupSummary&) = default;
 };
 
 /// Made by group_by. Groups come in the order of their values, with NULL last, and only those that have a
@@ -54,35 +65,67 @@ requires(sizeof...(Value) == 1 || sizeof...(Value) == 2) class Grouping {
 
   template <VectorOver<BasicMask<Space>> V>
   [[nodiscard]] Groups sum(const V& vector, const Options& options = {}) const {
-    static_cast<void>(space_.join(detail::space_of(vector)));
-    return groups(&detail::slices_of(vector), V::layout, options);
+    return groups(slices_within(vector), V::layout, options);
+  }
+
+  /// All that `sum` gives, and from the same pass each group's min, max and variance.
+  template <VectorOver<BasicMask<Space>> V>
+  [[nodiscard]] std::vector<GroupSummary<label_type, ValueOf<V>>> summary(const V& vector,
+                                                                          const Options& options = {}) const {
+    std::vector<GroupSummary<label_type, ValueOf<V>>> found;
+    for_each(slices_within(vector), V::layout, true, options,
+             [&](Group<label_type>&& group, const Totals& totals) {
+               auto& summary = found.emplace_back();
+               static_cast<Group<label_type>&>(summary) = std::move(group);
+               if (totals.count == 0) return;
+               summary.min = detail::decode_value<ValueOf<V>, V::layout>(totals.least);
+               summary.max = detail::decode_value<ValueOf<V>, V::layout>(totals.greatest);
+               if (totals.count > 1)
+                 summary.variance =
+                     detail::covariance_of(totals.xx, totals.x, totals.x, totals.count, V::layout);
+             });
+    return found;
   }
 
  private:
+  using Totals = detail::GroupTotals::Totals;
+
+  template <AnyVector V>
+  [[nodiscard]] const detail::Slices* slices_within(const V& vector) const {
+    static_cast<void>(space_.join(detail::space_of(vector)));
+    return &detail::slices_of(vector);
+  }
+
   [[nodiscard]] Groups groups(const detail::Slices* vector, detail::Layout layout,
                               const Options& options) const {
+    Groups found;
+    for_each(vector, layout, false, options,
+             [&](Group<label_type>&& group, const Totals& /*totals*/) { found.push_back(std::move(group)); });
+    return found;
+  }
+
+  void for_each(const detail::Slices* vector, detail::Layout layout, bool in_full, const Options& options,
+                detail::FunctionRef<void(Group<label_type>&&, const Totals&)> visit) const {
     using detail::IndexAccess;
     const auto& first = std::get<0>(indexes_);
     const auto& second = std::get<last>(indexes_);
     const detail::Grouper grouper(*IndexAccess::column(first).dimension,
                                   last == 0 ? nullptr : IndexAccess::column(second).dimension.get(), vector,
-                                  layout);
-    Groups found;
-    for (const auto& [number, totals] :
-         grouper.run(mask_ ? &detail::slices_of(*mask_) : nullptr, options).sorted()) {
-      auto& group = found.emplace_back(
-          Group<label_type>{{}, totals.keys, totals.counted, Total(totals.sum, layout.frac_bits)});
+                                  in_full ? &layout : nullptr);
+    const auto label_of = [&](std::uint64_t number) -> label_type {
       if constexpr (last == 0) {
-        group.label = IndexAccess::value_at(first, number);
+        return IndexAccess::value_at(first, number);
       } else {
-        group.label = {IndexAccess::value_at(first, number / grouper.low_groups()),
-                       IndexAccess::value_at(second, number % grouper.low_groups())};
+        return {IndexAccess::value_at(first, number / grouper.low_groups()),
+                IndexAccess::value_at(second, number % grouper.low_groups())};
       }
-      if (group.count > 0)
-        group.mean =
-            static_cast<double>(group.sum.template as<long double>() / static_cast<long double>(group.count));
-    }
-    return found;
+    };
+    grouper.run(mask_ ? &detail::slices_of(*mask_) : nullptr, options,
+                [&](std::uint64_t number, std::uint64_t keys, const Totals& totals) {
+                  visit({label_of(number), keys, totals.count, Total(totals.x, layout.frac_bits),
+                         detail::mean_of(totals.x, totals.count, layout)},
+                        totals);
+                });
   }
 
   std::tuple<BasicIndex<Space, Value>...> indexes_;

@@ -21,10 +21,9 @@ struct BucketSums {
   }
 };
 
-/// Each bucket's sum of codes, or if there is no layout its count of keys, within a mask unless that is null.
-[[nodiscard]] inline std::vector<Int128> bucket_sums(const Slices& vector, const Layout* layout,
-                                                     const Slices* mask, Interleaving interleaving,
-                                                     const Options& options) {
+/// Each bucket's sum of codes, within a mask unless that is null.
+[[nodiscard]] inline std::vector<Int128> bucket_sums(const Slices& vector, Layout layout, const Slices* mask,
+                                                     Interleaving interleaving, const Options& options) {
   BucketSums result =
       reduce<BucketSums>(std::array{&vector, mask}, Cover::all, options, [&](Scan& scan, BucketSums& part) {
         const Frame& frame = scan.frame();
@@ -32,11 +31,10 @@ struct BucketSums {
         const auto sum_at = [&](Position position) -> Int128& {
           return part.sums[interleaving.slot(position).bucket];
         };
-        const Planes x = layout != nullptr ? scan.codes(0) : constant(frame, 1);
+        const Planes x = scan.codes(0);
         if (frame.is_packed()) {
           return visit_rows(frame, x, [&](std::span<const Position> positions, const Code* codes) {
-            for (std::size_t i = 0; i < positions.size(); ++i)
-              sum_at(positions[i]) += layout != nullptr ? layout->widen(codes[i]) : 1;
+            for (std::size_t i = 0; i < positions.size(); ++i) sum_at(positions[i]) += layout.widen(codes[i]);
           });
         }
         for (std::uint32_t word = 0; word < frame.words(); ++word) {

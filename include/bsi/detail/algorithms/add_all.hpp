@@ -48,20 +48,27 @@ class CarrySave {
   Word** carries_;
 };
 
+/// The exact sum of the terms that some of a scan's operands give, none wider than its operand.
+[[nodiscard]] inline Planes sum_of_terms(Scan& scan, std::size_t first, std::size_t end,
+                                         FunctionRef<Planes(std::size_t operand)> term) {
+  const Frame& frame = scan.frame();
+  std::uint32_t widest = 0;
+  for (std::size_t i = first; i < end; ++i) widest = std::max(widest, scan.width(i));
+  CarrySave sum(frame,
+                widest + 64 - static_cast<std::uint32_t>(std::countl_zero(std::uint64_t{end - first})) + 1);
+  const Workspace::Mark mark = frame.workspace().mark();
+  for (std::size_t i = first; i < end; ++i) {
+    if (!scan.has(i)) continue;
+    sum.add(term(i));
+    frame.workspace().rewind(mark);
+  }
+  return sum.total();
+}
+
 [[nodiscard]] inline Slices add_all(Operands vectors, const Target& target) {
   return transform(vectors, Cover::any, target.options, [&](Scan& scan, Writer& writer) {
-    const Frame& frame = scan.frame();
-    std::uint32_t widest = 0;
-    for (std::size_t i = 0; i < vectors.size(); ++i) widest = std::max(widest, scan.width(i));
-    CarrySave sum(
-        frame, widest + 64 - static_cast<std::uint32_t>(std::countl_zero(std::uint64_t{vectors.size()})) + 1);
-    const Workspace::Mark mark = frame.workspace().mark();
-    for (std::size_t i = 0; i < vectors.size(); ++i) {
-      if (!scan.has(i)) continue;
-      sum.add(scan.codes(i));
-      frame.workspace().rewind(mark);
-    }
-    writer.write(frame, fit(frame, sum.total(), target));
+    const Planes total = sum_of_terms(scan, 0, vectors.size(), [&](std::size_t i) { return scan.codes(i); });
+    writer.write(scan.frame(), fit(scan.frame(), total, target));
   });
 }
 

@@ -12,16 +12,21 @@ namespace bsi::detail {
 
 enum class SetOperation : std::uint8_t { both, either, differ, without };
 
+[[nodiscard]] inline Plane combine(const Frame& frame, Plane a, Plane b, SetOperation operation) {
+  if (operation == SetOperation::both) return frame.both(a, b);
+  if (operation == SetOperation::either) return frame.either(a, b);
+  return operation == SetOperation::differ ? frame.differ(a, b) : frame.without(a, b);
+}
+
 [[nodiscard]] inline Slices combine(const Slices& a, const Slices& b, SetOperation operation) {
   constexpr std::array covers{Cover::all, Cover::any, Cover::any, Cover::first};
-  return transform(std::array{&a, &b}, covers[static_cast<std::size_t>(operation)], {},
-                   [&](Scan& scan, Writer& writer) {
-                     const Frame& frame = scan.frame();
-                     Plane keys = frame.present();
-                     if (operation == SetOperation::differ) keys = frame.differ(scan.keys(0), scan.keys(1));
-                     if (operation == SetOperation::without) keys = frame.invert(scan.keys(1));
-                     writer.write_keys(frame, keys);
-                   });
+  const bool is_the_cover = operation == SetOperation::both || operation == SetOperation::either;
+  return transform(
+      std::array{&a, &b}, covers[static_cast<std::size_t>(operation)], {}, [&](Scan& scan, Writer& writer) {
+        const Frame& frame = scan.frame();
+        writer.write_keys(
+            frame, is_the_cover ? frame.present() : combine(frame, scan.keys(0), scan.keys(1), operation));
+      });
 }
 
 [[nodiscard]] inline Slices filter(const Slices& vector, const Slices& mask, const Options& options) {

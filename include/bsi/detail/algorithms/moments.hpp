@@ -55,22 +55,32 @@ enum class Statistic : std::uint8_t { variance, covariance, correlation };
     const Planes x = confined(frame, scan.codes(0));
     totals.count += frame.size();
     totals.x.add(frame, x, frame.present());
-    if (statistic != Statistic::covariance) totals.xx.add(frame, x, x);
+    if (statistic != Statistic::covariance) totals.xx.add_squares(frame, x);
     if (statistic == Statistic::variance) return;
     const Planes y = confined(frame, scan.codes(1));
     totals.y.add(frame, y, frame.present());
     totals.xy.add(frame, x, y);
-    if (statistic == Statistic::correlation) totals.yy.add(frame, y, y);
+    if (statistic == Statistic::correlation) totals.yy.add_squares(frame, y);
   });
+}
+
+[[nodiscard]] inline std::optional<double> mean_of(const Wide& sum, std::uint64_t count,
+                                                   Layout layout) noexcept {
+  if (count == 0) return std::nullopt;
+  return static_cast<double>(sum.scaled<long double>(-static_cast<std::int32_t>(layout.frac_bits)) /
+                             static_cast<long double>(count));
+}
+
+/// The sample covariance of at least two keys, from their totals.
+[[nodiscard]] inline double covariance_of(const Wide& xy, const Wide& x, const Wide& y, std::uint64_t count,
+                                          Layout layout) noexcept {
+  const long double in_codes = centred(xy, x, y, count) / static_cast<long double>(count - 1);
+  return static_cast<double>(std::ldexp(in_codes, -2 * static_cast<std::int32_t>(layout.frac_bits)));
 }
 
 [[nodiscard]] inline std::optional<double> mean(const Slices& vector, const Slices* mask, Layout layout,
                                                 const Options& options) {
-  const std::uint64_t keys = count(vector, mask, false, options);
-  if (keys == 0) return std::nullopt;
-  const auto total =
-      sum(vector, mask, options).scaled<long double>(-static_cast<std::int32_t>(layout.frac_bits));
-  return static_cast<double>(total / static_cast<long double>(keys));
+  return mean_of(sum(vector, mask, options), count(vector, mask, false, options), layout);
 }
 
 /// The sample variance of `a`, or its covariance or correlation with `b`.
@@ -81,16 +91,12 @@ enum class Statistic : std::uint8_t { variance, covariance, correlation };
   if (totals.count < 2) return std::nullopt;
   const Wide x = totals.x.total();
   const Wide y = totals.y.total();
-  const long double xx = centred(totals.xx.total(), x, x, totals.count);
-  const long double xy = centred(totals.xy.total(), x, y, totals.count);
-  if (statistic == Statistic::correlation) {
-    const long double scale = std::sqrt(xx * centred(totals.yy.total(), y, y, totals.count));
-    if (scale == 0) return std::nullopt;
-    return static_cast<double>(xy / scale);
-  }
-  const long double in_codes =
-      (statistic == Statistic::variance ? xx : xy) / static_cast<long double>(totals.count - 1);
-  return static_cast<double>(std::ldexp(in_codes, -2 * static_cast<std::int32_t>(layout.frac_bits)));
+  if (statistic == Statistic::variance) return covariance_of(totals.xx.total(), x, x, totals.count, layout);
+  if (statistic == Statistic::covariance) return covariance_of(totals.xy.total(), x, y, totals.count, layout);
+  const long double scale = std::sqrt(centred(totals.xx.total(), x, x, totals.count) *
+                                      centred(totals.yy.total(), y, y, totals.count));
+  if (scale == 0) return std::nullopt;
+  return static_cast<double>(centred(totals.xy.total(), x, y, totals.count) / scale);
 }
 
 }  // namespace bsi::detail

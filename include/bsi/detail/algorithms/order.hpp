@@ -39,4 +39,19 @@ inline void step_at_least(const Frame& frame, Word* holds, Plane digit, bool bou
   return unequal;
 }
 
+/// The least or the greatest code of some keys, of which there is at least one.
+[[nodiscard]] inline Int128 extreme_code(const Frame& frame, Planes x, Plane keys, bool least) {
+  // Keeps the keys that have a digit's better value, if any has, and returns the digit of those that are
+  // left.
+  const auto descend = [&](Plane digit, bool better) {
+    const Plane narrowed = better ? frame.both(keys, digit) : frame.without(keys, digit);
+    if (!frame.any(narrowed)) return !better;
+    keys = narrowed;
+    return better;
+  };
+  Int128 code = descend(x.sign, least) ? -1 : 0;
+  for (std::uint32_t i = x.width; i-- > 0;) code = 2 * code + (descend(x[i], !least) ? 1 : 0);
+  return code;
+}
+
 }  // namespace bsi::detail

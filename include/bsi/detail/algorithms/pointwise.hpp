@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <optional>
 
 #include "bsi/detail/algorithms/divide.hpp"
 #include "bsi/detail/algorithms/fit.hpp"
@@ -19,36 +20,72 @@ struct Operand {
   Scalar scalar{};
 };
 
+/// Where the sides that are not scalars come from. With `kept`, some keys that a side has, a side gives only
+/// the bits of those, closed up, and `frame` is theirs.
+class Inputs {
+ public:
+  virtual ~Inputs() = default;
+  [[nodiscard]] virtual Plane keys(std::size_t side) const = 0;
+  [[nodiscard]] virtual Folded folded(const Frame& frame, std::size_t side, Plane kept) const = 0;
+  [[nodiscard]] virtual Planes codes(const Frame& frame, std::size_t side, Plane kept) const {
+    return unfold(frame, folded(frame, side, kept));
+  }
+};
+
+class ScannedInputs final : public Inputs {
+ public:
+  explicit ScannedInputs(Scan& scan) noexcept : scan_(scan) {}
+  [[nodiscard]] Plane keys(std::size_t side) const override { return scan_.keys(side); }
+  [[nodiscard]] Folded folded(const Frame& /*frame*/, std::size_t side, Plane kept) const override {
+    return scan_.folded(side, kept);
+  }
+
+ private:
+  Scan& scan_;
+};
+
+/// For each side, its value if it is a scalar.
+using Scalars = std::array<std::optional<Scalar>, 2>;
+
 /// An operation under way, at one frame.
 struct Step {
-  Scan& scan;
+  const Inputs& inputs;
   const Frame& frame;
-  const std::array<Operand, 2>& sides;
+  const Scalars& scalars;
   const Target& target;
-  /// If the frame is some slots of the scan's, closed up: those.
+  /// If the frame is some slots of the inputs', closed up: those.
   Plane kept = nullptr;
 
-  [[nodiscard]] Int128 scalar_code(std::size_t side) const noexcept {
-    return sides[side].scalar.code(target.layout.frac_bits);
+  [[nodiscard]] bool has_fraction(std::size_t side) const noexcept {
+    return scalars[side] && !scalars[side]->is_whole();
   }
   [[nodiscard]] Planes codes(std::size_t side) const {
-    return sides[side].vector != nullptr ? unfold(frame, folded(side)) : constant(frame, scalar_code(side));
+    return scalars[side] ? constant(frame, scalars[side]->code(target.layout.frac_bits))
+                         : inputs.codes(frame, side, kept);
   }
   [[nodiscard]] Folded folded(std::size_t side) const {
-    return sides[side].vector != nullptr ? scan.folded(side, kept)
-                                         : folded_constant(frame, scalar_code(side));
+    return scalars[side] ? folded_constant(frame, scalars[side]->code(target.layout.frac_bits))
+                         : inputs.folded(frame, side, kept);
   }
 };
 
 /// Returns a frame's exact result.
 using Operation = Planes (*)(const Step&);
 
+[[nodiscard]] inline Scalars scalars_of(const std::array<Operand, 2>& sides) noexcept {
+  const auto of = [](const Operand& side) {
+    return side.vector == nullptr ? std::optional(side.scalar) : std::nullopt;
+  };
+  return {of(sides[0]), of(sides[1])};
+}
+
 [[nodiscard]] inline Slices pointwise(Operation operation, const std::array<Operand, 2>& sides,
                                       const Target& target) {
   const std::array operands{sides[0].vector, sides[1].vector};
+  const Scalars scalars = scalars_of(sides);
   return transform(operands, Cover::any, target.options, [&](Scan& scan, Writer& writer) {
     const Frame& frame = scan.frame();
-    writer.write(frame, fit(frame, operation({scan, frame, sides, target}), target));
+    writer.write(frame, fit(frame, operation({ScannedInputs(scan), frame, scalars, target}), target));
   });
 }
 
@@ -60,8 +97,8 @@ struct Factor {
 };
 
 [[nodiscard]] inline Factor factor(const Step& step, std::size_t side) {
-  if (step.sides[side].vector == nullptr) {
-    const Scalar& scalar = step.sides[side].scalar;
+  if (step.scalars[side]) {
+    const Scalar& scalar = *step.scalars[side];
     return {constant(step.frame, scalar.magnitude), scalar.negative ? step.frame.present() : zero_plane,
             scalar.exponent};
   }
@@ -83,7 +120,7 @@ inline void truncate_double(double value, std::uint64_t& low, std::uint64_t& bey
   const auto frac_bits = static_cast<std::int32_t>(step.target.layout.frac_bits);
   // Read anew for each row, or -ffast-math may multiply by its reciprocal, and truncate to one less.
   const volatile double scalar =
-      std::ldexp(step.sides[scalar_side].scalar.absolute(), is_dividend ? 2 * frac_bits : 0);
+      std::ldexp(step.scalars[scalar_side]->absolute(), is_dividend ? 2 * frac_bits : 0);
   const Planes result =
       map_rows(step.frame, codes, nullptr, quotient_width,
                [&](std::uint64_t* low, std::uint64_t* high, std::size_t count) {
@@ -104,14 +141,14 @@ using MagnitudeFunction = Planes (*)(const Frame&, Planes, Planes, std::int32_t 
 /// Products and quotients are taken on magnitudes, which truncates them toward zero.
 [[nodiscard]] inline Planes on_magnitudes(const Step& step, MagnitudeFunction function, bool dividing) {
   // Long multiplication skips the empty digits of its second operand, and a scalar has many.
-  const std::size_t first = !dividing && step.sides[0].vector == nullptr ? 1 : 0;
+  const std::size_t first = !dividing && step.scalars[0] ? 1 : 0;
   const Factor x = factor(step, first);
   const Factor y = factor(step, 1 - first);
   const Target& target = step.target;
   Planes result;
-  if (!step.sides[first].scalar.is_whole()) {
+  if (step.has_fraction(first)) {
     result = with_fraction(step, y.magnitude, first, dividing);
-  } else if (!step.sides[1 - first].scalar.is_whole()) {
+  } else if (step.has_fraction(1 - first)) {
     result = with_fraction(step, x.magnitude, 1 - first, dividing);
   } else {
     const std::int32_t exponent = x.exponent + (dividing ? -y.exponent : y.exponent) +
@@ -125,17 +162,16 @@ using MagnitudeFunction = Planes (*)(const Frame&, Planes, Planes, std::int32_t 
 
 /// Both are 0 wherever either side is absent, so only the keys that both have are computed, if those are few.
 [[nodiscard]] inline Planes product_or_quotient(const Step& step, MagnitudeFunction function, bool dividing) {
-  if (step.sides[0].vector == nullptr || step.sides[1].vector == nullptr)
-    return on_magnitudes(step, function, dividing);
+  if (step.scalars[0] || step.scalars[1]) return on_magnitudes(step, function, dividing);
   const Frame& frame = step.frame;
-  const Plane shared = frame.both(step.scan.keys(0), step.scan.keys(1));
+  const Plane shared = frame.both(frame.both(step.inputs.keys(0), step.inputs.keys(1)), frame.present());
   const std::uint32_t size = frame.count(shared);
   if (size == 0) return {};
   // Packed layers have to be moved in any case, whereas a direct frame's are ready.
   if ((frame.is_packed() ? 4 * size / 3 : 3 * size) > frame.slots())
     return on_magnitudes(step, function, dividing);
   const Planes result = on_magnitudes(
-      {step.scan, Frame(frame.workspace(), size), step.sides, step.target, shared}, function, dividing);
+      {step.inputs, Frame(frame.workspace(), size), step.scalars, step.target, shared}, function, dividing);
   return moved(frame, Move::deposit, shared, result);
 }
 
@@ -172,13 +208,13 @@ namespace operation {
   return constant(step.frame, Int128{1} << step.target.layout.frac_bits);
 }
 [[nodiscard]] inline Planes keep_under_mask(const Step& step) {
-  return choose(step.frame, step.scan.keys(0), step.codes(1), {});
+  return choose(step.frame, step.inputs.keys(0), step.codes(1), {});
 }
 
 /// The second side's exponent is the change in fraction bits.
 [[nodiscard]] inline Planes rescale(const Step& step) {
   const Planes codes = step.codes(0);
-  const std::int32_t exponent = step.sides[1].scalar.exponent;
+  const std::int32_t exponent = step.scalars[1]->exponent;
   if (exponent >= 0) return scale(step.frame, codes, exponent);
   return negate_where(step.frame, scale(step.frame, magnitude(step.frame, codes), exponent), codes.sign);
 }

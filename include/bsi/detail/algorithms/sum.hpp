@@ -13,10 +13,9 @@ namespace bsi::detail {
 class Products {
  public:
   /// Adds Σ x·y over the slots, which is Σ 2^(i+j) · popcount(x_i & y_j), where a sign weighs -2^width.
-  /// One of the two must be zero in the slots that are not to count.
-  void add(const Frame& frame, Planes x, Planes y) {
+  /// One of the two must be zero in the slots that are not to count. The sum is taken 2^weight times.
+  void add(const Frame& frame, Planes x, Planes y, std::uint32_t weight = 0) {
     // Whole numbers in fixed point have many empty digits at the bottom.
-    std::uint32_t weight = 0;
     for (; x.width > 0 && x[0] == zero_plane; ++weight) x = shift_down(x, 1);
     for (; y.width > 0 && y[0] == zero_plane; ++weight) y = shift_down(y, 1);
     const auto tally = [&](const Plane* a, std::size_t a_count, const Plane* b, std::size_t b_count,
@@ -32,6 +31,20 @@ class Products {
 
   /// Adds Σ x over the slots of a plane.
   void add(const Frame& frame, Planes x, Plane slots) { add(frame, {&slots, 1}, x); }
+
+  /// Adds Σ x², where x is zero in the slots that are not to count. With a few low digits l and the rest h,
+  /// it is l² + 2·l·h + h², which takes each pair of digits once.
+  void add_squares(const Frame& frame, Planes x) {
+    constexpr std::uint32_t step = 4;
+    std::uint32_t weight = 0;
+    for (; x.width > step; weight += 2 * step) {
+      const Planes low{x.digits, step};
+      x = shift_down(x, step);
+      add(frame, low, low, weight);
+      add(frame, low, x, weight + step + 1);
+    }
+    add(frame, x, x, weight);
+  }
 
   void merge(const Products& other) noexcept { merged_ += other.total(); }
 
@@ -60,6 +73,16 @@ class Products {
 /// An operand's codes, made zero outside the frame if a mask or another operand has narrowed that.
 [[nodiscard]] inline Planes confined(const Frame& frame, Planes x) {
   return frame.is_packed() ? x : choose(frame, frame.present(), x, {});
+}
+
+/// The sum of the codes of some keys. The plane has no bit but theirs.
+[[nodiscard]] inline Int128 sum_of(const Frame& frame, Planes x, Plane keys) noexcept {
+  const auto count = [&](Plane plane) {
+    return plane == zero_plane ? 0 : frame.kernels().count(plane, keys, frame.words());
+  };
+  Int128 sum = -Int128{count(x.sign)};
+  for (std::uint32_t i = x.width; i-- > 0;) sum = 2 * sum + count(x[i]);
+  return sum;
 }
 
 /// The sum of the codes, within a mask unless that is null.

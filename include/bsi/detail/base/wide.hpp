@@ -60,6 +60,7 @@ class BasicWide {
   [[nodiscard]] friend constexpr BasicWide operator*(const BasicWide& a, const BasicWide& b) noexcept {
     BasicWide product;
     for (std::size_t i = 0; i < limb_count; ++i) {
+      if (a.limbs_[i] == 0) continue;
       Uint128 carry = 0;
       for (std::size_t j = 0; i + j < limb_count; ++j, carry >>= 64) {
         carry += Uint128{a.limbs_[i]} * b.limbs_[j] + product.limbs_[i + j];
@@ -90,11 +91,12 @@ class BasicWide {
   [[nodiscard]] T scaled(std::int32_t exponent) const noexcept {
     const BasicWide size = magnitude();
     const std::uint32_t dropped = std::max(size.width(), 128U) - 128;
-    const BasicWide top = size >> dropped;
+    const BasicWide top = dropped == 0 ? size : size >> dropped;
     // A last bit that is set when any dropped one was keeps a near tie from rounding as a tie.
     const Uint128 kept =
-        (Uint128{top.limbs_[1]} << 64) | top.limbs_[0] | ((top << dropped) != size ? 1U : 0U);
-    const T result = std::ldexp(static_cast<T>(kept), static_cast<std::int32_t>(dropped) + exponent);
+        (Uint128{top.limbs_[1]} << 64) | top.limbs_[0] | (dropped > 0 && (top << dropped) != size ? 1U : 0U);
+    exponent += static_cast<std::int32_t>(dropped);
+    const T result = exponent == 0 ? static_cast<T>(kept) : std::ldexp(static_cast<T>(kept), exponent);
     return is_negative() ? -result : result;
   }
 

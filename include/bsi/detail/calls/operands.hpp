@@ -1,9 +1,12 @@
 // What the free functions accept, and how they hand it to the untyped algorithms.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstdint>
+#include <iterator>
 #include <type_traits>
+#include <vector>
 
 #include "bsi/basic_vector.hpp"
 #include "bsi/detail/algorithms/compare.hpp"
@@ -39,6 +42,26 @@ template <class T>
 concept Numbers = requires(const T& range) {
   Scalar::of(*std::begin(range));
 };
+
+/// Both ends are included.
+template <Number Low, Number High>
+[[nodiscard]] CodeRange codes_between(Low low, High high, Layout layout) {
+  return {codes_where(Relation::greater_equal, Scalar::of(low), layout).low,
+          codes_where(Relation::less_equal, Scalar::of(high), layout).high};
+}
+
+/// The codes that equal some scalars, sorted and distinct.
+template <Numbers Values>
+[[nodiscard]] std::vector<Code> codes_of(const Values& values, Layout layout) {
+  std::vector<Code> codes;
+  for (const auto value : values) {
+    const CodeRange range = codes_where(Relation::equal, Scalar::of(value), layout);
+    if (range.low == range.high && layout.holds(range.low)) codes.push_back(static_cast<Code>(range.low));
+  }
+  std::sort(codes.begin(), codes.end());
+  codes.erase(std::unique(codes.begin(), codes.end()), codes.end());
+  return codes;
+}
 
 /// A number of keys, from any integer. A negative one throws ValueError, where it would have become a huge
 /// one.

@@ -19,12 +19,15 @@ namespace bsi::detail {
 /// The chunks that an operation has to visit, rising, cut into parts that threads can take.
 class Plan {
  public:
-  Plan(Operands operands, Cover cover, const Options& options) : operands_(operands), cover_(cover) {
+  Plan(Operands operands, Coverage coverage, const Options& options)
+      : operands_(operands), coverage_(coverage) {
+    const Cover cover = coverage.cover;
+    if (cover == Cover::first) operands = operands.first(coverage.leaders);
     const Slices* smallest = nullptr;
     std::size_t count = 0;
     std::size_t total = 0;
     std::uint64_t work = 0;
-    for (const Slices* operand : cover == Cover::first ? operands.first(1) : operands) {
+    for (const Slices* operand : operands) {
       if (operand == nullptr) continue;
       if (count++ == 0 || operand->keys().size() < smallest->keys().size()) smallest = operand;
       total += operand->keys().size();
@@ -42,7 +45,7 @@ class Plan {
     if (count > 1 && std::any_of(operands.begin(), operands.end(), has_other_chunks)) {
       storage_ = Buffer<ChunkId>(
           cover == Cover::all ? chunks_.size() : std::min<std::size_t>(total, chunk_size) + kernel_overrun);
-      chunks_ = {storage_.data(), cover == Cover::all ? intersect() : unite()};
+      chunks_ = {storage_.data(), cover == Cover::all ? intersect() : unite(operands)};
     }
     parts_ = std::min(part_count(options, work), std::max<std::size_t>(chunks_.size(), 1));
   }
@@ -57,7 +60,7 @@ class Plan {
   /// Visits the frames of some chunks that have a covered key.
   void visit(std::span<const ChunkId> chunks, FunctionRef<void(Scan&)> visitor) const {
     if (chunks.empty()) return;
-    Scan scan(operands_, cover_);
+    Scan scan(operands_, coverage_);
     while (!chunks.empty()) {
       chunks = chunks.subspan(scan.move_to(chunks));
       if (scan.frame().size() > 0) visitor(scan);
@@ -81,10 +84,10 @@ class Plan {
     return candidates.size();
   }
 
-  [[nodiscard]] std::size_t unite() {
+  [[nodiscard]] std::size_t unite(Operands operands) {
     const Kernels& kernels = active_kernels();
     std::array<Word, chunk_words> seen{};
-    for (const Slices* operand : operands_) {
+    for (const Slices* operand : operands) {
       if (operand != nullptr)
         kernels.spread(operand->keys().chunks().data(), operand->keys().size(), seen.data(), nullptr);
     }
@@ -92,16 +95,16 @@ class Plan {
   }
 
   Operands operands_;
-  Cover cover_;
+  Coverage coverage_;
   Buffer<ChunkId> storage_;
   std::span<const ChunkId> chunks_;
   std::size_t parts_ = 1;
 };
 
 /// Makes a vector or a mask, from what `step` writes for each frame.
-[[nodiscard]] inline Slices transform(Operands operands, Cover cover, const Options& options,
+[[nodiscard]] inline Slices transform(Operands operands, Coverage coverage, const Options& options,
                                       FunctionRef<void(Scan&, Writer&)> step) {
-  const Plan plan(operands, cover, options);
+  const Plan plan(operands, coverage, options);
   std::vector<Slices> parts(plan.parts());
   run_parts(plan.parts(), options, [&](std::size_t part) {
     Writer writer(plan.chunks(part).size());
@@ -118,9 +121,9 @@ concept Accumulator = std::default_initializable<T> && requires(T& total, T& par
 
 /// Gathers a result from what `step` adds for each frame.
 template <Accumulator Result>
-[[nodiscard]] Result reduce(Operands operands, Cover cover, const Options& options,
+[[nodiscard]] Result reduce(Operands operands, Coverage coverage, const Options& options,
                             FunctionRef<void(Scan&, Result&)> step) {
-  const Plan plan(operands, cover, options);
+  const Plan plan(operands, coverage, options);
   std::vector<Result> results(plan.parts());
   run_parts(plan.parts(), options, [&](std::size_t part) {
     plan.visit(plan.chunks(part), [&](Scan& scan) { step(scan, results[part]); });

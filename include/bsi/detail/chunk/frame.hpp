@@ -60,6 +60,16 @@ class Frame {
     return is_packed() ? pieces_->positions()[slot] : position_of(chunk_, offset_of(slot));
   }
 
+  /// A packed frame over `size` of its keys.
+  [[nodiscard]] Frame closed_up(Plane keys, std::uint32_t size) const {
+    Scratch& memory = workspace_->lasting();
+    if (is_packed()) return {*workspace_, pieces_->picked(keys, memory)};
+    Word* const whole = allocate_plane(memory, chunk_words);
+    std::fill(std::copy_n(keys, words_, whole), whole + chunk_words, 0);
+    const Container& container = memory.make<Container>(Container{whole, size, Container::Kind::bitset});
+    return {*workspace_, Pieces::of(*workspace_, chunk_, size, {.containers = &container})};
+  }
+
   /// The slots of a plane's bits, rising.
   [[nodiscard]] std::span<Offset> list(Plane plane) const {
     Offset* const found = workspace_->allocate_offsets(slots());

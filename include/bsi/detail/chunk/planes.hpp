@@ -104,4 +104,9 @@ enum class Move : std::uint8_t { extract, deposit };
   return {digits, x.width, x.sign};
 }
 
+[[nodiscard]] inline Folded fold(const Frame& frame, Planes x) {
+  // Complementing the negative codes undoes itself.
+  return {unfold(frame, {x.digits, x.width, x.sign}).digits, x.width, x.sign};
+}
+
 }  // namespace bsi::detail

@@ -17,7 +17,15 @@ namespace bsi::detail {
 enum class Cover : std::uint8_t {
   any,    ///< Those that any operand has.
   all,    ///< Those that every operand has.
-  first,  ///< Those of the first operand.
+  first,  ///< Those of the first operand, or of any of the first few.
+};
+
+struct Coverage {
+  Coverage(Cover its_cover, std::size_t its_leaders = 1) noexcept : cover(its_cover), leaders(its_leaders) {}
+
+  Cover cover;
+  /// How many operands Cover::first means. None of them is null.
+  std::size_t leaders;
 };
 
 /// Vectors and masks. A null one, such as a mask that was not given, takes no part.
@@ -25,7 +33,10 @@ using Operands = std::span<const Slices* const>;
 
 class Scan {
  public:
-  Scan(Operands operands, Cover cover) : cover_(cover), side_of_(operands.size()) {
+  Scan(Operands operands, Coverage coverage)
+      : cover_(coverage.cover),
+        leaders_(cover_ == Cover::first ? coverage.leaders : operands.size()),
+        side_of_(operands.size()) {
     std::size_t count = 0;
     for (const Slices* operand : operands)
       count += operand != nullptr ? Slices::first_layer + operand->width() : 0;
@@ -59,10 +70,9 @@ class Scan {
     for (Side& side : sides_) {
       following > 0 ? side.take_following(workspace_, chunks) : side.take(workspace_, chunks);
       has_unpacked = has_unpacked || side.is_unpacked();
-      if (side.pieces().size() > 0 && (cover_ != Cover::first || covering_.empty()))
-        covering_.push_back(&side);
+      if (side.pieces().size() > 0 && leads(side)) covering_.push_back(&side);
     }
-    if (cover_ == Cover::any && covering_.size() > 1) {
+    if (cover_ != Cover::all && covering_.size() > 1) {
       frame_ = thin > 0 || is_short(covering_) ? merged_over_any(workspace_, covering_)
                                                : painted_over_any(workspace_, covering_, has_unpacked);
     } else {
@@ -80,6 +90,9 @@ class Scan {
   [[nodiscard]] bool has(std::size_t operand) const noexcept {
     return side_of_[operand]->pieces().size() > 0;
   }
+
+  /// Whether its layers there are stored by rank.
+  [[nodiscard]] bool is_packed(std::size_t operand) const noexcept { return side_of_[operand]->is_packed(); }
 
   [[nodiscard]] Plane keys(std::size_t operand) {
     const Plane slots = aligned(operand).slots();
@@ -144,11 +157,17 @@ class Scan {
   }
 
  private:
+  /// Whether a side has a say in which keys are covered.
+  [[nodiscard]] bool leads(const Side& side) const noexcept {
+    return static_cast<std::size_t>(&side - sides_.data()) < leaders_;
+  }
+
   /// The same as `count_thin` where every side has the chunks side by side, and 0 where that would fill no
   /// frame.
   [[nodiscard]] std::size_t count_following(std::span<const ChunkId> chunks) noexcept {
-    if (cover_ == Cover::any && sides_.size() > 2) return 0;
-    const std::uint32_t enough = cover_ == Cover::any && sides_.size() == 2 ? frame_keys / 2 : frame_keys;
+    const std::size_t united = cover_ == Cover::all ? 1 : std::min(leaders_, sides_.size());
+    if (united > 2) return 0;
+    const std::uint32_t enough = united == 2 ? frame_keys / 2 : frame_keys;
     std::size_t count = chunks.size();
     for (Side& side : sides_) count = count > 0 ? side.look_at_following(chunks.first(count), enough) : 0;
     const auto is_full = [&](const Side& side) { return side.keys_in_first(count) >= enough; };
@@ -172,10 +191,10 @@ class Scan {
         const bool is_array = look.keys.kind == Container::Kind::array;
         fits = fits && look.is_near && !look.is_unpacked;
         has_short_side = has_short_side || side.keys_in_first(count + 1) <= side_keys;
-        if (cover_ == Cover::any) {
+        if (cover_ != Cover::all && leads(side)) {
           most += look.size;
           are_arrays = are_arrays && is_array;
-        } else if (cover_ == Cover::all ? look.size < most : most == 0) {
+        } else if (cover_ == Cover::all && look.size < most) {
           most = look.size;
           are_arrays = is_array;
         }
@@ -217,6 +236,8 @@ class Scan {
   [[nodiscard]] Plane among_ranks(const Side& side, Plane slots) {
     const Kernels& kernels = workspace_.kernels();
     const RankRange& range = side.range();
+    if (side.slots() != nullptr && kernels.count(side.slots(), slots, frame_.words()) == side.pieces().size())
+      return range.chosen;
     Word* const own = blank_plane(workspace_, std::max(frame_.words(), words_for(range.span)));
     if (side.slots() != nullptr) {
       kernels.extract(side.slots(), frame_.words(), &slots, &own, 1);
@@ -228,6 +249,7 @@ class Scan {
   }
 
   Cover cover_;
+  std::size_t leaders_;
   Buffer<Cursor> cursors_;
   std::vector<Side> sides_;
   /// By operand.

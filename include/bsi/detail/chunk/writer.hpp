@@ -36,6 +36,17 @@ class Writer {
     write_by_rank({frame.workspace(), frame.size()}, moved(frame, Move::extract, frame.present(), codes));
   }
 
+  /// The same for some of its keys.
+  void write(const Frame& frame, Plane keys, Planes codes) {
+    const std::uint32_t size = frame.count(keys);
+    if (size == 0) return write_keys(frame, zero_plane);
+    if (size == frame.size()) return write(frame, codes);
+    keys = frame.both(keys, frame.present());
+    if (frame.is_packed())
+      return write(frame.closed_up(keys, size), moved(frame, Move::extract, keys, codes));
+    write({frame.workspace(), frame.chunk(), keys, size, frame.slots()}, codes);
+  }
+
   /// Appends the keys whose bits are set, to a mask.
   void write_keys(const Frame& frame, Plane keys) {
     judge_pace(frame.is_packed() ? frame.pieces().count() : 1);

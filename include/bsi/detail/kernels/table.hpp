@@ -42,6 +42,8 @@ struct Kernels {
   using Adder = void (*)(Plane x, Plane y, Plane gate, Word* carry, Word* sum, std::size_t words) noexcept;
 
   std::string_view name;
+  /// What counting the bits that two lines share takes, in quarters of a nanosecond.
+  std::uint32_t count_cost;
 
   // Planes.
   Gate masked_xor;  ///< (a ^ b) & c

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 
+#include "bsi/detail/base/numbers.hpp"
 #include "bsi/detail/layers/plane.hpp"
 
 namespace bsi::detail {
@@ -31,6 +32,23 @@ struct Interleaving {
   [[nodiscard]] constexpr Slot slot(Position position) const noexcept {
     return {position / 64 % buckets, position / 64 / buckets * 64 + position % 64};
   }
+};
+
+/// The bucket of many positions. A fraction of 2^64 stands for the division: the low word of a multiple of it
+/// is the remainder's share of the divisor.
+class BucketFinder {
+ public:
+  explicit constexpr BucketFinder(Interleaving interleaving) noexcept
+      : buckets_(interleaving.buckets), fraction_(~std::uint64_t{0} / buckets_ + 1) {}
+
+  [[nodiscard]] constexpr std::uint64_t operator()(Position position) const noexcept {
+    const std::uint64_t share = fraction_ * (position / 64);
+    return static_cast<std::uint64_t>((Uint128{share} * buckets_) >> 64);
+  }
+
+ private:
+  std::uint64_t buckets_;
+  std::uint64_t fraction_;
 };
 
 }  // namespace bsi::detail

@@ -1,6 +1,7 @@
 // The fixed-point rules: how a value becomes a code, and which codes a vector holds.
 #pragma once
 
+#include <compare>
 #include <cstdint>
 #include <limits>
 #include <string>
@@ -48,7 +49,7 @@ struct Layout {
                         number_text(top), frac_bits > 0 ? ")" : "]"});
   }
 
-  friend constexpr bool operator==(const Layout&, const Layout&) = default;
+  friend constexpr auto operator<=>(const Layout&, const Layout&) = default;
 };
 
 template <class Value>

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <compare>
 #include <cstdint>
 
 #include "bsi/detail/layers/layout.hpp"
@@ -23,6 +24,8 @@ struct CodeRange {
   Int128 low = -4 * beyond_codes;
   Int128 high = 4 * beyond_codes;
   bool inverted = false;
+
+  friend constexpr auto operator<=>(const CodeRange&, const CodeRange&) = default;
 };
 
 /// The codes that stand in a relation to a scalar.

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <compare>
 #include <cstdint>
 #include <limits>
 #include <type_traits>
@@ -23,6 +24,9 @@ struct Scalar {
   std::int32_t exponent = 0;
   bool negative = false;
   bool infinite = false;
+
+  /// An order of the fields, not of the numbers.
+  friend constexpr auto operator<=>(const Scalar&, const Scalar&) = default;
 
   /// Throws ValueError for a NaN.
   template <Number T>

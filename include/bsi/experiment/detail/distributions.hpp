@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <limits>
 #include <numbers>
+#include <utility>
 
 #include "bsi/experiment/detail/needs_nan.hpp"
 
@@ -55,15 +56,40 @@ namespace bsi::detail {
       incomplete_beta(degrees / 2.0L, 0.5L, degrees / (degrees + square), square / (degrees + square)));
 }
 
-/// The t at which that chance is `p`, by bisection.
+/// Close to the t at which that chance is `p`, by secants from a first guess. It may be anything if they
+/// fail.
+[[nodiscard]] inline double approach_t(double p, double degrees) noexcept {
+  // The logarithm of the chance is nearly a straight line in t².
+  const auto miss = [&](double square) { return std::log(two_sided_p(std::sqrt(square), degrees) / p); };
+  double earlier = -1.2 * std::log(p);
+  double earlier_miss = miss(earlier);
+  double square = earlier + 1.7 * earlier_miss;
+  for (std::int32_t step = 0; step < 8 && std::abs(square - earlier) > 1e-8 * square; ++step) {
+    const double own_miss = miss(square);
+    const double next = square - own_miss * (square - earlier) / (own_miss - earlier_miss);
+    earlier = std::exchange(square, next);
+    earlier_miss = own_miss;
+  }
+  return std::sqrt(square);
+}
+
+/// That t, by bisection. A step outside a narrow bracket needs no evaluation.
 [[nodiscard]] inline double critical_t(double p, double degrees) noexcept {
   if (!(degrees > 0)) return std::numeric_limits<double>::quiet_NaN();
+  const double near = approach_t(p, degrees);
+  // Well clear of the chance's rounding errors, which grow with the degrees.
+  const double margin = near * (1e-13 + 16 * degrees * double{std::numeric_limits<long double>::epsilon()});
+  const bool is_bracketed =
+      p < 0.5 && two_sided_p(near - margin, degrees) > p && two_sided_p(near + margin, degrees) < p;
+  const auto is_below = [&](double t) {
+    return is_bracketed && std::abs(t - near) > 2 * margin ? t < near : two_sided_p(t, degrees) > p;
+  };
   double low = 0;
   double high = 2;
-  while (two_sided_p(high, degrees) > p) high *= 2;
+  while (is_below(high)) high *= 2;
   for (std::int32_t step = 0; step < 52; ++step) {
     const double middle = (low + high) / 2;
-    (two_sided_p(middle, degrees) > p ? low : high) = middle;
+    (is_below(middle) ? low : high) = middle;
   }
   return high;
 }

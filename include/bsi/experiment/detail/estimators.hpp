@@ -1,4 +1,4 @@
-// An arm's estimate and its variance, from totals on the slices.
+// An arm's estimate and its variance, from exact totals.
 //
 // The three methods are one. Each is Σ(x - c·y) over a denominator, to first order, so each has the variance
 // of the residuals x - c·y:
@@ -11,39 +11,32 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <utility>
 #include <vector>
 
-#include "bsi/bucketed/detail/bucket_sums.hpp"
-#include "bsi/detail/algorithms/moments.hpp"
+#include "bsi/detail/layers/layout.hpp"
 #include "bsi/experiment/detail/inference.hpp"
 
 namespace bsi::detail {
 
 enum class Method : std::uint8_t { mean, cuped, ratio };
 
-struct Metric {
-  const Slices& slices;
-  Layout layout;
+/// What one code is worth.
+[[nodiscard]] inline long double unit_of(Layout layout) noexcept {
+  return std::ldexp(1.0L, -static_cast<std::int32_t>(layout.frac_bits));
+}
 
-  /// What one code is worth.
-  [[nodiscard]] long double unit() const noexcept {
-    return std::ldexp(1.0L, -static_cast<std::int32_t>(layout.frac_bits));
-  }
+struct BucketTotals {
+  std::uint64_t units = 0;
+  Wide x{}, y{};
 };
 
 /// Exact totals of codes over some units, where an absent value is 0.
 struct UnitTotals {
   std::uint64_t units = 0;
-  Wide x, y, xx, yy, xy;
-
-  UnitTotals() = default;
-  UnitTotals(const Slices& mask, const Slices& first, const Slices& second, const Options& options)
-      : units(mask.size()),
-        x(sum(first, &mask, options)),
-        y(sum(second, &mask, options)),
-        xx(dot(first, first, &mask, options)),
-        yy(dot(second, second, &mask, options)),
-        xy(dot(first, second, &mask, options)) {}
+  Wide x{}, y{}, xx{}, yy{}, xy{};
+  /// Those that have a unit, in order, if the variance is to come from them.
+  std::vector<BucketTotals> buckets{};
 
   void merge(const UnitTotals& other) noexcept {
     units += other.units;
@@ -70,19 +63,21 @@ struct Residuals {
 
 class Estimator {
  public:
-  /// For a mean, `y` is empty.
-  Estimator(Method method, const Metric& x, const Metric& y, std::span<const Slices* const> arms,
-            Interleaving interleaving, const Analysis& analysis)
-      : method_(method), x_(x), y_(y), arms_(arms), interleaving_(interleaving), analysis_(analysis) {
-    for (const Slices* arm : arms)
-      all_.merge(totals_.emplace_back(*arm, x.slices, y.slices, analysis.options));
+  /// For a mean, `y` is 0.
+  Estimator(Method method, Variance variance, std::vector<UnitTotals> arms, Layout x, Layout y)
+      : method_(method),
+        variance_(variance),
+        x_unit_(unit_of(x)),
+        y_unit_(unit_of(y)),
+        totals_(std::move(arms)) {
+    for (const UnitTotals& arm : totals_) all_.merge(arm);
     if (method == Method::cuped && all_.y_spread() > 0) theta_ = {all_.shared_spread(), all_.y_spread()};
   }
 
   [[nodiscard]] Cuped cuped() const noexcept {
     const long double theta = theta_.value();
     const Fraction reverse{all_.shared_spread(), all_.x_spread()};
-    return {static_cast<double>(theta * x_.unit() / y_.unit()),
+    return {static_cast<double>(theta * x_unit_ / y_unit_),
             theta == 0 ? 0 : static_cast<double>(theta * reverse.value())};
   }
 
@@ -101,12 +96,12 @@ class Estimator {
                                               all_.y * theta_.above * totals.units,
                                           theta_.below * all_.units * totals.units};
     const Residuals residuals =
-        analysis_.variance == Variance::units ? by_unit(totals, slope) : by_bucket(arm, slope);
+        variance_ == Variance::units ? by_unit(totals, slope) : by_bucket(totals, slope);
     const long double variance =
         residuals.terms < 2
             ? undefined
             : residuals.squares * residuals.terms / (residuals.terms - 1) / (denominator * denominator);
-    const long double unit = is_ratio ? x_.unit() / y_.unit() : x_.unit();
+    const long double unit = is_ratio ? x_unit_ / y_unit_ : x_unit_;
     return {value, variance * unit * unit, residuals.terms - 1, centre_variance() * unit * unit, unit};
   }
 
@@ -130,34 +125,26 @@ class Estimator {
             totals.size()};
   }
 
-  [[nodiscard]] Residuals by_bucket(std::size_t arm, const Fraction& slope) const {
-    const Slices* const mask = arms_[arm];
-    const std::vector<Int128> units = bucket_sums(*mask, nullptr, nullptr, interleaving_, analysis_.options);
-    const std::vector<Int128> x = bucket_sums(x_.slices, &x_.layout, mask, interleaving_, analysis_.options);
-    const std::vector<Int128> y = bucket_sums(y_.slices, &y_.layout, mask, interleaving_, analysis_.options);
-    const UnitTotals& totals = totals_[arm];
-    Residuals residuals;
-    for (std::size_t bucket = 0; bucket < units.size(); ++bucket) {
-      if (units[bucket] == 0) continue;
-      // A bucket's total less its share of the arm's, times the arm's units.
-      const auto excess = [&](const Wide& own, const Wide& whole) {
-        return own * totals.units - whole * units[bucket];
-      };
-      const Fraction residual{
-          excess(x[bucket], totals.x) * slope.below - excess(y[bucket], totals.y) * slope.above,
-          slope.below * totals.units};
-      residuals.squares += std::pow(residual.value(), 2);
-      residuals.terms += 1;
+  [[nodiscard]] static Residuals by_bucket(const UnitTotals& totals, const Fraction& slope) noexcept {
+    // A bucket's residual is x - c·y less its share of the arm's. These are that, times `below`.
+    const Wide below = slope.below * totals.units;
+    const Wide for_y = slope.above * totals.units;
+    const Wide for_units = totals.x * slope.below - totals.y * slope.above;
+    const auto divisor = below.scaled<long double>(0);
+    Residuals residuals{0, static_cast<long double>(totals.buckets.size())};
+    for (const BucketTotals& bucket : totals.buckets) {
+      Wide above = bucket.x * below - bucket.units * for_units;
+      if (for_y != 0) above = above - bucket.y * for_y;
+      const long double residual = above.scaled<long double>(0) / divisor;
+      residuals.squares += residual * residual;
     }
     return residuals;
   }
 
   Method method_;
-  Metric x_;
-  Metric y_;
-  std::span<const Slices* const> arms_;
-  Interleaving interleaving_;
-  const Analysis& analysis_;
+  Variance variance_;
+  long double x_unit_;
+  long double y_unit_;
   std::vector<UnitTotals> totals_;
   UnitTotals all_;
   Fraction theta_;

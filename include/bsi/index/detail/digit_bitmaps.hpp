@@ -45,15 +45,24 @@ class DigitBitmaps {
     return entry.size > 0 ? Container{entry.array, entry.size} : masks_[entry.mask].keys().find(entry.chunk);
   }
 
-  /// Those of the masks from `first` up to `end` that have a key in a chunk, rising.
-  [[nodiscard]] std::span<const Entry> in_chunk(ChunkId chunk, std::uint64_t first,
-                                                std::uint64_t end) const noexcept {
-    const auto from = [&](std::uint64_t mask) {
-      return std::partition_point(entries_.begin(), entries_.end(), [&](Entry entry) {
+  /// Those of the masks from `first` up to `end` that have a key in a chunk, rising. They are no earlier than
+  /// `start`, which moves past them, and the search costs the logarithm of how far it moves.
+  [[nodiscard]] std::span<const Entry> in_chunk(ChunkId chunk, std::uint64_t first, std::uint64_t end,
+                                                std::size_t& start) const noexcept {
+    const auto advance = [&](std::uint64_t mask) {
+      const auto is_before = [&](Entry entry) {
         return entry.chunk != chunk ? entry.chunk < chunk : entry.mask < mask;
-      });
+      };
+      std::size_t stride = 1;
+      for (; start + stride <= entries_.size() && is_before(entries_[start + stride - 1]); stride *= 2)
+        start += stride;
+      const Entry* const from = entries_.data() + start;
+      start += static_cast<std::size_t>(
+          std::partition_point(from, from + std::min(stride - 1, entries_.size() - start), is_before) - from);
+      return entries_.data() + start;
     };
-    return {from(first), from(end)};
+    const Entry* const low = advance(first);
+    return {low, advance(end)};
   }
 
   [[nodiscard]] std::span<const Entry> entries() const noexcept { return entries_; }

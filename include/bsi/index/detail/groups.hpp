@@ -1,4 +1,4 @@
-// Counts and sums for each value of one or two dimensions, in one pass and with no vector for any group.
+// Totals for each value of one or two dimensions, in one pass and with no vector for any group.
 #pragma once
 
 #include <algorithm>
@@ -7,7 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "bsi/index/detail/group_table.hpp"
+#include "bsi/detail/algorithms/group_totals.hpp"
+#include "bsi/detail/chunk/focus.hpp"
 #include "bsi/index/detail/probe.hpp"
 
 namespace bsi::detail {
@@ -28,6 +29,17 @@ class Labels {
       for (const Offset slot : slots)
         links_.push_back({tag, std::exchange(table_[slot], static_cast<Ordinal>(links_.size()))});
     });
+  }
+
+  [[nodiscard]] bool are_single() const noexcept {
+    return dimension_ == nullptr || !dimension_->multi_valued;
+  }
+
+  /// Gives the one ordinal of a slot's key. There is a dimension.
+  [[nodiscard]] auto reader() const noexcept {
+    return [table = table_, null = dimension_->values](std::size_t slot) {
+      return std::min<std::uint64_t>(table[slot], null);
+    };
   }
 
   template <std::invocable<std::uint64_t> Visit>
@@ -51,38 +63,63 @@ class Labels {
   std::vector<Link> links_;
 };
 
+/// A group is numbered by its ordinals, with NULL one past the last, and the second dimension's as the low
+/// part. Its keys are gathered in two halves: those that the vector lacks, and those that it has.
 class Grouper {
  public:
-  /// The second dimension and the vector may be null.
-  Grouper(const Dimension& first, const Dimension* second, const Slices* vector, Layout layout) noexcept
-      : first_(first), second_(second), vector_(vector), layout_(layout) {}
+  using Visitor =
+      FunctionRef<void(std::uint64_t group, std::uint64_t keys, const GroupTotals::Totals& valued)>;
+
+  /// The second dimension and the vector may be null. With a layout, it finds extremes and squares too.
+  Grouper(const Dimension& first, const Dimension* second, const Slices* vector,
+          const Layout* in_full) noexcept
+      : first_(first),
+        second_(second),
+        vector_(vector),
+        wanted_{.groups = 2 * (first.values + 1) * low_groups(),
+                .keys = first.keys.size() + (second != nullptr ? second->keys.size() : 0),
+                .counts = true,
+                .squares = in_full != nullptr,
+                .extremes = in_full} {}
 
   [[nodiscard]] std::uint64_t low_groups() const noexcept {
     return second_ != nullptr ? second_->values + 1 : 1;
   }
 
-  /// Over the keys of either dimension, within a mask unless that is null.
-  [[nodiscard]] GroupTable run(const Slices* mask, const Options& options) const {
-    Slices keys = second_ != nullptr ? combine(first_.keys, second_->keys, SetOperation::either)
-                                     : Slices::mask_of(first_.keys.keys());
-    if (mask != nullptr) keys = combine(keys, *mask, SetOperation::both);
-    const std::uint64_t groups = (first_.values + 1) * low_groups();
-    return reduce<GroupTable>(std::array<const Slices*, 4>{&keys, vector_, &first_.keys,
-                                                           second_ != nullptr ? &second_->keys : nullptr},
-                              Cover::first, options, [&](Scan& scan, GroupTable& table) {
-                                table.prepare(groups);
-                                // A group costs a pass over each layer, and decoding the rows about as much
-                                // as this many groups do.
-                                const std::uint64_t most_on_planes = scan.frame().is_packed() ? 8 : 64;
-                                if (groups <= most_on_planes) {
-                                  on_planes(scan, table);
-                                } else {
-                                  on_rows(scan, table);
-                                }
-                              });
+  /// Hands over the groups of the keys of either dimension, within a mask unless that is null, in order.
+  void run(const Slices* mask, const Options& options, Visitor visit) const {
+    std::uint64_t group = 0;
+    std::uint64_t lacking = 0;
+    gather(mask, options).for_each([&](std::uint64_t half, const GroupTotals::Totals& totals) {
+      if (lacking > 0 && half / 2 != group) visit(group, std::exchange(lacking, 0), {});
+      group = half / 2;
+      if (half % 2 == 0) {
+        lacking = totals.count;
+      } else {
+        visit(group, std::exchange(lacking, 0) + totals.count, totals);
+      }
+    });
+    if (lacking > 0) visit(group, lacking, {});
   }
 
  private:
+  [[nodiscard]] GroupTotals gather(const Slices* mask, const Options& options) const {
+    Slices made;
+    const Slices* keys = &first_.keys;
+    if (second_ != nullptr) keys = &(made = combine(*keys, second_->keys, SetOperation::either));
+    if (mask != nullptr) keys = &(made = combine(*keys, *mask, SetOperation::both));
+    const std::array operands{keys, vector_, &first_.keys, second_ != nullptr ? &second_->keys : nullptr};
+    return reduce<GroupTotals>(operands, Cover::first, options, [&](Scan& scan, GroupTotals& totals) {
+      totals.prepare(wanted_);
+      const std::uint32_t width = vector_ != nullptr ? scan.width(1) : 0;
+      if (wanted_.prefers_circuits(scan.frame(), scan.frame().size(), wanted_.groups / 2, width, 0)) {
+        on_planes(scan, totals);
+      } else {
+        on_rows(scan, totals);
+      }
+    });
+  }
+
   /// Hands over each ordinal that some keys have, NULL's included, with those that have it.
   static void split(Scan& scan, std::size_t operand, const Dimension& dimension, Plane keys,
                     FunctionRef<void(std::uint64_t, Plane)> visit) {
@@ -98,18 +135,13 @@ class Grouper {
     }
   }
 
-  void on_planes(Scan& scan, GroupTable& table) const {
+  void on_planes(Scan& scan, GroupTotals& totals) const {
     const Frame& frame = scan.frame();
     const Planes x = vector_ != nullptr ? scan.codes(1) : Planes{};
-    const Plane counted = vector_ != nullptr ? scan.keys(1) : zero_plane;
+    const Plane valued = vector_ != nullptr ? scan.keys(1) : zero_plane;
     const auto add = [&](std::uint64_t group, Plane keys) {
-      const auto count = [&](Plane plane) {
-        return plane == zero_plane ? 0 : frame.kernels().count(plane, keys, frame.words());
-      };
-      Int128 sum = -Int128{count(x.sign)};
-      for (std::uint32_t i = x.width; i-- > 0;) sum = 2 * sum + count(x[i]);
-      GroupTotals& totals = table[group];
-      totals = {totals.sum + sum, totals.keys + count(keys), totals.counted + count(counted)};
+      totals.add(frame, 2 * group, frame.without(keys, valued), {}, {});
+      totals.add(frame, 2 * group + 1, frame.both(keys, valued), x, {});
     };
     split(scan, 2, first_, frame.present(), [&](std::uint64_t high, Plane keys) {
       if (second_ == nullptr) return add(high, keys);
@@ -118,32 +150,60 @@ class Grouper {
     });
   }
 
-  void on_rows(Scan& scan, GroupTable& table) const {
-    const Frame& frame = scan.frame();
+  void on_rows(Scan& scan, GroupTotals& totals) const {
     const Labels high(&first_, scan, 2);
     const Labels low(second_, scan, 3);
-    const Plane counted = vector_ != nullptr ? scan.keys(1) : zero_plane;
-    std::size_t rank = 0;
-    visit_rows(
-        frame, vector_ != nullptr ? scan.codes(1) : Planes{},
-        [&](std::span<const Position> positions, const Code* codes) {
-          for (std::size_t i = 0; i < positions.size(); ++i, ++rank) {
-            const std::size_t slot = frame.is_packed() ? rank : offset_of(positions[i]);
-            const std::uint64_t has_value = test_bit(counted, slot) ? 1 : 0;
-            high.for_each(slot, [&](std::uint64_t first) {
-              low.for_each(slot, [&](std::uint64_t second) {
-                GroupTotals& totals = table[first * low_groups() + second];
-                totals = {totals.sum + layout_.widen(codes[i]), totals.keys + 1, totals.counted + has_value};
-              });
-            });
-          }
+    const std::span<const Offset> slots = scan.frame().list(scan.frame().present());
+    Focus focus(scan);
+    focus.narrow(scan.frame().present(), scan.frame().size());
+    const Frame& frame = focus.frame();
+    const Planes x = vector_ != nullptr ? focus.codes(1) : Planes{};
+    const Plane valued = vector_ != nullptr ? focus.keys(1) : zero_plane;
+    auto* const tile = frame.workspace().allocate<Code>(tile_rows + line_words);
+    auto* const halves = frame.workspace().allocate<std::uint64_t>(tile_rows + line_words);
+    auto* const repeated = frame.workspace().allocate<Code>(tile_rows);
+    for (std::uint32_t first = 0; first < frame.size(); first += tile_rows) {
+      const std::span<const Offset> own = slots.subspan(first, std::min(tile_rows, frame.size() - first));
+      const Rows rows = decode_tile(frame, x, first, tile);
+      const auto half_of = [valued, first](std::uint64_t group, std::size_t row) {
+        return 2 * group + (test_bit(valued, first + row) ? 1 : 0);
+      };
+      const auto add_each = [&](auto group_at) {
+        for (std::size_t row = 0; row < own.size(); ++row) halves[row] = half_of(group_at(own[row]), row);
+        totals.add({halves, own.size()}, rows, {});
+      };
+      if (high.are_single() && second_ == nullptr) {
+        add_each(high.reader());
+        continue;
+      }
+      if (high.are_single() && low.are_single()) {
+        add_each([a = high.reader(), b = low.reader(), base = low_groups()](std::size_t slot) {
+          return a(slot) * base + b(slot);
         });
+        continue;
+      }
+      // A row comes once for each of its groups.
+      std::size_t count = 0;
+      const auto flush = [&] {
+        totals.add({halves, std::exchange(count, 0)}, {repeated, rows.width, rows.may_be_negative}, {});
+      };
+      for (std::size_t row = 0; row < own.size(); ++row) {
+        high.for_each(own[row], [&](std::uint64_t high_part) {
+          low.for_each(own[row], [&](std::uint64_t low_part) {
+            if (count == tile_rows) flush();
+            halves[count] = half_of(high_part * low_groups() + low_part, row);
+            repeated[count++] = tile[row];
+          });
+        });
+      }
+      flush();
+    }
   }
 
   const Dimension& first_;
   const Dimension* second_;
   const Slices* vector_;
-  Layout layout_;
+  Gathering wanted_;
 };
 
 }  // namespace bsi::detail

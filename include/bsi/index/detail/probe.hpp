@@ -115,8 +115,8 @@ class Probe {
   /// Hands over the containers in a chunk of the wanted bitmaps from `first` up to `end`.
   template <std::invocable<std::uint32_t, Container> Visit>
   void for_each_container(const Digit& digit, ChunkId chunk, std::uint64_t first, std::uint64_t end,
-                          Filter wanted, Visit visit) const {
-    for (const DigitBitmaps::Entry entry : digit.bitmaps->in_chunk(chunk, first, end)) {
+                          Filter wanted, std::size_t& start, Visit visit) const {
+    for (const DigitBitmaps::Entry entry : digit.bitmaps->in_chunk(chunk, first, end, start)) {
       if (!wanted(entry.mask)) continue;
       note(&digit.masks()[entry.mask]);
       visit(entry.mask, digit.bitmaps->container(entry));
@@ -129,22 +129,24 @@ class Probe {
     Workspace& workspace = frame_.workspace();
     const Workspace::Mark mark = workspace.mark();
     Offset* const slots = workspace.allocate_offsets(chunk_size);
+    std::size_t entry = 0;
     if (!frame_.is_packed()) {
-      for_each_container(digit, frame_.chunk(), first, end, wanted, [&](std::uint32_t value, Container own) {
-        if (own.kind != Container::Kind::array) {
-          list_members(frame_.kernels(), own, slots);
-          own = {slots, own.cardinality()};
-        }
-        visit(value, own.offsets().first(own.extent() > frame_.slots() ? rank(own.offsets(), frame_.slots())
-                                                                       : own.size));
-      });
+      for_each_container(
+          digit, frame_.chunk(), first, end, wanted, entry, [&](std::uint32_t value, Container own) {
+            if (own.kind != Container::Kind::array) {
+              list_members(frame_.kernels(), own, slots);
+              own = {slots, own.cardinality()};
+            }
+            visit(value, own.offsets().first(
+                             own.extent() > frame_.slots() ? rank(own.offsets(), frame_.slots()) : own.size));
+          });
     }
     for (std::size_t piece = 0; frame_.is_packed() && piece < frame_.pieces().count(); ++piece) {
       const Pieces& pieces = frame_.pieces();
       const std::uint32_t start = pieces.starts()[piece];
       const std::span<const Offset> keys = pieces.offsets().subspan(start, pieces.size(piece));
       if (keys.empty()) continue;
-      for_each_container(digit, pieces.chunks()[piece], first, end, wanted,
+      for_each_container(digit, pieces.chunks()[piece], first, end, wanted, entry,
                          [&](std::uint32_t value, Container own) {
                            std::size_t count = 0;
                            if (own.kind == Container::Kind::array && own.size <= 8 * keys.size()) {
@@ -252,8 +254,8 @@ class Probe {
 
   /// Adds the keys of some equality bitmaps to a plane.
   void paint(const Digit& digit, std::uint64_t first, std::uint64_t end, Filter wanted, Word* plane) const {
-    if (!frame_.is_packed())
-      return for_each_container(digit, frame_.chunk(), first, end, wanted,
+    if (std::size_t entry = 0; !frame_.is_packed())
+      return for_each_container(digit, frame_.chunk(), first, end, wanted, entry,
                                 [&](std::uint32_t /*value*/, Container own) { frame_.paint(own, plane); });
     for_each_bitmap(digit, first, end, wanted, [&](std::uint32_t /*value*/, std::span<const Offset> slots) {
       frame_.kernels().spread(slots.data(), slots.size(), plane, nullptr);

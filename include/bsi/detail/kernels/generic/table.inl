@@ -2,6 +2,7 @@
 
 inline constexpr Kernels table{
     .name = name,
+    .count_cost = has_bit_count ? 1 : 16 / block_words,
     .masked_xor = masked_xor,
     .xor_or = xor_or,
     .choose = choose,

@@ -1,0 +1,90 @@
+// Which arm each unit is in, and the totals of metrics by arm that the estimators start from.
+#pragma once
+
+#include <pthread.h>
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "bsi/experiment/detail/arm_totals.hpp"
+#include "bsi/experiment/detail/estimators.hpp"
+
+namespace bsi::detail {
+
+class Assignment {
+ public:
+  Assignment() = default;
+  /// A vector of each unit's arm.
+  explicit Assignment(Slices numbers) : numbers_(std::move(numbers)), counted_(std::make_shared<Counted>()) {}
+
+  [[nodiscard]] const Slices& numbers() const noexcept { return numbers_; }
+
+  /// `units` has each arm's size. With an interleaving, the totals have their buckets' too.
+  [[nodiscard]] std::vector<UnitTotals> totals(std::span<const std::uint64_t> units, const Slices& x,
+                                               const Slices& y, bool squares,
+                                               std::optional<Interleaving> interleaving,
+                                               const Options& options) const {
+    const std::size_t arms = units.size();
+    ArmPass pass(numbers_, arms);
+    if (squares) pass.want_squares();
+    if (interleaving) pass.want_buckets(*interleaving);
+    const ArmTotals gathered = pass.totals(x, y, options);
+
+    std::vector<UnitTotals> all(arms);
+    for (std::size_t arm = 0; arm < arms; ++arm) all[arm].units = units[arm];
+    gathered.by_arm.for_each([&](std::uint64_t arm, const GroupTotals::Totals& own) {
+      all[arm] = {units[arm], own.x, own.y, own.xx, own.yy, own.xy};
+    });
+    if (!interleaving) return all;
+
+    // Both lists rise, and the units' has every cell whose sums are not 0.
+    const std::vector<CellUnits>& cells = units_by_bucket(pass, options);
+    auto next = cells.begin();
+    const auto take_up_to = [&](std::uint64_t end) {
+      for (; next != cells.end() && next->cell < end; ++next)
+        all[next->cell % arms].buckets.push_back({next->units});
+    };
+    gathered.by_bucket.for_each([&](std::uint64_t cell, const GroupTotals::Totals& own) {
+      if (own.x == 0 && own.y == 0) return;
+      take_up_to(cell + 1);
+      all[cell % arms].buckets.back().x = own.x;
+      all[cell % arms].buckets.back().y = own.y;
+    });
+    take_up_to(~std::uint64_t{0});
+    return all;
+  }
+
+ private:
+  struct CellUnits {
+    std::uint64_t cell;
+    std::uint64_t units;
+  };
+
+  struct Counted {
+    pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    std::optional<std::vector<CellUnits>> cells;
+  };
+
+  /// They cost what the units do, so they are counted once, when first asked for. Units fix the interleaving.
+  [[nodiscard]] const std::vector<CellUnits>& units_by_bucket(const ArmPass& pass,
+                                                              const Options& options) const {
+    if (const Lock lock(counted_->mutex); counted_->cells) return *counted_->cells;
+    // Outside the lock, since an executor may run another scorecard on a thread that waits.
+    std::vector<CellUnits> cells;
+    pass.units(options).for_each([&](std::uint64_t cell, const GroupTotals::Totals& own) {
+      cells.push_back({cell, own.count});
+    });
+    const Lock lock(counted_->mutex);
+    if (!counted_->cells) counted_->cells = std::move(cells);
+    return *counted_->cells;
+  }
+
+  Slices numbers_;
+  std::shared_ptr<Counted> counted_;
+};
+
+}  // namespace bsi::detail
