@@ -3,8 +3,10 @@
 
 #include <cstdlib>
 #include <new>
+#include <numeric>
 
 #include "bsi/clickhouse.hpp"
+#include "bsi/expression.hpp"
 #include "bsi/index.hpp"
 #include "support/check.hpp"
 
@@ -101,6 +103,9 @@ TEST(Allocation, AFailureLeaksNothingAndChangesNothing) {
       [&](Ints& v) {
         v = Ints{{1, bsi::dot(v, other).as<std::int64_t>()}};
       },
+      [&](Ints& v) {
+        v = bsi::evaluate(bsi::filter(bsi::lazy(v) * other + 1, bsi::less(bsi::lazy(v), -70)));
+      },
       [&](Ints& v) { v = Ints::from_pairs(v); },
       [&](Ints& v) { v = bsi::deserialize<Ints>(bsi::serialize(other)); },
       [&](Ints& v) { v = bsi::clickhouse::from_state<Ints>(bsi::clickhouse::to_state(other)); },
@@ -143,6 +148,24 @@ std::size_t peak_of(const std::function<void()>& work) {
   const std::size_t before = peak_bytes = live_bytes;
   work();
   return peak_bytes - before;
+}
+
+TEST(Allocation, ALazySumMakesNoVector) {
+  // Its memory is that of one frame, however many chunks there are and however long the tree is.
+  const auto peak_for = [](std::uint32_t chunks, int steps) {
+    std::vector<std::uint32_t> keys(chunks << 16);
+    std::iota(keys.begin(), keys.end(), 0);
+    std::vector<std::int64_t> values(keys.size());
+    std::generate(values.begin(), values.end(),
+                  [random = cases::Random(1)]() mutable { return cases::below(random, 60'000); });
+    const Ints a = Ints::from_columns(keys, values);
+    auto value = (bsi::lazy(a) + 1) * a;
+    for (int step = 0; step < steps; ++step) value -= a;
+    return peak_of([&] { static_cast<void>(bsi::sum(value, bsi::greater(bsi::lazy(a), 4000))); });
+  };
+  const std::size_t one_frame = peak_for(1, 1);
+  EXPECT_LT(peak_for(32, 1), one_frame + 4096);
+  EXPECT_LT(peak_for(1, 1000), std::size_t{32} << 20);
 }
 
 TEST(Allocation, ReadersStayWithinTheirStatedBounds) {

@@ -2,6 +2,8 @@
 #include <atomic>
 #include <thread>
 
+#include "bsi/experiment.hpp"
+#include "bsi/expression.hpp"
 #include "bsi/index.hpp"
 #include "support/check.hpp"
 
@@ -47,6 +49,32 @@ struct CountingExecutor final : bsi::Executor {
     while (count > 0) threads.emplace_back(task, --count);
   }
 };
+
+TEST(Threads, WholeQueriesDoNotDependOnTheCount) {
+  const Ints a = many(1);
+  const Ints b = many(2);
+  const auto rows = many_rows(3);
+  const auto index = bsi::Index<std::uint32_t, std::int64_t>::from_columns(rows.keys, rows.values);
+  const bsi::Experiment<Mask> test{
+      {"low", bsi::less(b, 0)}, {"zero", bsi::equal(b, 0)}, {"high", bsi::greater(b, 0)}};
+  const auto answers = [&](const bsi::Options& options) {
+    const auto value = (bsi::lazy(a) + b) * b;
+    const auto mask = bsi::less(bsi::lazy(a), 0);
+    std::vector<double> figures;
+    for (const bsi::Variance variance : {bsi::Variance::units, bsi::Variance::buckets}) {
+      for (const auto& arm : test.cuped(a, a - b, {.variance = variance, .options = options}).arms)
+        figures.insert(figures.end(), {arm.mean, arm.mean_std_error});
+    }
+    return std::tuple(bsi::evaluate(value, options), bsi::sum(value, mask, options),
+                      bsi::max(value, mask, options), bsi::group_by(index).summary(a, options), figures);
+  };
+  // The first two race to count the buckets' units.
+  std::optional<decltype(answers({}))> alone;
+  std::thread other([&] { alone = answers({}); });
+  const auto together = answers({.threads = 5});
+  other.join();
+  EXPECT_TRUE(together == *alone);
+}
 
 TEST(Threads, ResultsDoNotDependOnTheCount) {
   const Ints a = many(1);

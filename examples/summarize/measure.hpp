@@ -2,7 +2,7 @@
 #pragma once
 
 #include <array>
-#include <bsi/bsi.hpp>
+#include <bsi/expression.hpp>
 #include <cmath>
 #include <cstdint>
 #include <optional>
@@ -53,7 +53,7 @@ class Measure {
         scale_(factor != nullptr ? value.scale * factor->scale : value.scale) {
     if (factor == nullptr) return;
     try {
-      products_ = bsi::multiply(bsi::filter(value.amounts, selected), factor->amounts,
+      products_ = bsi::evaluate(bsi::filter(bsi::lazy(value.amounts), selected) * factor->amounts,
                                 {.overflow = bsi::Overflow::check});
     } catch (const bsi::OverflowError&) {
       // The sum and the mean are still exact: the total that `dot` returns cannot overflow.

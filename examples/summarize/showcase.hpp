@@ -2,7 +2,7 @@
 #pragma once
 
 #include <algorithm>
-#include <bsi/bsi.hpp>
+#include <bsi/expression.hpp>
 #include <chrono>
 #include <concepts>
 #include <cstddef>
@@ -100,9 +100,9 @@ inline void run_showcase(std::uint32_t user_count, std::ostream& output) {
   const Amounts& price = built.result.first;
   const Amounts& units = built.result.second;
 
-  const auto bills = timed([&] { return price * units + fee; });
+  const auto bills = timed([&] { return bsi::evaluate(bsi::lazy(price) * units + fee); });
   const auto revenue = timed([&] { return bsi::dot(price, units); });
-  const auto cheap = timed([&] { return bsi::sum(units, bsi::less(price, limit)); });
+  const auto cheap = timed([&] { return bsi::sum(units, bsi::less(bsi::lazy(price), limit)); });
 
   const auto row_bills = timed([&] { return joined_bills(users.prices, users.units, fee); });
   const auto row_revenue = timed([&] { return joined_revenue(users.prices, users.units); });
