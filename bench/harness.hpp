@@ -80,6 +80,8 @@ void add_aggregate_benchmarks();
 void add_storage_benchmarks();
 void add_bucketed_benchmarks();
 void add_index_benchmarks();
+void add_experiment_benchmarks();
+void add_expression_benchmarks();
 void add_growth_benchmarks();
 
 }  // namespace bench

@@ -74,12 +74,33 @@ void add_grouping(const Workload& rows, std::size_t column) {
           return bsi::group_by(all.indexes[column]).where(all.indexes[2] < 50'001).sum(all.vector);
         };
         const auto found = groups();
+        if (column == 2) sums.resize(50'001);
         require(std::ranges::equal(found, sums, {},
                                    [](const auto& group) { return group.sum.template as<std::uint64_t>(); }),
                 "groups");
         counters["answer"] = static_cast<double>(std::ranges::max(sums));
         return timed(groups);
       });
+}
+
+void add_summary(const Workload& rows) {
+  add(rows.name + "/summary_by_200/bsi", [rows](Counters& counters) {
+    const Dimensions& all = data(rows);
+    std::vector<std::vector<double>> groups(cardinalities[1]);
+    for (std::size_t row = 0; row < all.metric.keys.size(); ++row)
+      groups[all.columns[1][row]].push_back(all.metric.values[row]);
+    const auto summarize = [&all] { return bsi::group_by(all.indexes[1]).summary(all.vector); };
+    for (const auto& group : summarize()) {
+      const std::vector<double>& own = groups[*group.label];
+      double squares = 0;
+      for (const double value : own) squares += std::pow(value - *group.mean, 2);
+      require(group.min == std::ranges::min(own) && group.max == std::ranges::max(own) &&
+                  std::abs(squares / static_cast<double>(own.size() - 1) / *group.variance - 1) < 1e-9,
+              "summary");
+      counters["answer"].value += *group.min + *group.max + *group.variance;
+    }
+    return timed(summarize);
+  });
 }
 
 void add_encoding(const std::string& name, std::size_t column, const bsi::IndexOptions& options) {
@@ -109,8 +130,8 @@ void add_index_benchmarks() {
   using bsi::IndexEncoding;
   for (const Workload& rows : {close_rows, hashed_rows}) {
     add_count(rows);
-    add_grouping(rows, 0);
-    add_grouping(rows, 1);
+    for (std::size_t column = 0; column < cardinalities.size(); ++column) add_grouping(rows, column);
+    add_summary(rows);
     exporters[rows.name] = [rows](const std::string& directory) {
       export_columns(directory + "/0.bin", data(rows).columns[0], data(rows).columns[1],
                      data(rows).columns[2], data(rows).metric.values);

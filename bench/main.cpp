@@ -12,6 +12,8 @@ int main(int count, char** arguments) try {
   bench::add_storage_benchmarks();
   bench::add_bucketed_benchmarks();
   bench::add_index_benchmarks();
+  bench::add_experiment_benchmarks();
+  bench::add_expression_benchmarks();
   bench::add_growth_benchmarks();
   if (count == 4 && std::string(arguments[1]) == "--export") {
     bench::exporters.at(arguments[2])(arguments[3]);

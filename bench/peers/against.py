@@ -140,5 +140,7 @@ def dimensions(engines: Engines, data: str) -> list[Cell]:
         three_predicates=f"SELECT count(*) FROM t WHERE {predicates}",
         filtered_sum_by_5=sum_by.format("a"),
         filtered_sum_by_200=sum_by.format("b"),
+        filtered_sum_by_100000=sum_by.format("c"),
+        summary_by_200="SELECT sum(s) FROM (SELECT min(v) + max(v) + var_samp(v) AS s FROM t GROUP BY b)",
     )
     return sheet.cells

@@ -10,6 +10,9 @@ BASELINES = {
     "merge_join": "Plain C++: a merge join",
     "scan": "Plain C++: a scan that lists the keys",
     "partial_sort": "Plain C++: std::partial_sort_copy",
+    "loop": "Plain C++: a loop over the metric's rows",
+    "merge_of_three": "Plain C++: a merge of three tables",
+    "steps": "The same steps, one by one",
     "limit": "The limit: moving the bytes",
     "small_alone": "The smaller operand with itself",
 }

@@ -1,0 +1,59 @@
+"""The suites that time whole queries: scorecards and expressions."""
+
+from peers.against import exported, time_duckdb
+from peers.cells import Cell
+from peers.engines import Engines
+from peers.sheet import BASELINES
+
+DAYS = """
+    SELECT sum(s) FROM (SELECT sum(t) + sum(t * t) AS s FROM (
+        SELECT any_value(arm_2) AS arm, sum(v)::BIGINT AS t FROM days JOIN units USING (k)
+        WHERE day >= exposed GROUP BY k
+    ) GROUP BY arm)"""
+MEAN = "SELECT sum(s) FROM (SELECT sum(v) + sum(v * v) AS s FROM a JOIN units USING (k) GROUP BY arm_{})"
+CUPED = """
+    SELECT sum(s) FROM (SELECT sum(x) + sum(y) + sum(x * x) + sum(y * y) + sum(x * y) AS s FROM (
+        SELECT k, coalesce(a.v, 0) AS x, coalesce(b.v, 0) AS y FROM a FULL JOIN b USING (k)
+    ) JOIN units USING (k) GROUP BY arm_{})"""
+BUCKETS = "SELECT sum(s) FROM (SELECT sum(v) AS s FROM a JOIN units USING (k) GROUP BY arm_{}, k // 64 % 1024)"
+THREE = """(
+    SELECT coalesce(a.v, 0) AS a, coalesce(b.v, 0) AS b, coalesce(c.v, 0) AS c
+    FROM a {0} JOIN c USING (k) {0} JOIN b USING (k))"""
+
+
+def scorecard(engines: Engines, data: str) -> list[Cell]:
+    clickhouse, duckdb = engines.clickhouse, engines.duckdb
+    sheet = exported(engines, data)
+    looped = [operation for operation, engine in sheet.benchmarks if engine == "loop"]
+    if looped and "avx2" in engines.bsi.lower_instruction_sets():
+        lower = engines.bsi.run(data, looped, "avx2")
+        for operation in looped:
+            times = sheet.benchmarks[operation, "loop"]["time"], lower[operation, "bsi"]["time"]
+            sheet.add(f"{BASELINES['loop']}, with BSI_ISA=avx2", operation, *times)
+
+    arms = "k, toUInt8(lot % 2) AS arm_2, toUInt8(lot % 10) AS arm_10, lot AS arm_1000, exposed"
+    clickhouse.load("units", "units", "k UInt32, lot UInt16, exposed UInt8", select=arms)
+    for name, pattern in {"a": "day_0", "b": "day_1", "days": "day_*"}.items():
+        clickhouse.load(name, pattern, "k UInt32, v Int64, day UInt8")
+    for name in ("units", "a", "b", "days"):
+        duckdb.copy(clickhouse, name)
+    methods = {"mean": MEAN, "cuped": CUPED, "buckets": BUCKETS}
+    queries = {f"{name}_{arms}_arms": sql.format(arms) for arms in (2, 10) for name, sql in methods.items()}
+    queries |= {"mean_1000_arms": MEAN.format(1000), "14_days_2_arms": DAYS}
+    time_duckdb(duckdb, sheet, "DuckDB, a scorecard's totals", **queries)
+    return sheet.cells
+
+
+def expressions(engines: Engines, data: str) -> list[Cell]:
+    sheet = exported(engines, data)
+    for number, name in enumerate("abc"):
+        engines.clickhouse.load(name, str(number), "k UInt32, v Int64")
+        engines.duckdb.copy(engines.clickhouse, name)
+    time_duckdb(
+        engines.duckdb,
+        sheet,
+        "DuckDB, on three tables",
+        evaluate=f"SELECT sum((a + c) * b - c + a) FROM {THREE.format('FULL')}",
+        masked_sum=f"SELECT sum((a + c) * b - c) FROM {THREE.format('LEFT')} WHERE a > 4000 AND a + c < 30000",
+    )
+    return sheet.cells
