@@ -15,10 +15,12 @@ CUPED = """
     SELECT sum(s) FROM (SELECT sum(x) + sum(y) + sum(x * x) + sum(y * y) + sum(x * y) AS s FROM (
         SELECT k, coalesce(a.v, 0) AS x, coalesce(b.v, 0) AS y FROM a FULL JOIN b USING (k)
     ) JOIN units USING (k) GROUP BY arm_{})"""
-BUCKETS = "SELECT sum(s) FROM (SELECT sum(v) AS s FROM a JOIN units USING (k) GROUP BY arm_{}, k // 64 % 1024)"
+BUCKETS = """
+    SELECT sum(s) FROM (SELECT sum(v) AS s FROM a JOIN units USING (k) GROUP BY arm_{}, k // 64 % 1024)"""
 THREE = """(
     SELECT coalesce(a.v, 0) AS a, coalesce(b.v, 0) AS b, coalesce(c.v, 0) AS c
     FROM a {0} JOIN c USING (k) {0} JOIN b USING (k))"""
+MASK = "a > 4000 AND a + c < 30000"
 
 
 def scorecard(engines: Engines, data: str) -> list[Cell]:
@@ -54,6 +56,6 @@ def expressions(engines: Engines, data: str) -> list[Cell]:
         sheet,
         "DuckDB, on three tables",
         evaluate=f"SELECT sum((a + c) * b - c + a) FROM {THREE.format('FULL')}",
-        masked_sum=f"SELECT sum((a + c) * b - c) FROM {THREE.format('LEFT')} WHERE a > 4000 AND a + c < 30000",
+        masked_sum=f"SELECT sum((a + c) * b - c) FROM {THREE.format('LEFT')} WHERE {MASK}",
     )
     return sheet.cells

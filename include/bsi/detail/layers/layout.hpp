@@ -49,6 +49,7 @@ struct Layout {
                         number_text(top), frac_bits > 0 ? ")" : "]"});
   }
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the 0 that an ordering is compared with for a pointer.
   friend constexpr auto operator<=>(const Layout&, const Layout&) = default;
 };
 

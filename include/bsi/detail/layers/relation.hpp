@@ -25,6 +25,7 @@ struct CodeRange {
   Int128 high = 4 * beyond_codes;
   bool inverted = false;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the 0 that an ordering is compared with for a pointer.
   friend constexpr auto operator<=>(const CodeRange&, const CodeRange&) = default;
 };
 

@@ -26,6 +26,7 @@ struct Scalar {
   bool infinite = false;
 
   /// An order of the fields, not of the numbers.
+  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the 0 that an ordering is compared with for a pointer.
   friend constexpr auto operator<=>(const Scalar&, const Scalar&) = default;
 
   /// Throws ValueError for a NaN.

@@ -64,6 +64,7 @@ struct Recipe {
   CodeRange range{};
   std::vector<Code> codes{};
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the 0 that an ordering is compared with for a pointer.
   friend auto operator<=>(const Recipe&, const Recipe&) = default;
 };
 
