@@ -55,12 +55,12 @@ class Experiment {
 
   /// The experiment among the units of a mask. Choose them by what was known before exposure.
   [[nodiscard]] Experiment segment(const M& units) const {
-    Experiment narrowed;
-    narrowed.space_ = space_.join(detail::space_of(units));
-    for (const Arm& arm : arms_) narrowed.arms_.push_back({arm.name, arm.units & units, arm.share});
-    narrowed.assignment_ =
-        detail::Assignment(detail::filter(assignment_.numbers(), detail::slices_of(units), {}));
-    return narrowed;
+    const auto space = space_.join(detail::space_of(units));
+    std::vector<Arm> arms;
+    arms.reserve(arms_.size());
+    for (const Arm& arm : arms_) arms.push_back({arm.name, arm.units & units, arm.share});
+    return Experiment(std::move(arms), detail::filter(assignment_.numbers(), detail::slices_of(units), {}),
+                      space);
   }
 
   [[nodiscard]] SampleRatio sample_ratio() const {
@@ -83,6 +83,12 @@ class Experiment {
     // NOLINTNEXTLINE(performance-inefficient-vector-operation): a range need not know its size.
     for (const V& metric : metrics) cards.push_back(mean(metric, analysis));
     return cards;
+  }
+
+  template <VectorOver<M> V>
+  [[nodiscard]] std::vector<Scorecard> means(std::initializer_list<V> metrics,
+                                             const Analysis& analysis = {}) const {
+    return means(detail::as_span(metrics), analysis);
   }
 
   /// The same for metrics of several types, from std::tie.
@@ -119,7 +125,8 @@ class Experiment {
   }
 
  private:
-  Experiment() = default;
+  Experiment(std::vector<Arm> arms, detail::Slices numbers, typename M::space_type space)
+      : arms_(std::move(arms)), assignment_(std::move(numbers)), space_(std::move(space)) {}
 
   [[nodiscard]] std::vector<std::uint64_t> sizes() const {
     std::vector<std::uint64_t> units;

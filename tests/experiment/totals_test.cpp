@@ -112,6 +112,7 @@ TEST(ArmTotals, SeveralMetricsAreScoredInOneCall) {
   const Reals share{{2, 0.5}};
   const auto cards = test.means(metrics);
   EXPECT_TRUE(cards.size() == 2 && cards[0].arms[1].mean == 4 && cards[1].arms[1].mean == 3);
+  EXPECT_EQ(test.means({metrics[1], metrics[0]})[1].arms[1].mean, 4);
   const auto mixed = test.means(std::tie(share, metrics[0]));
   EXPECT_TRUE(mixed.size() == 2 && mixed[0].arms[0].mean == 0.25 && mixed[1].arms[0].mean == 1);
 }
@@ -120,6 +121,7 @@ TEST(ArmTotals, AnOverlapAmongManyArmsIsNamed) {
   std::vector<bsi::Experiment<Mask>::Arm> arms(40);
   for (std::uint32_t arm = 0; arm < arms.size(); ++arm)
     arms[arm] = {"arm " + std::to_string(arm), {arm == 37 ? 3 : arm}};
+  EXPECT_ERROR(bsi::ValueError, bsi::Experiment<Mask>{}, "control");
   EXPECT_ERROR(bsi::ValueError, bsi::Experiment<Mask>(arms), "unit 3 ", "\"arm 3\"", "\"arm 37\"");
 }
 

@@ -195,6 +195,8 @@ TEST(Expression, RefersToNamedVectorsAndOwnsTemporaries) {
   price.set(4, 2);
   EXPECT_EQ(bsi::sum(revenue, cheap), 245 + 23);
   EXPECT_EQ(bsi::count(cheap), 2U);
+  EXPECT_EQ(bsi::sum(bsi::filter(revenue, {1, 2}), {2, 3}, {.threads = 2}), 245);
+  EXPECT_EQ(bsi::sum(revenue, {.overflow = bsi::Overflow::check}), 478);
   static_assert(std::same_as<decltype(price * price + 5), Ints>);
 }
 
@@ -243,12 +245,12 @@ TEST(Expression, AnOverflowNamesItsKeyAfterAMaskHasNarrowedTheFrame) {
 }
 
 TEST(Expression, BucketedOperandsShareOneEncoding) {
-  using Spend = bsi::BucketedVector<std::string, std::int64_t>;
+  using Cents = bsi::BucketedVector<std::string, std::int64_t>;
   bsi::Encoding<std::string> ids;
   bsi::Encoding<std::string> others;
-  const Spend monday = Spend::from_columns(ids, {"ann", "bo"}, {250, 80});
-  const Spend tuesday = Spend::from_columns(ids, {"cy", "ann"}, {40, 5});
-  const Spend foreign = Spend::from_columns(others, {"ann"}, {1});
+  const Cents monday = Cents::from_columns(ids, {"ann", "bo"}, {250, 80});
+  const Cents tuesday = Cents::from_columns(ids, {"cy", "ann"}, {40, 5});
+  const Cents foreign = Cents::from_columns(others, {"ann"}, {1});
   EXPECT_EQ(bsi::evaluate(bsi::lazy(monday) + tuesday), monday + tuesday);
   EXPECT_ERROR(bsi::EncodingError, bsi::sum(bsi::lazy(monday) + foreign), "encoding");
   EXPECT_ERROR(bsi::EncodingError, bsi::sum(bsi::lazy(monday), foreign.keys()), "encoding");

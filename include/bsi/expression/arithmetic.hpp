@@ -66,7 +66,7 @@ template <AnyVector To, VectorOver<MaskFor<To>> From>
       vector.node()));
 }
 
-template <class V, class M>
+template <class V, class M = MaskFor<detail::Eager<V>>>
 requires detail::LazyVectorAndMask<V, M>
 [[nodiscard]] auto filter(V&& vector, M&& mask) {
   return Expression<detail::Eager<V>>(detail::make_node({.action = detail::Action::filter},

@@ -30,7 +30,7 @@ template <AnyVector V>
 [[nodiscard]] std::uint64_t count(const Expression<V>& vector, const Options& options = {}) {
   return detail::Evaluation<V>({{vector.node().get()}}, options).count();
 }
-template <class V, class M>
+template <class V, class M = MaskFor<detail::Eager<V>>>
 requires detail::LazyVectorAndMask<const V&, const M&>
 [[nodiscard]] auto count(const V& vector, const M& mask, const Options& options = {}) {
   return detail::Evaluation<detail::Eager<V>>({{detail::node_of(vector).get()}, detail::node_of(mask).get()},
@@ -42,7 +42,7 @@ template <AnyVector V>
 [[nodiscard]] Total sum(const Expression<V>& vector, const Options& options = {}) {
   return detail::Evaluation<V>({{vector.node().get()}}, options).sum();
 }
-template <class V, class M>
+template <class V, class M = MaskFor<detail::Eager<V>>>
 requires detail::LazyVectorAndMask<const V&, const M&>
 [[nodiscard]] auto sum(const V& vector, const M& mask, const Options& options = {}) {
   return detail::Evaluation<detail::Eager<V>>({{detail::node_of(vector).get()}, detail::node_of(mask).get()},
@@ -54,7 +54,7 @@ template <AnyVector V>
 [[nodiscard]] std::optional<double> mean(const Expression<V>& vector, const Options& options = {}) {
   return detail::Evaluation<V>({{vector.node().get()}}, options).mean();
 }
-template <class V, class M>
+template <class V, class M = MaskFor<detail::Eager<V>>>
 requires detail::LazyVectorAndMask<const V&, const M&>
 [[nodiscard]] auto mean(const V& vector, const M& mask, const Options& options = {}) {
   return detail::Evaluation<detail::Eager<V>>({{detail::node_of(vector).get()}, detail::node_of(mask).get()},
@@ -66,7 +66,7 @@ template <AnyVector V>
 [[nodiscard]] std::optional<ValueOf<V>> min(const Expression<V>& vector, const Options& options = {}) {
   return detail::Evaluation<V>({{vector.node().get()}}, options).min();
 }
-template <class V, class M>
+template <class V, class M = MaskFor<detail::Eager<V>>>
 requires detail::LazyVectorAndMask<const V&, const M&>
 [[nodiscard]] auto min(const V& vector, const M& mask, const Options& options = {}) {
   return detail::Evaluation<detail::Eager<V>>({{detail::node_of(vector).get()}, detail::node_of(mask).get()},
@@ -78,7 +78,7 @@ template <AnyVector V>
 [[nodiscard]] std::optional<ValueOf<V>> max(const Expression<V>& vector, const Options& options = {}) {
   return detail::Evaluation<V>({{vector.node().get()}}, options).max();
 }
-template <class V, class M>
+template <class V, class M = MaskFor<detail::Eager<V>>>
 requires detail::LazyVectorAndMask<const V&, const M&>
 [[nodiscard]] auto max(const V& vector, const M& mask, const Options& options = {}) {
   return detail::Evaluation<detail::Eager<V>>({{detail::node_of(vector).get()}, detail::node_of(mask).get()},
@@ -93,7 +93,7 @@ requires detail::OneIsAnExpression<A, B> && AnyVector<detail::Eager<A>> && AnyVe
   return detail::Evaluation<detail::Eager<A>>({{detail::node_of(a).get(), detail::node_of(b).get()}}, options)
       .dot();
 }
-template <class A, class B, class M>
+template <class A, class B, class M = MaskFor<detail::Eager<A>>>
 requires detail::OneIsAnExpression<A, B, M> && VectorOver<detail::Eager<A>, detail::Eager<M>> &&
     AnyVector<detail::Eager<B>> && detail::VectorsHaveOneTypeOrUseCast<detail::Eager<A>, detail::Eager<B>>
 [[nodiscard]] Total dot(const A& a, const B& b, const M& mask, const Options& options = {}) {
