@@ -4,8 +4,8 @@
 //
 //   an empty set    01
 //   a small set     00 00, a varint count of at most 32, and the keys at their own width
-//   any other       00 01, a varint length, and a portable Roaring bitmap of the keys sign-extended to 32
-//   bits
+//   any other       00 01, a varint length, and a portable Roaring bitmap of the keys,
+//                   sign-extended to 32 bits
 #pragma once
 
 #include <algorithm>

@@ -4,8 +4,7 @@
 // - In a direct frame the slot is the key's offset, so a bitset container is a plane as it lies. It suits one
 //   well-filled chunk.
 // - In a packed frame the slot is the key's rank, so 30 keys make planes of 30 bits. It suits thin chunks,
-// where
-//   the cost must follow the keys, and takes hundreds of those at once.
+//   where the cost must follow the keys, and takes hundreds of those at once.
 //
 // Algorithms see only planes, and work alike on both. Bits outside `present()` are arbitrary.
 #pragma once
