@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <span>
@@ -98,8 +99,22 @@ class CellSums {
   void add_narrow(Cells cells, Term term) noexcept {
     std::uint64_t* const sums = narrow_.data();
     const std::size_t count = cells.size();
+    std::size_t done = 0;
+    // With few cells each addition would wait for the one before, so rows take turns among copies of them.
+    constexpr std::size_t few_cells = 16;
+    constexpr std::size_t copies = 8;
+    if (narrow_.size() <= few_cells) {
+      std::array<std::array<std::uint64_t, few_cells>, copies> parts{};
+      for (; done + copies <= count; done += copies) {
+#pragma GCC unroll 8
+        for (std::size_t i = 0; i < copies; ++i) parts[i][cells[done + i]] += term(done + i);
+      }
+      for (std::size_t cell = 0; cell < narrow_.size(); ++cell) {
+        for (const auto& part : parts) sums[cell] += part[cell];
+      }
+    }
 #pragma GCC unroll 4
-    for (std::size_t i = 0; i < count; ++i) sums[cells[i]] += term(i);
+    for (std::size_t i = done; i < count; ++i) sums[cells[i]] += term(i);
   }
 
   /// Readies the sums for a tile of terms of up to 2^bits. Returns whether those go in single words, which is
