@@ -36,6 +36,22 @@ TEST(Kernels, CopyBitsTouchesNothingElse) {
   }
 }
 
+TEST(Kernels, ProbeFindsEachOffsetAtAnySpacing) {
+  cases::Random random(9);
+  for (int turn = 0; turn < 400; ++turn) {
+    const Bits bitset = random_bits(random, 1024);
+    const std::uint64_t spacing = std::uint64_t{1} << (random() % 11);
+    std::vector<std::uint16_t> offsets;
+    for (std::uint64_t at = turn % 2 == 0 ? 0 : random() % 65536; at < 65536;
+         at += 1 + random() % (random() % 200 == 0 ? 5000 : spacing))
+      offsets.push_back(static_cast<std::uint16_t>(at));
+    Bits found((offsets.size() + 63) / 64, ~Word{0});
+    bsi::detail::active_kernels().probe(offsets.data(), offsets.size(), bitset.data(), found.data());
+    for (std::size_t at = 0; at < 64 * found.size(); ++at)
+      ASSERT_EQ(bit_at(found, at), at < offsets.size() && bit_at(bitset, offsets[at]));
+  }
+}
+
 TEST(Kernels, ExtractAndDepositFollowTheMask) {
   cases::Random random(2);
   for (int turn = 0; turn < 150; ++turn) {

@@ -150,6 +150,10 @@ enum class Wanted : std::uint8_t { ours, theirs, both };
       kernels.copy_bits(probed, 0, ours, start, few.size(piece));
       continue;
     }
+    if (many.size(piece) == chunk_size && !wants_theirs) {
+      set_bits(ours, start, start + few.size(piece));
+      continue;
+    }
     Finder finder(kernels, container);
     for (std::uint32_t slot = start; slot < few.starts()[piece + 1]; ++slot) {
       const Offset offset = offsets[slot];

@@ -37,9 +37,11 @@ class Focus {
     if (!scan_.has(operand)) return {};
     if (kept != nullptr) return scan_.folded(operand, in_scan(kept));
     const std::uint32_t width = scan_.width(operand);
-    Plane* const planes = scan_.planes(operand, Slices::negatives_index, width + 1, kept_);
+    const bool is_packed = scan_.is_packed(operand);
+    Plane* const planes = is_packed ? scan_.planes(operand, Slices::negatives_index, width + 1, kept_)
+                                    : scan_.planes_in(frame_, operand, Slices::negatives_index, width + 1);
     // Packed layers have no bits for the keys that they lack.
-    if (kept_ != nullptr && scan_.is_packed(operand)) {
+    if (kept_ != nullptr && is_packed) {
       if (const Plane own = keys(operand); own != frame_.present()) frame_.deposit(own, {planes, width + 1});
     }
     return {planes + 1, width, planes[0]};

@@ -93,7 +93,7 @@ class Frame {
 
   void load(std::span<const Container> containers, Plane* planes) const {
     if (!is_packed()) return load_direct(containers, planes);
-    if (!pieces_->is_one_plane()) return load_listed(containers, planes);
+    if (!pieces_->is_one_plane() || size_ <= kernels().most_probed) return load_listed(containers, planes);
     bare(*workspace_, chunk_size).load_direct(containers, planes);
     bare(*workspace_, chunk_size).extract(pieces_->plane(), {planes, containers.size()});
   }

@@ -47,8 +47,11 @@ using Covering = std::span<Side* const>;
   for (Side* side : sides) {
     if (side == &smallest) continue;
     const bool aligns = sides.size() == 2;
-    const Overlapping shared = lasting_overlap(workspace, *keys, side->pieces(),
-                                               aligns && side->is_packed() ? Wanted::both : Wanted::ours);
+    Overlapping shared = lasting_overlap(workspace, *keys, side->pieces(),
+                                         aligns && side->is_packed() ? Wanted::both : Wanted::ours);
+    if (shared.ours != nullptr &&
+        workspace.kernels().count(shared.ours, shared.ours, words_for(keys->size())) == keys->size())
+      shared.ours = nullptr;
     if (shared.ours != nullptr) keys = &keys->picked(shared.ours, workspace.lasting());
     if (aligns) {
       smallest.align(workspace, {.own = shared.ours});
@@ -100,13 +103,16 @@ using Covering = std::span<Side* const>;
 }
 
 [[nodiscard]] inline Frame painted_over_all(Workspace& workspace, Covering sides, bool has_unpacked) {
-  const Pieces& smallest = smallest_of(sides).pieces();
+  const Side& leader = smallest_of(sides);
+  const Pieces& smallest = leader.pieces();
   const std::uint32_t extent = smallest[0].extent();
   std::uint32_t most = 0;
   for (const Side* side : sides) most = std::max(most, side->pieces().size());
   // A well-filled operand's layers are bitsets. Probing them beats reading them only under 2 keys to a line.
-  if (has_unpacked && !(is_well_filled(most, extent) && 256 * smallest.size() > extent))
-    return merged_over_all(workspace, sides);
+  const bool is_probed = !is_well_filled(most, extent) || 256 * smallest.size() <= extent;
+  // It also beats depositing a thin operand's layers, of which a mask has none.
+  const bool spares_depositing = leader.is_packed() && smallest.size() <= workspace.kernels().most_probed;
+  if (has_unpacked && (is_probed || spares_depositing)) return merged_over_all(workspace, sides);
   if (sides.size() == 1 && sides[0]->is_packed()) return {workspace, smallest};
   if (sides.size() == 1) return {workspace, smallest.chunks()[0], smallest.plane(), smallest.size(), extent};
   const Frame whole = Frame::bare(workspace, chunk_size);

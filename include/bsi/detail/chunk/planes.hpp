@@ -20,6 +20,7 @@ struct Planes {
     return digit < width ? digits[digit] : sign;
   }
   [[nodiscard]] bool may_be_negative() const noexcept { return sign != zero_plane; }
+  [[nodiscard]] bool is_zero() const noexcept { return width == 0 && !may_be_negative(); }
 };
 
 /// The same codes as they are stored: the digits of the negative ones are complemented, so they end in zeros.

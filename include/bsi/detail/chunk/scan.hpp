@@ -107,22 +107,31 @@ class Scan {
   [[nodiscard]] Plane* planes(std::size_t operand, std::size_t first, std::uint32_t count,
                               Plane kept = nullptr) {
     Side& side = *side_of_[operand];
-    const std::span planes(allocate_digits(frame_, count), count);
-    if (side.is_packed()) {
-      RankRange range = aligned(operand).range();
-      if (kept != nullptr) range.chosen = among_ranks(side, kept);
-      read_ranks(frame_, side.slices(), range, kept == nullptr ? side.slots() : nullptr, first, planes);
-      return planes.data();
+    if (!side.is_packed()) {
+      Plane* const planes = planes_in(frame_, operand, first, count);
+      if (kept != nullptr) frame_.extract(kept, {planes, count});
+      return planes;
     }
+    const std::span planes(allocate_digits(frame_, count), count);
+    RankRange range = aligned(operand).range();
+    if (kept != nullptr) range.chosen = among_ranks(side, kept);
+    read_ranks(frame_, side.slices(), range, kept == nullptr ? side.slots() : nullptr, first, planes);
+    return planes.data();
+  }
+
+  /// The same for an operand that is not packed here, in any frame of this chunk.
+  [[nodiscard]] Plane* planes_in(const Frame& frame, std::size_t operand, std::size_t first,
+                                 std::uint32_t count) {
+    Side& side = *side_of_[operand];
+    const std::span planes(allocate_digits(frame, count), count);
     const std::size_t stored = side.is_unpacked() ? side.slices().bitmap_count() : 0;
     for (std::size_t i = 0; i < count; ++i)
       containers_[i] = first + i < stored ? side.container(first + i) : Container{};
     if (stored == 0) {
       std::fill(planes.begin(), planes.end(), zero_plane);
     } else {
-      frame_.load({containers_.data(), count}, planes.data());
+      frame.load({containers_.data(), count}, planes.data());
     }
-    if (kept != nullptr) frame_.extract(kept, planes);
     return planes.data();
   }
 

@@ -209,8 +209,28 @@ inline std::uint32_t pick(const Offset* frame, std::size_t size, Plane plane, Of
   return static_cast<std::uint32_t>(_mm256_movemask_ps(reinterpret_cast<__m256>(a < b)));
 }
 
+inline constexpr std::size_t window_offsets = 8;
+inline constexpr std::size_t window_bits = 512;
+inline constexpr std::uint32_t most_probed = 4096;
+
+/// Which of some offsets have a set bit in the window of a bitset that begins at bit `start`.
+[[nodiscard]] inline Word probe_window(const Offset* offsets, std::size_t start,
+                                       const std::byte* window) noexcept {
+  const Lanes places = reinterpret_cast<Lanes>(_mm256_cvtepu16_epi32(
+                           _mm_loadu_si128(reinterpret_cast<const __m128i*>(offsets)))) -
+                       static_cast<std::int32_t>(start);
+  const auto indexes = reinterpret_cast<__m256i>(places >> 5);
+  const auto low = reinterpret_cast<Lanes>(_mm256_permutevar8x32_epi32(native(load(window)), indexes));
+  const auto high = reinterpret_cast<Lanes>(_mm256_permutevar8x32_epi32(native(load(window + 32)), indexes));
+  const Lanes lanes = (low & ((places >> 8) == 0)) | (high & ((places >> 8) == 1));
+  const __m256i at_top =
+      _mm256_sllv_epi32(reinterpret_cast<__m256i>(lanes), reinterpret_cast<__m256i>(~places & 31));
+  return static_cast<std::uint32_t>(_mm256_movemask_ps(reinterpret_cast<__m256>(at_top)));
+}
+
 #include "bsi/detail/kernels/generic/bmi2.inl"
 #include "bsi/detail/kernels/generic/kernels.inl"
+#include "bsi/detail/kernels/generic/windows.inl"
 
 inline constexpr auto extract_planes = extract<Instructions>;
 inline constexpr auto deposit_planes = deposit<Instructions>;

@@ -258,6 +258,20 @@ void match_many(const Offset* frame, std::size_t size, const Offset* members, st
   return true;
 }
 
+inline constexpr std::size_t window_offsets = 32;
+inline constexpr std::size_t window_bits = 1024;
+inline constexpr std::uint32_t most_probed = 16384;
+
+/// Which of some offsets have a set bit in the window of a bitset that begins at bit `start`.
+[[nodiscard]] inline Word probe_window(const Offset* offsets, std::size_t start,
+                                       const std::byte* window) noexcept {
+  const __m512i places = _mm512_sub_epi16(native(load(offsets)), broadcast(start));
+  const __m512i lanes = _mm512_permutex2var_epi16(native(load(window)), _mm512_srli_epi16(places, 4),
+                                                  native(load(window + 64)));
+  return as_word(_mm512_mask_test_epi16_mask(_mm512_cmplt_epu16_mask(places, broadcast(window_bits)), lanes,
+                                             _mm512_sllv_epi16(broadcast(1), places & broadcast(15))));
+}
+
 /// A bit for each lane in which a is less than b.
 [[nodiscard]] inline Word less_bits(Lanes a, Lanes b) noexcept {
   return as_word(_mm512_cmplt_epi32_mask(reinterpret_cast<__m512i>(a), reinterpret_cast<__m512i>(b)));
@@ -266,8 +280,11 @@ void match_many(const Offset* frame, std::size_t size, const Offset* members, st
 #include "bsi/detail/kernels/generic/bmi2.inl"
 #include "bsi/detail/kernels/generic/kernels.inl"
 
-// This uses those, and the table takes both.
+// These use those, and the table takes all.
 #include "bsi/detail/kernels/avx512_bits.inl"
+#include "bsi/detail/kernels/generic/windows.inl"
+
+// Last.
 #include "bsi/detail/kernels/generic/table.inl"
 
 #ifdef __clang__

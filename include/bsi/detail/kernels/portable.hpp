@@ -106,6 +106,8 @@ inline std::uint32_t pick(const Offset* frame, std::size_t size, Plane plane, Of
 
 #include "bsi/detail/kernels/generic/kernels.inl"
 
+inline constexpr std::uint32_t most_probed = 4096;
+inline constexpr auto probe = probe_each;
 inline constexpr auto extract_planes = extract<Network>;
 inline constexpr auto deposit_planes = deposit<Network>;
 

@@ -44,6 +44,8 @@ struct Kernels {
   std::string_view name;
   /// What counting the bits that two lines share takes, in quarters of a nanosecond.
   std::uint32_t count_cost;
+  /// Up to this many keys of a chunk, `probe` finds their bits sooner than `extract` does.
+  std::uint32_t most_probed;
 
   // Planes.
   Gate masked_xor;  ///< (a ^ b) & c
@@ -74,7 +76,7 @@ struct Kernels {
   std::uint32_t (*list)(Plane plane, std::size_t words, Offset* out) noexcept;
   /// Writes the frame's offsets whose slots are set, and returns how many.
   std::uint32_t (*pick)(const Offset* frame, std::size_t size, Plane plane, Offset* out) noexcept;
-  /// Sets the slots whose offsets are in a bitset.
+  /// Sets the slots whose offsets are in a bitset of a whole chunk.
   void (*probe)(const Offset* frame, std::size_t size, Plane bitset, Word* out) noexcept;
   /// Sets the slots whose offsets are in a rising array. Returns false at sizes where `look_up` is faster.
   bool (*match)(const Offset* frame, std::size_t size, const Offset* members, std::size_t count,

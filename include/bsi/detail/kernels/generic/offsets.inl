@@ -18,7 +18,7 @@ inline void spread(const Offset* offsets, std::size_t count, Word* plane, const 
     plane[offsets[i] / 64] |= Word{1} << (offsets[i] % 64);
 }
 
-inline void probe(const Offset* frame, std::size_t size, Plane bitset, Word* out) noexcept {
+inline void probe_each(const Offset* frame, std::size_t size, Plane bitset, Word* out) noexcept {
   for (std::size_t first = 0; first < size; first += 64) {
     Word bits = 0;
     for (std::size_t slot = std::min(size, first + 64); slot-- > first;) {

@@ -3,6 +3,7 @@
 inline constexpr Kernels table{
     .name = name,
     .count_cost = has_bit_count ? 1 : 16 / block_words,
+    .most_probed = most_probed,
     .masked_xor = masked_xor,
     .xor_or = xor_or,
     .choose = choose,
