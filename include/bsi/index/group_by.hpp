@@ -109,8 +109,10 @@ requires(sizeof...(Value) == 1 || sizeof...(Value) == 2) class Grouping {
     using detail::IndexAccess;
     const auto& first = std::get<0>(indexes_);
     const auto& second = std::get<last>(indexes_);
-    const detail::Grouper grouper(*IndexAccess::column(first).dimension,
-                                  last == 0 ? nullptr : IndexAccess::column(second).dimension.get(), vector,
+    const auto dimension_of = [&](const auto& index) {
+      return &detail::for_grouping(*IndexAccess::column(index).dimension, options);
+    };
+    const detail::Grouper grouper(*dimension_of(first), last == 0 ? nullptr : dimension_of(second), vector,
                                   in_full ? &layout : nullptr);
     const auto label_of = [&](std::uint64_t number) -> label_type {
       if constexpr (last == 0) {

@@ -28,8 +28,8 @@ struct BucketSums {
       reduce<BucketSums>(std::array{&vector, mask}, Cover::all, options, [&](Scan& scan, BucketSums& part) {
         const Frame& frame = scan.frame();
         part.sums.resize(interleaving.buckets);
-        const auto sum_at = [&](Position position) -> Int128& {
-          return part.sums[interleaving.slot(position).bucket];
+        const auto sum_at = [&part, bucket_of = BucketFinder(interleaving)](Position position) -> Int128& {
+          return part.sums[bucket_of(position)];
         };
         const Planes x = scan.codes(0);
         if (frame.is_packed()) {

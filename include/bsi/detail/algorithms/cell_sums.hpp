@@ -26,6 +26,10 @@ struct Rows {
   }
 };
 
+[[nodiscard]] inline Code* allocate_tile(const Frame& frame) {
+  return frame.workspace().allocate<Code>(tile_rows + line_words);
+}
+
 /// The tile of a packed frame that starts at a slot.
 [[nodiscard]] inline Rows decode_tile(const Frame& frame, Planes x, std::uint32_t first,
                                       Code* tile) noexcept {

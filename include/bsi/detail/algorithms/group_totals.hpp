@@ -80,7 +80,7 @@ class GroupTotals {
     if (wanted_.squares) {
       x = choose(frame, keys, x, {});
       xx_.circuit(cell).add_squares(frame, x);
-      if (y.width > 0 || y.may_be_negative()) {
+      if (!y.is_zero()) {
         yy_.circuit(cell).add_squares(frame, choose(frame, keys, y, {}));
         xy_.circuit(cell).add(frame, x, y);
       }

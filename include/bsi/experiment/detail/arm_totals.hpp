@@ -47,7 +47,8 @@ class ArmPass {
   [[nodiscard]] GroupTotals units(const Options& options) const {
     ArmPass counting = *this;
     counting.by_bucket_.counts = true;
-    return counting.run({&numbers_, nullptr, nullptr}, Cover::all, options).by_bucket;
+    const Slices keys = Slices::mask_of(numbers_.keys());
+    return counting.run({&keys, nullptr, nullptr}, Cover::all, options).by_bucket;
   }
 
  private:
@@ -80,14 +81,16 @@ class ArmPass {
                                       has_y ? scan.width(y_at) : 0);
     };
     // Circuits can read well-filled layers where they lie.
-    if (by_bucket_.groups > 0 || 3 * size < frame.slots() || scan.is_packed(x_at) || !prefers_circuits()) {
+    const bool in_place =
+        by_bucket_.groups == 0 && 3 * size >= frame.slots() && !scan.is_packed(x_at) && prefers_circuits();
+    if (!in_place) {
       focus.narrow(keys, size);
       keys = frame.present();
     }
     const Folded arms = focus.folded(numbers_at);
     const Planes x = focus.codes(x_at);
     const Planes y = has_y ? focus.codes(y_at) : Planes{};
-    const bool on_planes = prefers_circuits();
+    const bool on_planes = in_place || prefers_circuits();
     totals.by_arm.prepare(by_arm_);
     totals.by_bucket.prepare(by_bucket_);
     const Workspace::Mark mark = frame.workspace().mark();
@@ -99,14 +102,13 @@ class ArmPass {
   }
 
   void add_rows(const Frame& frame, Planes arms, Planes x, Planes y, bool by_arm, ArmTotals& totals) const {
-    const auto tile = [&frame] { return frame.workspace().allocate<Code>(tile_rows + line_words); };
-    const std::array tiles{tile(), tile(), tile(), tile()};
-    const bool has_y = y.width > 0 || y.may_be_negative();
+    const std::array tiles{allocate_tile(frame), allocate_tile(frame), allocate_tile(frame),
+                           allocate_tile(frame)};
     for (std::uint32_t first = 0; first < frame.size(); first += tile_rows) {
       const std::uint32_t count = std::min(tile_rows, frame.size() - first);
       const Rows own_arms = decode_tile(frame, arms, first, tiles[0]);
       const Rows own_x = decode_tile(frame, x, first, tiles[1]);
-      const Rows own_y = has_y ? decode_tile(frame, y, first, tiles[2]) : Rows{};
+      const Rows own_y = y.is_zero() ? Rows{} : decode_tile(frame, y, first, tiles[2]);
       if (by_bucket_.groups > 0) {
         number_cells(frame.pieces().positions().subspan(first, count), own_arms.codes, tiles[3]);
         totals.by_bucket.add({tiles[3], count}, own_x, own_y);

@@ -1,15 +1,13 @@
 // Which arm each unit is in, and the totals of metrics by arm that the estimators start from.
 #pragma once
 
-#include <pthread.h>
-
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "bsi/detail/base/once.hpp"
 #include "bsi/experiment/detail/arm_totals.hpp"
 #include "bsi/experiment/detail/estimators.hpp"
 
@@ -19,7 +17,7 @@ class Assignment {
  public:
   Assignment() = default;
   /// A vector of each unit's arm.
-  explicit Assignment(Slices numbers) : numbers_(std::move(numbers)), counted_(std::make_shared<Counted>()) {}
+  explicit Assignment(Slices numbers) : numbers_(std::move(numbers)) {}
 
   [[nodiscard]] const Slices& numbers() const noexcept { return numbers_; }
 
@@ -64,27 +62,20 @@ class Assignment {
     std::uint64_t units;
   };
 
-  struct Counted {
-    pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
-    std::optional<std::vector<CellUnits>> cells;
-  };
-
   /// They cost what the units do, so they are counted once, when first asked for. Units fix the interleaving.
   [[nodiscard]] const std::vector<CellUnits>& units_by_bucket(const ArmPass& pass,
                                                               const Options& options) const {
-    if (const Lock lock(counted_->mutex); counted_->cells) return *counted_->cells;
-    // Outside the lock, since an executor may run another scorecard on a thread that waits.
-    std::vector<CellUnits> cells;
-    pass.units(options).for_each([&](std::uint64_t cell, const GroupTotals::Totals& own) {
-      cells.push_back({cell, own.count});
+    return cells_.get([&] {
+      std::vector<CellUnits> cells;
+      pass.units(options).for_each([&](std::uint64_t cell, const GroupTotals::Totals& own) {
+        cells.push_back({cell, own.count});
+      });
+      return cells;
     });
-    const Lock lock(counted_->mutex);
-    if (!counted_->cells) counted_->cells = std::move(cells);
-    return *counted_->cells;
   }
 
   Slices numbers_;
-  std::shared_ptr<Counted> counted_;
+  Once<std::vector<CellUnits>> cells_;
 };
 
 }  // namespace bsi::detail

@@ -34,7 +34,7 @@ namespace bsi::detail {
   long double above = 1;
   long double below = 0;
   for (std::uint32_t step = 1; step < 2'000'000; ++step) {
-    const long double m = std::floor(step / 2.0L);
+    const long double m = step >> 1;
     const long double term =
         (step % 2 == 1 ? -(a + m) * (a + b + m) : m * (b - m)) * x / ((a + step - 1) * (a + step));
     below = 1 / (1 + term * below);

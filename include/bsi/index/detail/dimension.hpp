@@ -11,6 +11,7 @@
 
 #include "bsi/detail/algorithms/build.hpp"
 #include "bsi/detail/algorithms/masks.hpp"
+#include "bsi/detail/base/once.hpp"
 #include "bsi/index/detail/digits.hpp"
 
 namespace bsi::detail {
@@ -25,6 +26,8 @@ struct Dimension {
   /// The ordinals are below this.
   std::uint64_t values = 0;
   bool multi_valued = false;
+  /// The same in binary digits alone, once it has been grouped by.
+  Once<Dimension> in_binary{};
 
   /// How many of the lowest digits are binary.
   [[nodiscard]] std::uint32_t binary_digits() const noexcept {
@@ -43,7 +46,7 @@ struct Dimension {
   [[nodiscard]] std::size_t memory_bytes() const noexcept {
     std::size_t bytes = keys.memory_bytes() + valued.memory_bytes();
     for (const Digit& digit : digits) bytes += digit.bitmaps ? digit.bitmaps->memory_bytes() : 0;
-    return bytes;
+    return bytes + (in_binary.peek() != nullptr ? in_binary.peek()->memory_bytes() : 0);
   }
 };
 

@@ -9,59 +9,9 @@
 
 #include "bsi/detail/algorithms/group_totals.hpp"
 #include "bsi/detail/chunk/focus.hpp"
-#include "bsi/index/detail/probe.hpp"
+#include "bsi/index/detail/labels.hpp"
 
 namespace bsi::detail {
-
-/// The ordinals of each key of a frame, with NULL as one past the last. With no dimension, every key's is 0.
-class Labels {
- public:
-  Labels(const Dimension* dimension, Scan& scan, std::size_t operand) : dimension_(dimension) {
-    if (dimension == nullptr) return;
-    const Probe probe(*dimension, scan, operand);
-    if (!dimension->multi_valued) {
-      table_ = probe.ordinals();
-      return;
-    }
-    table_ = scan.frame().workspace().allocate<Ordinal>(scan.frame().slots());
-    std::fill_n(table_, scan.frame().slots(), null_ordinal);
-    probe.for_each_tag([this](Ordinal tag, std::span<const Offset> slots) {
-      for (const Offset slot : slots)
-        links_.push_back({tag, std::exchange(table_[slot], static_cast<Ordinal>(links_.size()))});
-    });
-  }
-
-  [[nodiscard]] bool are_single() const noexcept {
-    return dimension_ == nullptr || !dimension_->multi_valued;
-  }
-
-  /// Gives the one ordinal of a slot's key. There is a dimension.
-  [[nodiscard]] auto reader() const noexcept {
-    return [table = table_, null = dimension_->values](std::size_t slot) {
-      return std::min<std::uint64_t>(table[slot], null);
-    };
-  }
-
-  template <std::invocable<std::uint64_t> Visit>
-  void for_each(std::size_t slot, Visit visit) const {
-    if (dimension_ == nullptr) return visit(0);
-    Ordinal entry = table_[slot];
-    if (entry == null_ordinal || !dimension_->multi_valued)
-      return visit(std::min<std::uint64_t>(entry, dimension_->values));
-    for (; entry != null_ordinal; entry = links_[entry].next) visit(links_[entry].tag);
-  }
-
- private:
-  struct Link {
-    Ordinal tag;
-    Ordinal next;
-  };
-
-  const Dimension* dimension_;
-  /// By slot: a key's ordinal, or the first link of its list of tags.
-  Ordinal* table_ = nullptr;
-  std::vector<Link> links_;
-};
 
 /// A group is numbered by its ordinals, with NULL one past the last, and the second dimension's as the low
 /// part. Its keys are gathered in two halves: those that the vector lacks, and those that it has.
@@ -70,7 +20,8 @@ class Grouper {
   using Visitor =
       FunctionRef<void(std::uint64_t group, std::uint64_t keys, const GroupTotals::Totals& valued)>;
 
-  /// The second dimension and the vector may be null. With a layout, it finds extremes and squares too.
+  /// The dimensions come from `for_grouping`. The second and the vector may be null. With a layout, it finds
+  /// extremes and squares too.
   Grouper(const Dimension& first, const Dimension* second, const Slices* vector,
           const Layout* in_full) noexcept
       : first_(first),
@@ -114,6 +65,8 @@ class Grouper {
       const std::uint32_t width = vector_ != nullptr ? scan.width(1) : 0;
       if (wanted_.prefers_circuits(scan.frame(), scan.frame().size(), wanted_.groups / 2, width, 0)) {
         on_planes(scan, totals);
+      } else if (first_.multi_valued || (second_ != nullptr && second_->multi_valued)) {
+        on_tagged_rows(scan, totals);
       } else {
         on_rows(scan, totals);
       }
@@ -124,6 +77,8 @@ class Grouper {
   static void split(Scan& scan, std::size_t operand, const Dimension& dimension, Plane keys,
                     FunctionRef<void(std::uint64_t, Plane)> visit) {
     const Frame& frame = scan.frame();
+    if (!dimension.multi_valued)
+      return halve(frame, ordinal_planes(dimension, Focus(scan), operand), 0, keys, visit);
     const Probe probe(dimension, scan, operand);
     const Plane valued = probe.valued(keys);
     const Workspace::Mark mark = frame.workspace().mark();
@@ -150,38 +105,55 @@ class Grouper {
     });
   }
 
+  /// The vector in a frame that is closed up.
+  struct Valued {
+    Plane keys = zero_plane;
+    Planes codes{};
+  };
+
+  [[nodiscard]] Valued close_up(Focus& focus) const {
+    focus.narrow(focus.frame().present(), focus.frame().size());
+    return vector_ != nullptr ? Valued{focus.keys(1), focus.codes(1)} : Valued{};
+  }
+
   void on_rows(Scan& scan, GroupTotals& totals) const {
+    Focus focus(scan);
+    const Valued x = close_up(focus);
+    const Frame& frame = focus.frame();
+    const Planes high = second_ != nullptr ? ordinal_planes(first_, focus, 2) : Planes{};
+    // The half is one more digit, below the last ordinal's.
+    const Planes last =
+        second_ != nullptr ? ordinal_planes(*second_, focus, 3) : ordinal_planes(first_, focus, 2);
+    Plane* const digits = allocate_digits(frame, last.width + 1);
+    digits[0] = x.keys;
+    std::copy_n(last.digits, last.width, digits + 1);
+    Code* const halves = allocate_tile(frame);
+    Code* const tile = allocate_tile(frame);
+    for (std::uint32_t first = 0; first < frame.size(); first += tile_rows) {
+      const std::uint32_t count = std::min(tile_rows, frame.size() - first);
+      static_cast<void>(decode_tile(frame, {digits, last.width + 1}, first, halves));
+      if (high.width > 0) {
+        const Rows own = decode_tile(frame, high, first, tile);
+        for (std::uint64_t row = 0, weight = 2 * low_groups(); row < count; ++row)
+          halves[row] += own.codes[row] * weight;
+      }
+      totals.add({halves, count}, decode_tile(frame, x.codes, first, tile), {});
+    }
+  }
+
+  void on_tagged_rows(Scan& scan, GroupTotals& totals) const {
     const Labels high(&first_, scan, 2);
     const Labels low(second_, scan, 3);
     const std::span<const Offset> slots = scan.frame().list(scan.frame().present());
     Focus focus(scan);
-    focus.narrow(scan.frame().present(), scan.frame().size());
+    const Valued x = close_up(focus);
     const Frame& frame = focus.frame();
-    const Planes x = vector_ != nullptr ? focus.codes(1) : Planes{};
-    const Plane valued = vector_ != nullptr ? focus.keys(1) : zero_plane;
-    auto* const tile = frame.workspace().allocate<Code>(tile_rows + line_words);
-    auto* const halves = frame.workspace().allocate<std::uint64_t>(tile_rows + line_words);
-    auto* const repeated = frame.workspace().allocate<Code>(tile_rows);
+    Code* const tile = allocate_tile(frame);
+    Code* const halves = allocate_tile(frame);
+    Code* const repeated = allocate_tile(frame);
     for (std::uint32_t first = 0; first < frame.size(); first += tile_rows) {
       const std::span<const Offset> own = slots.subspan(first, std::min(tile_rows, frame.size() - first));
-      const Rows rows = decode_tile(frame, x, first, tile);
-      const auto half_of = [valued, first](std::uint64_t group, std::size_t row) {
-        return 2 * group + (test_bit(valued, first + row) ? 1 : 0);
-      };
-      const auto add_each = [&](auto group_at) {
-        for (std::size_t row = 0; row < own.size(); ++row) halves[row] = half_of(group_at(own[row]), row);
-        totals.add({halves, own.size()}, rows, {});
-      };
-      if (high.are_single() && second_ == nullptr) {
-        add_each(high.reader());
-        continue;
-      }
-      if (high.are_single() && low.are_single()) {
-        add_each([a = high.reader(), b = low.reader(), base = low_groups()](std::size_t slot) {
-          return a(slot) * base + b(slot);
-        });
-        continue;
-      }
+      const Rows rows = decode_tile(frame, x.codes, first, tile);
       // A row comes once for each of its groups.
       std::size_t count = 0;
       const auto flush = [&] {
@@ -191,7 +163,8 @@ class Grouper {
         high.for_each(own[row], [&](std::uint64_t high_part) {
           low.for_each(own[row], [&](std::uint64_t low_part) {
             if (count == tile_rows) flush();
-            halves[count] = half_of(high_part * low_groups() + low_part, row);
+            halves[count] =
+                2 * (high_part * low_groups() + low_part) + (test_bit(x.keys, first + row) ? 1 : 0);
             repeated[count++] = tile[row];
           });
         });
