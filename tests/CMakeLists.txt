@@ -77,7 +77,7 @@ bsi_run_suite(unit bsi_tests portable avx2-no-pdep avx2 avx512)
 if(BSI_SANITIZERS)
   # These are long under a sanitizer, and use no kernel that the others leave out. The portable run has them.
   set_property(TEST unit.avx2-no-pdep unit.avx2 unit.avx512 APPEND PROPERTY ENVIRONMENT
-    GTEST_FILTER=-Experiment.EveryMethod*:Builder.MoreRows*:Io.EveryTruncation*:Io.AKill*)
+    GTEST_FILTER=-Simulation.*:Experiment.EveryMethod*:Builder.MoreRows*:Io.EveryTruncation*:Io.AKill*)
 endif()
 bsi_run_suite(threads bsi_threads_tests portable avx2 avx512)
 bsi_run_suite(allocation bsi_allocation_tests portable avx2-no-pdep avx2 avx512)

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -12,9 +11,9 @@
 
 #include "bsi/bsi.hpp"
 #include "bsi/experiment/daily.hpp"
-#include "bsi/experiment/detail/arm_numbers.hpp"
-#include "bsi/experiment/detail/assignment.hpp"
+#include "bsi/experiment/detail/trial.hpp"
 #include "bsi/experiment/scorecard.hpp"
+#include "bsi/experiment/totals.hpp"
 
 namespace bsi {
 
@@ -30,50 +29,44 @@ class Experiment {
     double share = 1;
   };
 
-  /// The first arm is the control. Throws ValueError, naming it, if a unit is in two arms.
-  explicit Experiment(std::vector<Arm> arms) : arms_(std::move(arms)) {
-    if (arms_.empty()) throw ValueError("bsi: an experiment needs a control arm");
+  /// The first arm is the control. A unit in two arms is left out, or else throws a ValueError that names it.
+  explicit Experiment(std::vector<Arm> arms, Overlap overlap = Overlap::error) : arms_(std::move(arms)) {
+    detail::check_plan(sizes());
     std::vector<const detail::Slices*> masks;
-    std::uint64_t units = 0;
+    masks.reserve(arms_.size());
     for (const Arm& arm : arms_) {
-      if (!(arm.share >= 0 && std::isfinite(arm.share)))
-        throw ValueError(
-            detail::concatenate({"bsi: the share of arm \"", arm.name, "\" is negative or not a number"}));
       space_ = space_.join(detail::space_of(arm.units));
       masks.push_back(&detail::slices_of(arm.units));
-      units += arm.units.size();
     }
-    assignment_ = detail::Assignment(detail::numbered(masks));
-    if (assignment_.numbers().size() != units) throw_overlap();
-    if (std::all_of(arms_.begin(), arms_.end(), [](const Arm& arm) { return arm.share == 0; }))
-      throw ValueError("bsi: every arm has a share of 0");
+    detail::Slices numbers = detail::numbered(masks);
+    const bool overlaps = numbers.size() != detail::units_in(sizes());
+    dropped_ = detail::Access::make<M>(space_, overlaps ? detail::in_several(masks) : detail::Slices{});
+    if (overlaps) {
+      if (overlap != Overlap::drop) throw_overlap();
+      for (Arm& arm : arms_) arm.units -= dropped_;
+      numbers = detail::numbered(masks);
+    }
+    trial_ = {sizes(), std::move(numbers)};
   }
-  Experiment(std::initializer_list<Arm> arms) : Experiment(std::vector<Arm>(arms)) {}
+  Experiment(std::initializer_list<Arm> arms, Overlap overlap = Overlap::error)
+      : Experiment(std::vector<Arm>(arms), overlap) {}
 
   [[nodiscard]] const std::vector<Arm>& arms() const& noexcept { return arms_; }
   [[nodiscard]] std::vector<Arm> arms() const&& { return arms_; }
 
-  /// The experiment among the units of a mask. Choose them by what was known before exposure.
-  [[nodiscard]] Experiment segment(const M& units) const {
-    const auto space = space_.join(detail::space_of(units));
-    std::vector<Arm> arms;
-    arms.reserve(arms_.size());
-    for (const Arm& arm : arms_) arms.push_back({arm.name, arm.units & units, arm.share});
-    return Experiment(std::move(arms), detail::filter(assignment_.numbers(), detail::slices_of(units), {}),
-                      space);
-  }
+  /// The units that were left out for being in several arms.
+  [[nodiscard]] const M& dropped() const& noexcept { return dropped_; }
+  [[nodiscard]] M dropped() const&& { return dropped_; }
 
-  [[nodiscard]] SampleRatio sample_ratio() const {
-    std::vector<double> shares;
-    shares.reserve(arms_.size());
-    for (const Arm& arm : arms_) shares.push_back(arm.share);
-    return detail::sample_ratio(sizes(), shares);
-  }
+  /// The experiment among the units of a mask. Choose them by what was known before exposure.
+  [[nodiscard]] Experiment segment(const M& units) const { return Experiment(*this, units); }
+
+  [[nodiscard]] SampleRatio sample_ratio() const { return detail::sample_ratio(trial_.arms()); }
 
   /// The mean for each unit.
   template <VectorOver<M> V>
   [[nodiscard]] Scorecard mean(const V& metric, const Analysis& analysis = {}) const {
-    return score(detail::Method::mean, metric, V{}, analysis);
+    return trial_.score(detail::Method::mean, measure(metric), {}, buckets(metric), analysis);
   }
 
   /// The same for each of a range of metrics, in order.
@@ -104,82 +97,107 @@ class Experiment {
   template <VectorOver<M> Numerator, VectorOver<M> Denominator>
   [[nodiscard]] Scorecard ratio(const Numerator& numerator, const Denominator& denominator,
                                 const Analysis& analysis = {}) const {
-    return score(detail::Method::ratio, numerator, denominator, analysis);
+    return trial_.score(detail::Method::ratio, measure(numerator), measure(denominator),
+                        buckets(numerator, denominator), analysis);
   }
 
   /// The mean, less the part that a covariate from before the experiment predicts.
   template <VectorOver<M> V, VectorOver<M> Covariate>
   [[nodiscard]] Scorecard cuped(const V& metric, const Covariate& covariate,
                                 const Analysis& analysis = {}) const {
-    return score(detail::Method::cuped, metric, covariate, analysis);
+    return trial_.score(detail::Method::cuped, measure(metric), measure(covariate),
+                        buckets(metric, covariate), analysis);
+  }
+
+  /// Each arm's quantile, in the place of its mean, with an interval from order statistics.
+  template <VectorOver<M> V>
+  [[nodiscard]] Scorecard quantile(const V& metric, double q, const Analysis& analysis = {}) const {
+    static_cast<void>(buckets(metric));
+    return trial_.quantile(measure(metric), q, analysis);
   }
 
   /// The mean of `since_exposure`, among the units that were exposed by the last day.
   template <detail::DailyVectors Days, VectorOver<M> Exposure>
   [[nodiscard]] Scorecard daily(const Days& days, const Exposure& first_exposure, std::int64_t first_day,
                                 std::int64_t last_day, const Analysis& analysis = {}) const {
-    const auto units = detail::Access::make<M>(space_, detail::Slices::mask_of(assignment_.numbers().keys()));
-    const Exposure own = filter(first_exposure, units, analysis.options);
-    return segment(less_equal(own, last_day, analysis.options))
-        .mean(since_exposure(days, own, first_day, last_day, analysis.options), analysis);
+    return score_days(days, first_exposure, {first_day, last_day}, detail::DayVector<Days>::layout, analysis);
+  }
+
+  /// The mean of bsi::windowed, among the units whose window has closed by the last day.
+  template <detail::DailyVectors Days, VectorOver<M> Exposure>
+  [[nodiscard]] Scorecard windowed(const Days& days, const Exposure& first_exposure, Window window,
+                                   std::int64_t last_day, const Analysis& analysis = {}) const {
+    return score_days(days, first_exposure, {window, last_day}, detail::DayVector<Days>::layout, analysis);
+  }
+
+  /// The share of those units that have a value other than 0 on some day of the window.
+  template <detail::DailyVectors Days, VectorOver<M> Exposure>
+  [[nodiscard]] Scorecard retention(const Days& days, const Exposure& first_exposure, Window window,
+                                    std::int64_t last_day, const Analysis& analysis = {}) const {
+    return score_days(days, first_exposure, {window, last_day}, std::nullopt, analysis);
+  }
+
+  /// Each arm's exact totals, to add to those of other units. With Variance::buckets they have each bucket's
+  /// too.
+  template <VectorOver<M> V>
+  [[nodiscard]] Totals totals(const V& metric, const Analysis& analysis = {}) const {
+    return Totals(trial_.totals(measure(metric), {}, buckets(metric), analysis));
+  }
+
+  /// The same with a denominator or a covariate.
+  template <VectorOver<M> V, VectorOver<M> Other>
+  [[nodiscard]] Totals totals(const V& metric, const Other& other, const Analysis& analysis = {}) const {
+    return Totals(trial_.totals(measure(metric), measure(other), buckets(metric, other), analysis));
   }
 
  private:
-  Experiment(std::vector<Arm> arms, detail::Slices numbers, typename M::space_type space)
-      : arms_(std::move(arms)), assignment_(std::move(numbers)), space_(std::move(space)) {}
-
-  [[nodiscard]] std::vector<std::uint64_t> sizes() const {
-    std::vector<std::uint64_t> units;
-    units.reserve(arms_.size());
-    for (const Arm& arm : arms_) units.push_back(arm.units.size());
-    return units;
+  Experiment(const Experiment& whole, const M& units)
+      : dropped_(whole.dropped_ & units), space_(whole.space_.join(detail::space_of(units))) {
+    arms_.reserve(whole.arms_.size());
+    for (const Arm& arm : whole.arms_) arms_.push_back({arm.name, arm.units & units, arm.share});
+    trial_ = {sizes(), detail::filter(whole.trial_.numbers(), detail::slices_of(units), {})};
   }
 
-  /// Names a unit of the first arm that shares one with an earlier arm.
+  [[nodiscard]] std::vector<detail::ArmSize> sizes() const {
+    std::vector<detail::ArmSize> all;
+    all.reserve(arms_.size());
+    for (const Arm& arm : arms_) all.push_back({arm.name, arm.share, arm.units.size()});
+    return all;
+  }
+
   [[noreturn]] void throw_overlap() const {
-    M earlier;
-    auto second = arms_.begin();
-    for (; (earlier & second->units).empty(); ++second) earlier |= second->units;
-    const M shared = earlier & second->units;
-    const typename M::key_type unit = *shared.begin();
-    const auto first =
-        std::find_if(arms_.begin(), arms_.end(), [&](const Arm& arm) { return arm.units.contains(unit); });
+    const typename M::key_type unit = *dropped_.begin();
+    const auto has_it = [&](const Arm& arm) { return arm.units.contains(unit); };
+    const auto first = std::find_if(arms_.begin(), arms_.end(), has_it);
+    const auto second = std::find_if(first + 1, arms_.end(), has_it);
     throw ValueError(detail::concatenate({"bsi: unit ", detail::key_text(unit), " is in both arm \"",
                                           first->name, "\" and arm \"", second->name, "\""}));
   }
 
-  template <AnyVector X, AnyVector Y>
-  [[nodiscard]] Scorecard score(detail::Method method, const X& x, const Y& y,
-                                const Analysis& analysis) const {
-    if (!(analysis.confidence > 0 && analysis.confidence < 1)) {
-      throw ValueError(detail::concatenate(
-          {"bsi: a confidence is between 0 and 1, not ", detail::number_text(analysis.confidence)}));
-    }
-    if (arms_.empty()) throw ValueError("bsi: the experiment has no arms, since it was moved from");
-    const detail::Interleaving interleaving = space_.join(detail::space_of(x, y)).interleaving();
-    const bool by_unit = analysis.variance == Variance::units;
-    const detail::Estimator estimator(
-        method, analysis.variance,
-        assignment_.totals(sizes(), detail::slices_of(x), detail::slices_of(y),
-                           by_unit || method == detail::Method::cuped,
-                           by_unit ? std::nullopt : std::optional(interleaving), analysis.options),
-        X::layout, Y::layout);
+  template <AnyVector V>
+  [[nodiscard]] static detail::Measure measure(const V& vector) {
+    return {&detail::slices_of(vector), V::layout};
+  }
 
-    Scorecard card{.sample_ratio = sample_ratio()};
-    const detail::Estimate control = estimator.estimate(0);
-    for (std::size_t i = 0; i < arms_.size(); ++i) {
-      const detail::Estimate own = i == 0 ? control : estimator.estimate(i);
-      card.arms.push_back({arms_[i].name, arms_[i].units.size(), static_cast<double>(own.value()),
-                           static_cast<double>(std::sqrt(own.variance + own.shared_variance))});
-      if (i > 0) card.arms[i].comparison = detail::welch(own, control, analysis.confidence);
-    }
-    detail::adjust(std::span(card.arms).subspan(1));
-    if (method == detail::Method::cuped) card.cuped = estimator.cuped();
-    return card;
+  /// Throws EncodingError unless the vectors share the units' keys.
+  template <AnyVector... V>
+  [[nodiscard]] detail::Interleaving buckets(const V&... vectors) const {
+    return space_.join(detail::space_of(vectors...)).interleaving();
+  }
+
+  template <detail::DailyVectors Days, AnyVector Exposure>
+  [[nodiscard]] Scorecard score_days(const Days& days, const Exposure& first_exposure, detail::Period period,
+                                     std::optional<detail::Layout> layout, const Analysis& analysis) const {
+    const detail::TypedDiary<detail::DayVector<Days>> diary(days, first_exposure, period);
+    const auto space = space_.join(diary.space());
+    const auto name = [&space](detail::Position position) { return space.key_text(position); };
+    return trial_.score_days(diary, detail::slices_of(first_exposure), layout, space.interleaving(), name,
+                             analysis);
   }
 
   std::vector<Arm> arms_;
-  detail::Assignment assignment_;
+  M dropped_;
+  detail::Trial trial_;
   [[no_unique_address]] typename M::space_type space_;
 };
 

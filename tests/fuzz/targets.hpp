@@ -39,6 +39,16 @@ void exercise(const bsi::BasicIndex<Space, Value>& index) {
     require(index.month().is_null().count() == index.is_null().count(), "a date lacks a month");
 }
 
+inline void exercise(const bsi::Totals& totals) {
+  try {
+    require((totals + totals).cuped({.variance = bsi::Variance::buckets}).arms[0].units ==
+                2 * totals.mean().arms[0].units,
+            "the totals do not add");
+  } catch (const bsi::ValueError&) {
+    return;  // They may have one metric, no buckets or too many units.
+  }
+}
+
 template <class T, class... Context>
 bool read_native(Input input, const Context&... context) {
   try {
@@ -73,7 +83,7 @@ inline bool native(Input input) {
          read_native<bsi::Vector<std::int16_t, std::uint8_t, 5>>(file) ||
          read_native<bsi::Vector<std::int32_t, double>>(file) ||
          read_native<bsi::Mask<std::uint32_t>>(file) || read_native<bsi::Encoding<std::string>>(file) ||
-         read_native<bsi::Encoding<std::uint64_t>>(file) ||
+         read_native<bsi::Encoding<std::uint64_t>>(file) || read_native<bsi::Totals>(file) ||
          read_native<decltype(samples::named())>(file, names) ||
          read_native<decltype(samples::wide_mask())>(file, ids) ||
          read_native<decltype(samples::thin_digits())>(file) ||

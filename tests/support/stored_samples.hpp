@@ -3,6 +3,7 @@
 
 #include <cstdint>
 
+#include "bsi/experiment.hpp"
 #include "bsi/index.hpp"
 
 namespace samples {
@@ -100,6 +101,16 @@ inline auto thin_digits() {
   }
   return bsi::Index<std::uint32_t, std::int64_t>::from_columns(
       keys, values, {.encoding = bsi::IndexEncoding::multi_component});
+}
+
+/// Version 1 has none.
+inline bsi::Totals totals() {
+  const bsi::Experiment<bsi::Mask<std::uint32_t>> test{
+      {"old", {1, 2, 70}, 3}, {"new", {3, 200}}, {"", {}, 0}};
+  return test
+      .totals(bsi::Vector<std::uint32_t, std::int64_t>{{1, INT64_MIN}, {70, 5}, {200, -3}},
+              bsi::Vector<std::uint32_t, double>{{2, 0.5}, {200, 7}}, {.variance = bsi::Variance::buckets})
+      .with_decimals({2, -1});
 }
 
 /// Hands over each file's name and contents, and what reading it needs.

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "bsi/detail/base/function_ref.hpp"
 #include "bsi/detail/chunk/planes.hpp"
 
 namespace bsi::detail {
@@ -37,6 +38,20 @@ inline void step_at_least(const Frame& frame, Word* holds, Plane digit, bool bou
     if (x[i] != y[i]) frame.kernels().xor_or(x[i], y[i], unequal, unequal, frame.words());
   }
   return unequal;
+}
+
+/// Hands over each number that some keys have, with those that have it. Their digits above these spell
+/// `high`.
+inline void halve(const Frame& frame, Planes numbers, std::uint64_t high, Plane keys,
+                  FunctionRef<void(std::uint64_t number, Plane keys)> visit) {
+  if (!frame.any(keys)) return;
+  if (numbers.width == 0) return visit(high, keys);
+  const Plane top = numbers.digits[--numbers.width];
+  const Workspace::Mark mark = frame.workspace().mark();
+  halve(frame, numbers, 2 * high, frame.without(keys, top), visit);
+  frame.workspace().rewind(mark);
+  halve(frame, numbers, 2 * high + 1, frame.both(keys, top), visit);
+  frame.workspace().rewind(mark);
 }
 
 /// The least or the greatest code of some keys, of which there is at least one.

@@ -5,9 +5,12 @@
 // that were kept spell the code.
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -22,6 +25,19 @@ enum class End : std::uint8_t { lowest, highest };
 
 /// More ties than there are keys.
 inline constexpr std::uint64_t every_tie = ~std::uint64_t{0};
+
+template <Number T>
+void check_quantile(T q) {
+  if (is_nan(q) || q < 0 || q > 1)
+    throw ValueError(concatenate({"bsi: a quantile's q is from 0 to 1, not ", number_text(q)}));
+}
+
+/// The rank, from 0, of the smallest of some values with at least a fraction q of them at or below it.
+[[nodiscard]] inline std::uint64_t rank_at(double q, std::uint64_t size) noexcept {
+  // 0.07 * 100 comes out a hair above 7, and is meant as 7.
+  const double share = q * static_cast<double>(size) * (1 - 4 * std::numeric_limits<double>::epsilon());
+  return std::max<std::uint64_t>(static_cast<std::uint64_t>(std::ceil(share)), 1) - 1;
+}
 
 class Selection {
  public:

@@ -89,21 +89,14 @@ class Scope {
 
   template <Numbers Fractions>
   [[nodiscard]] std::vector<std::optional<Value>> quantiles(const Fractions& fractions) const {
-    for (const auto q : fractions) {
-      if (is_nan(q) || q < 0 || q > 1)
-        throw ValueError(concatenate({"bsi: a quantile's q is from 0 to 1, not ", number_text(q)}));
-    }
+    for (const auto q : fractions) check_quantile(q);
     Selection selection(vector_, mask_, options_);
     std::vector<std::optional<Value>> values;
     for (const auto q : fractions) {
       std::optional<Value>& value = values.emplace_back();
       if (selection.size() == 0) continue;
-      // 0.07 * 100 comes out a hair above 7, and is meant as 7.
-      const double share = static_cast<double>(q) * static_cast<double>(selection.size());
-      const auto at_or_below =
-          static_cast<std::uint64_t>(std::ceil(share * (1 - 4 * std::numeric_limits<double>::epsilon())));
       value = decode_value<Value, V::layout>(
-          selection.find(std::max<std::uint64_t>(at_or_below, 1) - 1, End::lowest).code);
+          selection.find(rank_at(static_cast<double>(q), selection.size()), End::lowest).code);
     }
     return values;
   }

@@ -2,10 +2,14 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
+#include <span>
+#include <utility>
 #include <vector>
 
-#include "bsi/detail/chunk/driver.hpp"
+#include "bsi/detail/algorithms/distribution.hpp"
+#include "bsi/detail/algorithms/masks.hpp"
 
 namespace bsi::detail {
 
@@ -36,6 +40,57 @@ namespace bsi::detail {
     }
     writer.write(frame, {digits, low_bits + part_bits});
   });
+}
+
+/// The units that are in two or more of some masks.
+[[nodiscard]] inline Slices in_several(Operands masks) {
+  return transform(masks, Cover::any, {}, [&](Scan& scan, Writer& writer) {
+    const Frame& frame = scan.frame();
+    Word* const once = frame.blank();
+    Word* const twice = frame.blank();
+    const Workspace::Mark mark = frame.workspace().mark();
+    for (std::size_t mask = 0; mask < masks.size(); ++mask, frame.workspace().rewind(mark)) {
+      if (!scan.has(mask)) continue;
+      frame.add_to(twice, frame.both(once, scan.keys(mask)));
+      frame.add_to(once, scan.keys(mask));
+    }
+    writer.write_keys(frame, twice);
+  });
+}
+
+/// For each arm and each of some planes, adds the frame's keys that are in both to counts[arm × planes +
+/// plane].
+inline void count_by_arm(const Frame& frame, Planes arms, std::span<const Plane> planes,
+                         std::span<std::uint64_t> counts) {
+  // An arm costs a few passes, and a row about as much as a pass over two lines.
+  if (counts.size() * (frame.words() / line_words + 6) * frame.kernels().count_cost < 2 * frame.slots()) {
+    return halve(frame, arms, 0, frame.present(), [&](std::uint64_t arm, Plane keys) {
+      for (std::size_t i = 0; i < planes.size(); ++i) {
+        if (planes[i] != zero_plane)
+          counts[arm * planes.size() + i] += frame.kernels().count(keys, planes[i], frame.words());
+      }
+    });
+  }
+  // The planes are more digits, below the arm's.
+  const auto low = static_cast<std::uint32_t>(planes.size());
+  Plane* const digits = allocate_digits(frame, low + arms.width);
+  std::copy_n(arms.digits, arms.width, std::copy(planes.begin(), planes.end(), digits));
+  visit_rows(frame, {digits, low + arms.width}, [&](std::span<const Position> positions, const Code* rows) {
+    for (const Code row : std::span(rows, positions.size())) {
+      for (std::uint32_t i = 0; i < low; ++i) counts[(row >> low) * low + i] += (row >> i) & 1;
+    }
+  });
+}
+
+/// How many units each arm has.
+[[nodiscard]] inline std::vector<std::uint64_t> arm_sizes(const Slices& numbers, std::size_t arms,
+                                                          const Options& options) {
+  Bins sizes = reduce<Bins>(std::array{&numbers}, Cover::all, options, [&](Scan& scan, Bins& part) {
+    part.widen(arms);
+    count_by_arm(scan.frame(), scan.codes(0), std::array{scan.frame().present()}, part.counts);
+  });
+  sizes.widen(arms);
+  return std::move(sizes.counts);
 }
 
 }  // namespace bsi::detail

@@ -3,9 +3,11 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "bsi/detail/algorithms/compare.hpp"
 #include "bsi/detail/algorithms/group_totals.hpp"
 #include "bsi/detail/algorithms/masks.hpp"
 #include "bsi/detail/chunk/focus.hpp"
@@ -16,10 +18,12 @@ namespace bsi::detail {
 /// What a pass gathers: totals by arm, and totals by bucket and arm, numbered in that order.
 struct ArmTotals {
   GroupTotals by_arm, by_bucket;
+  std::uint64_t capped = 0;
 
   void merge(const ArmTotals& other) {
     by_arm.merge(other.by_arm);
     by_bucket.merge(other.by_bucket);
+    capped += other.capped;
   }
 };
 
@@ -29,6 +33,8 @@ class ArmPass {
   ArmPass(const Slices& numbers, std::size_t arms) noexcept : numbers_(numbers), by_arm_{.groups = arms} {}
 
   void want_squares() noexcept { by_arm_.squares = true; }
+  /// Codes of x above this become it.
+  void want_cap(Int128 cap) noexcept { cap_ = cap; }
   void want_buckets(Interleaving interleaving) noexcept {
     interleaving_ = interleaving;
     by_bucket_ = {.groups = by_arm_.groups * interleaving.buckets, .keys = numbers_.size()};
@@ -36,6 +42,7 @@ class ArmPass {
 
   /// `y` may be empty.
   [[nodiscard]] ArmTotals totals(const Slices& x, const Slices& y, const Options& options) const {
+    if (caps_zeros()) return run({&x, &y, &numbers_}, Cover::first, options);
     if (y.size() == 0) return run({&x, nullptr, nullptr}, Cover::all, options);
     // Listing the metrics' keys first pays where the units are many more.
     if (64 * (x.size() + y.size()) > numbers_.size()) return run({&x, &y, &numbers_}, Cover::first, options);
@@ -43,11 +50,11 @@ class ArmPass {
     return run({&x, &y, &keys}, Cover::first, options);
   }
 
-  /// The units by bucket and arm.
-  [[nodiscard]] GroupTotals units(const Options& options) const {
+  /// The units by bucket and arm, from a mask of them all.
+  [[nodiscard]] GroupTotals units(const Slices& keys, const Options& options) const {
     ArmPass counting = *this;
     counting.by_bucket_.counts = true;
-    const Slices keys = Slices::mask_of(numbers_.keys());
+    counting.cap_.reset();
     return counting.run({&keys, nullptr, nullptr}, Cover::all, options).by_bucket;
   }
 
@@ -61,6 +68,19 @@ class ArmPass {
   /// Their places among the scan's operands.
   static constexpr std::size_t numbers_at = 1, x_at = 2, y_at = 3;
 
+  /// Then the units that have no value change too.
+  [[nodiscard]] bool caps_zeros() const noexcept { return cap_ && *cap_ < 0; }
+
+  [[nodiscard]] Planes capped(const Frame& frame, Plane keys, Folded x, ArmTotals& totals) const {
+    const Plane above = cap_ ? is_within(frame, x, {.low = *cap_ + 1}) : zero_plane;
+    if (!frame.any(above)) return unfold(frame, x);
+    totals.capped += frame.count(frame.both(keys, above));
+    const Planes limit = constant(frame, *cap_);
+    // Where nothing is negative, nothing is left above the cap's top digit.
+    if (x.sign == zero_plane) x.width = std::min(x.width, limit.width);
+    return choose(frame, above, limit, unfold(frame, x));
+  }
+
   [[nodiscard]] ArmTotals run(Sources sources, Cover cover, const Options& options) const {
     const std::array operands{sources.keys, &numbers_, sources.x, sources.y};
     return reduce<ArmTotals>(operands, cover, options,
@@ -71,7 +91,7 @@ class ArmPass {
     Focus focus(scan);
     const Frame& frame = focus.frame();
     Plane keys = frame.present();
-    if (has_y)
+    if (has_y && !caps_zeros())
       keys = frame.both(frame.both(keys, focus.keys(numbers_at)),
                         frame.either(focus.keys(x_at), focus.keys(y_at)));
     const std::uint32_t size = frame.count(keys);
@@ -88,7 +108,7 @@ class ArmPass {
       keys = frame.present();
     }
     const Folded arms = focus.folded(numbers_at);
-    const Planes x = focus.codes(x_at);
+    const Planes x = capped(frame, keys, focus.folded(x_at), totals);
     const Planes y = has_y ? focus.codes(y_at) : Planes{};
     const bool on_planes = in_place || prefers_circuits();
     totals.by_arm.prepare(by_arm_);
@@ -130,6 +150,7 @@ class ArmPass {
   Gathering by_arm_;
   Gathering by_bucket_;
   Interleaving interleaving_{1};
+  std::optional<Int128> cap_;
 };
 
 }  // namespace bsi::detail

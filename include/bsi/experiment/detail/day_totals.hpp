@@ -1,30 +1,127 @@
-// Each unit's total over some days, counted from its first exposure, with no vector for any day.
+// Each unit's total over the days that count for it, with no vector for any day.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
-#include <span>
+#include <optional>
+#include <vector>
 
 #include "bsi/detail/algorithms/add_all.hpp"
 #include "bsi/detail/algorithms/compare.hpp"
+#include "bsi/experiment/scorecard.hpp"
 
 namespace bsi::detail {
 
-/// The first operand has each unit's first exposure, and the others are days. For each of those, `exposed`
-/// has the first exposures from which it counts.
-[[nodiscard]] inline Slices add_days(Operands operands, std::span<const CodeRange> exposed,
-                                     const Target& target) {
-  return transform(operands, Cover::first, target.options, [&](Scan& scan, Writer& writer) {
-    const Frame& frame = scan.frame();
-    const Folded exposure = scan.folded(0);
-    Word* const keys = frame.blank();
-    const Planes total = sum_of_terms(scan, 1, operands.size(), [&](std::size_t day) {
-      const Plane counted = frame.both(scan.keys(day), is_within(frame, exposure, exposed[day - 1]));
-      if (!frame.any(counted)) return Planes{};
-      frame.add_to(keys, counted);
-      return choose(frame, counted, scan.codes(day), {});
+/// Which days count for a unit, by its first exposure.
+class Period {
+ public:
+  /// Those of a range, from the exposure on.
+  Period(std::int64_t first_day, std::int64_t last_day) : first_day_(first_day), last_day_(last_day) {
+    if (first_day > last_day) throw ValueError("bsi: the first day is after the last");
+  }
+
+  /// Those of a window that has closed by a day.
+  Period(Window window, std::int64_t last_day) : last_day_(last_day), window_(window) {
+    if (window.from > window.to) {
+      throw ValueError(concatenate({"bsi: the window from day ", number_text(window.from), " to day ",
+                                    number_text(window.to), " ends before it starts"}));
+    }
+  }
+
+  [[nodiscard]] bool has(Int128 day) const noexcept { return first_day_ <= day && day <= last_day_; }
+
+  /// The exposures of the units that are scored.
+  [[nodiscard]] CodeRange scored(Layout exposure) const noexcept {
+    return between(-beyond_codes, last_exposure(), exposure);
+  }
+
+  /// The exposures for which a day counts.
+  [[nodiscard]] CodeRange counting(Int128 day, Layout exposure) const noexcept {
+    if (!window_) return between(-beyond_codes, day, exposure);
+    return between(day - window_->to, std::min(day - window_->from, last_exposure()), exposure);
+  }
+
+ private:
+  [[nodiscard]] Int128 last_exposure() const noexcept { return last_day_ - (window_ ? window_->to : 0); }
+
+  [[nodiscard]] static CodeRange between(Int128 first, Int128 last, Layout layout) noexcept {
+    const Int128 far = beyond_codes >> layout.frac_bits;
+    const auto code = [&](Int128 day) {
+      return std::clamp(day, -far, far) * (Int128{1} << layout.frac_bits);
+    };
+    return {code(first), code(last)};
+  }
+
+  Int128 first_day_ = -beyond_codes;
+  Int128 last_day_;
+  std::optional<Window> window_;
+};
+
+/// The vectors of a period's days.
+class Diary {
+ public:
+  Diary(Period period, Layout exposure) noexcept : period_(period), exposure_(exposure) {}
+
+  [[nodiscard]] const Period& period() const noexcept { return period_; }
+  [[nodiscard]] CodeRange scored() const noexcept { return period_.scored(exposure_); }
+
+  /// The period has the day, and the vector outlasts this.
+  void add(Int128 day, const Slices& vector) {
+    days_.push_back(&vector);
+    counting_.push_back(period_.counting(day, exposure_));
+  }
+
+  /// Of the units that have a value on a day that counts.
+  [[nodiscard]] Slices totals(const Slices& exposures, const Target& target) const {
+    return transform(after(exposures), Cover::first, target.options, [&](Scan& scan, Writer& writer) {
+      const Frame& frame = scan.frame();
+      const Folded exposure = scan.folded(0);
+      Word* const keys = frame.blank();
+      const Planes total = sum_of_terms(scan, 1, days_.size() + 1, [&](std::size_t day) {
+        const Plane counted = counted_on(scan, exposure, day);
+        if (counted == zero_plane) return Planes{};
+        frame.add_to(keys, counted);
+        return choose(frame, counted, scan.codes(day), {});
+      });
+      writer.write(frame, keys, fit(frame, total, target));
     });
-    writer.write(frame, keys, fit(frame, total, target));
-  });
-}
+  }
+
+  /// The units that have a value other than 0 on a day that counts: a mask, or a vector of ones.
+  [[nodiscard]] Slices active(const Slices& exposures, bool as_ones, const Options& options) const {
+    return transform(after(exposures), Cover::first, options, [&](Scan& scan, Writer& writer) {
+      const Frame& frame = scan.frame();
+      const Folded exposure = scan.folded(0);
+      Word* const keys = frame.blank();
+      const Workspace::Mark mark = frame.workspace().mark();
+      for (std::size_t day = 1; day <= days_.size(); ++day, frame.workspace().rewind(mark)) {
+        const Plane counted = scan.has(day) ? counted_on(scan, exposure, day) : zero_plane;
+        if (counted != zero_plane)
+          frame.add_to(keys, frame.without(counted, scan.plane(day, Slices::zeros_index)));
+      }
+      as_ones ? writer.write(frame, keys, constant(frame, 1)) : writer.write_keys(frame, keys);
+    });
+  }
+
+ private:
+  [[nodiscard]] std::vector<const Slices*> after(const Slices& exposures) const {
+    std::vector operands{&exposures};
+    operands.insert(operands.end(), days_.begin(), days_.end());
+    return operands;
+  }
+
+  /// The keys of a day, by its place among the operands, for which it counts.
+  [[nodiscard]] Plane counted_on(Scan& scan, Folded exposure, std::size_t day) const {
+    const Frame& frame = scan.frame();
+    const Plane due = is_within(frame, exposure, counting_[day - 1]);
+    const Plane counted = frame.any(due) ? frame.both(scan.keys(day), due) : zero_plane;
+    return frame.any(counted) ? counted : zero_plane;
+  }
+
+  Period period_;
+  Layout exposure_;
+  std::vector<const Slices*> days_;
+  std::vector<CodeRange> counting_;
+};
 
 }  // namespace bsi::detail

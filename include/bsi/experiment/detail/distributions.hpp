@@ -1,4 +1,4 @@
-// The tails of Student's t and of chi-squared.
+// The tails of the normal distribution, of Student's t and of chi-squared.
 #pragma once
 
 #include <cmath>
@@ -90,6 +90,22 @@ namespace bsi::detail {
   for (std::int32_t step = 0; step < 52; ++step) {
     const double middle = (low + high) / 2;
     (is_below(middle) ? low : high) = middle;
+  }
+  return high;
+}
+
+/// The chance that a standard normal variable is further from 0 than this.
+[[nodiscard]] inline double two_sided_p(double z) noexcept {
+  return std::erfc(std::abs(z) / std::numbers::sqrt2);
+}
+
+/// The z at which that chance is `p`, by bisection.
+[[nodiscard]] inline double critical_z(double p) noexcept {
+  double low = 0;
+  double high = 64;
+  for (std::int32_t step = 0; step < 60; ++step) {
+    const double middle = (low + high) / 2;
+    (two_sided_p(middle) > p ? low : high) = middle;
   }
   return high;
 }

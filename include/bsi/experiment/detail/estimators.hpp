@@ -11,6 +11,7 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -26,9 +27,15 @@ enum class Method : std::uint8_t { mean, cuped, ratio };
   return std::ldexp(1.0L, -static_cast<std::int32_t>(layout.frac_bits));
 }
 
+/// Up to here, no product of exact totals passes its width.
+inline constexpr std::uint64_t most_units = std::uint64_t{1} << 40;
+
 struct BucketTotals {
   std::uint64_t units = 0;
   Wide x{}, y{};
+  std::uint32_t bucket = 0;
+
+  friend bool operator==(const BucketTotals&, const BucketTotals&) = default;
 };
 
 /// Exact totals of codes over some units, where an absent value is 0.
@@ -38,11 +45,29 @@ struct UnitTotals {
   /// Those that have a unit, in order, if the variance is to come from them.
   std::vector<BucketTotals> buckets{};
 
+  friend bool operator==(const UnitTotals&, const UnitTotals&) = default;
+
+  /// All but the buckets.
   void merge(const UnitTotals& other) noexcept {
     units += other.units;
     for (const auto member :
          {&UnitTotals::x, &UnitTotals::y, &UnitTotals::xx, &UnitTotals::yy, &UnitTotals::xy})
       this->*member += other.*member;
+  }
+
+  void merge_buckets(const UnitTotals& other) {
+    std::vector<BucketTotals> both;
+    auto own = buckets.begin();
+    for (BucketTotals theirs : other.buckets) {
+      for (; own != buckets.end() && own->bucket < theirs.bucket; ++own) both.push_back(*own);
+      if (own != buckets.end() && own->bucket == theirs.bucket) {
+        theirs = {own->units + theirs.units, own->x + theirs.x, own->y + theirs.y, theirs.bucket};
+        ++own;
+      }
+      both.push_back(theirs);
+    }
+    both.insert(both.end(), own, buckets.end());
+    buckets = std::move(both);
   }
 
   [[nodiscard]] long double size() const noexcept { return static_cast<long double>(units); }
@@ -63,13 +88,8 @@ struct Residuals {
 
 class Estimator {
  public:
-  /// For a mean, `y` is 0.
-  Estimator(Method method, Variance variance, std::vector<UnitTotals> arms, Layout x, Layout y)
-      : method_(method),
-        variance_(variance),
-        x_unit_(unit_of(x)),
-        y_unit_(unit_of(y)),
-        totals_(std::move(arms)) {
+  Estimator(Method method, Variance variance, std::span<const UnitTotals> arms, Layout x, Layout y)
+      : method_(method), variance_(variance), x_unit_(unit_of(x)), y_unit_(unit_of(y)), totals_(arms) {
     for (const UnitTotals& arm : totals_) all_.merge(arm);
     if (method == Method::cuped && all_.y_spread() > 0) theta_ = {all_.shared_spread(), all_.y_spread()};
   }
@@ -114,7 +134,7 @@ class Estimator {
   }
 
   [[nodiscard]] static Residuals by_unit(const UnitTotals& totals, const Fraction& slope) noexcept {
-    // Each term is a product of three numbers of up to 193 bits.
+    // Each term is a product of three numbers of up to 209 bits, with `most_units`.
     const auto wider = [](const Wide& number) { return number.widened<640>(); };
     const auto above = wider(slope.above);
     const auto below = wider(slope.below);
@@ -145,7 +165,7 @@ class Estimator {
   Variance variance_;
   long double x_unit_;
   long double y_unit_;
-  std::vector<UnitTotals> totals_;
+  std::span<const UnitTotals> totals_;
   UnitTotals all_;
   Fraction theta_;
 };

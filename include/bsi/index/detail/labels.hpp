@@ -42,20 +42,6 @@ namespace bsi::detail {
                                    : choose(frame, valued, ordinals, constant(frame, dimension.values));
 }
 
-/// Hands over each number that some keys have, with those that have it. Their digits above these spell
-/// `high`.
-inline void halve(const Frame& frame, Planes numbers, std::uint64_t high, Plane keys,
-                  FunctionRef<void(std::uint64_t number, Plane keys)> visit) {
-  if (!frame.any(keys)) return;
-  if (numbers.width == 0) return visit(high, keys);
-  const Plane top = numbers.digits[--numbers.width];
-  const Workspace::Mark mark = frame.workspace().mark();
-  halve(frame, numbers, 2 * high, frame.without(keys, top), visit);
-  frame.workspace().rewind(mark);
-  halve(frame, numbers, 2 * high + 1, frame.both(keys, top), visit);
-  frame.workspace().rewind(mark);
-}
-
 /// Every ordinal of each slot's key, with NULL as one past the last. With no dimension, every key's is 0.
 class Labels {
  public:

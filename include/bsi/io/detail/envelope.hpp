@@ -34,11 +34,13 @@ enum class FileKind : std::uint8_t {
   bucketed_vector,
   bucketed_mask,
   index,
-  bucketed_index
+  bucketed_index,
+  totals
 };
 
-inline constexpr std::array<std::string_view, 8> kind_names{
-    "unknown", "Vector", "Mask", "Encoding", "BucketedVector", "BucketedMask", "Index", "BucketedIndex"};
+inline constexpr std::array<std::string_view, 9> kind_names{"unknown",  "Vector",         "Mask",
+                                                            "Encoding", "BucketedVector", "BucketedMask",
+                                                            "Index",    "BucketedIndex",  "Totals"};
 inline constexpr std::array<std::string_view, 14> type_names{"",       "uint8",  "uint16", "uint32", "uint64",
                                                              "int8",   "int16",  "int32",  "int64",  "float",
                                                              "double", "string", "bool",   "date"};
@@ -71,6 +73,7 @@ struct FileType {
 
   /// Such as "Vector<uint32, double, 40, 24>".
   [[nodiscard]] std::string text() const {
+    if (*this == FileType{FileKind::totals, 0}) return "Totals";
     const std::string layout =
         int_bits == 0 ? "" : concatenate({", ", number_text(int_bits), ", ", number_text(frac_bits)});
     return concatenate({name_of(static_cast<std::uint8_t>(kind), kind_names), "<", name_of(key, type_names),

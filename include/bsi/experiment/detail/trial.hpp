@@ -1,0 +1,185 @@
+// An experiment without its key and value types: each unit's arm, and every question that can be asked of
+// them.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "bsi/experiment/detail/assignment.hpp"
+#include "bsi/experiment/detail/day_totals.hpp"
+#include "bsi/experiment/detail/quantile_comparison.hpp"
+#include "bsi/experiment/detail/tallied.hpp"
+
+namespace bsi::detail {
+
+/// A metric. The default is none.
+struct Measure {
+  const Slices* codes = nullptr;
+  Layout layout{};
+};
+
+/// The order statistics of a metric over some units, where one with no value has 0.
+class Pool {
+ public:
+  Pool(Measure x, const Slices& units, const Options& options)
+      : x_(x), selection_(*x.codes, &units, options), absent_(units.size() - selection_.size()) {}
+
+  [[nodiscard]] Int128 at(std::uint64_t rank) {
+    const auto valued_at = [this](std::uint64_t place) {
+      return x_.layout.widen(selection_.find(place, End::lowest).code);
+    };
+    // The absent ones lie between the negative values and the others.
+    if (x_.codes->has_negatives() && rank < selection_.size()) {
+      if (const Int128 code = valued_at(rank); code < 0 || absent_ == 0) return code;
+    }
+    return rank < absent_ ? 0 : std::max<Int128>(valued_at(rank - absent_), 0);
+  }
+
+ private:
+  Measure x_;
+  Selection selection_;
+  std::uint64_t absent_;
+};
+
+/// Whether there is a cap. Throws ValueError if it is no quantile.
+[[nodiscard]] inline bool has_cap(const Analysis& analysis) {
+  if (!(analysis.cap > 0 && analysis.cap <= 1))
+    throw ValueError(
+        concatenate({"bsi: a cap is a quantile above 0 and up to 1, not ", number_text(analysis.cap)}));
+  return analysis.cap < 1;
+}
+
+class Trial {
+ public:
+  Trial() = default;
+  /// `numbers` has each unit's arm.
+  Trial(std::vector<ArmSize> arms, Slices numbers)
+      : arms_(std::move(arms)), assignment_(std::move(numbers)) {}
+
+  [[nodiscard]] const std::vector<ArmSize>& arms() const noexcept { return arms_; }
+  [[nodiscard]] const Slices& numbers() const noexcept { return assignment_.numbers(); }
+
+  [[nodiscard]] Trial among(const Slices& mask, const Options& options) const {
+    Trial fewer(arms_, filter(numbers(), mask, options));
+    const std::vector<std::uint64_t> sizes = arm_sizes(fewer.numbers(), arms_.size(), options);
+    for (std::size_t arm = 0; arm < arms_.size(); ++arm) fewer.arms_[arm].units = sizes[arm];
+    return fewer;
+  }
+
+  /// Adds the units that were above the cap to `capped`.
+  [[nodiscard]] Tallied tally(Measure x, Measure y, const Assignment::Wanted& wanted, std::uint64_t& capped,
+                              const Options& options) const {
+    require_arms();
+    const Slices none;
+    return {
+        arms_,
+        assignment_.totals(arms_, *x.codes, y.codes != nullptr ? *y.codes : none, wanted, capped, options),
+        x.layout, y.layout, wanted.interleaving ? wanted.interleaving->buckets : 0};
+  }
+
+  /// The totals for any method.
+  [[nodiscard]] Tallied totals(Measure x, Measure y, Interleaving interleaving,
+                               const Analysis& analysis) const {
+    refuse_cap_of_totals(analysis);
+    std::uint64_t capped = 0;
+    return tally(x, y, {.interleaving = buckets_for(analysis, interleaving)}, capped, analysis.options);
+  }
+
+  [[nodiscard]] Scorecard score(Method method, Measure x, Measure y, Interleaving interleaving,
+                                const Analysis& analysis) const {
+    Assignment::Wanted wanted{analysis.variance == Variance::units || method == Method::cuped,
+                              buckets_for(analysis, interleaving)};
+    if (has_cap(analysis) && numbers().size() > 0)
+      wanted.cap = Pool(x, assignment_.units(), analysis.options).at(rank_at(analysis.cap, numbers().size()));
+    std::uint64_t capped = 0;
+    Scorecard card = tally(x, y, wanted, capped, analysis.options).score(method, analysis);
+    if (wanted.cap)
+      card.cap = {static_cast<double>(static_cast<long double>(*wanted.cap) * unit_of(x.layout)), capped};
+    return card;
+  }
+
+  [[nodiscard]] Scorecard quantile(Measure x, double q, const Analysis& analysis) const {
+    require_arms();
+    const QuantileComparison comparison(arms_, q, analysis);
+    std::vector<Sought> ranks = comparison.ranks();
+    if (ranks.empty()) return comparison.score({}, x.layout);
+    const Code widest = low_bits(x.codes->width());
+    for (Sought& each : ranks) {
+      each.low = level_of(x.codes->has_negatives() ? ~widest : 0, x.layout);
+      each.high = level_of(widest, x.layout);
+    }
+    const auto [low, high] = likely_levels(x, ranks, analysis.options);
+    RankSearch search(std::move(ranks), low, high);
+    while (!search.sieves().empty()) search.narrow(census(x, search.sieves(), analysis.options));
+    return comparison.score(search.sought(), x.layout);
+  }
+
+  [[nodiscard]] std::vector<Bin> census(Measure x, std::span<const Sieve> sieves,
+                                        const Options& options) const {
+    std::vector<std::uint64_t> sizes;
+    sizes.reserve(arms_.size());
+    for (const ArmSize& arm : arms_) sizes.push_back(arm.units);
+    return CensusTaker(sieves, arms_.size(), x.layout).take(numbers(), sizes, *x.codes, options);
+  }
+
+  /// The mean of each unit's total over a diary's days, which have a layout. With none, the share that are
+  /// active.
+  [[nodiscard]] Scorecard score_days(const Diary& diary, const Slices& exposures,
+                                     std::optional<Layout> layout, Interleaving interleaving,
+                                     FunctionRef<std::string(Position)> key_text, Analysis analysis) const {
+    if (!layout && analysis.cap != 1) throw ValueError("bsi: retention takes no cap");
+    const Options& options = analysis.options;
+    analysis.options.overflow = Overflow::check;
+    const Slices own = filter(exposures, assignment_.units(), options);
+    const Slices scored = keys_within(own, diary.scored(), options);
+    // A total may be wider than any day's value.
+    if (layout) layout->int_bits = 64 - layout->frac_bits;
+    const Slices x =
+        layout ? diary.totals(own, {*layout, options, key_text}) : diary.active(own, true, options);
+    const auto mean_in = [&](const Trial& trial) {
+      return trial.score(Method::mean, {&x, layout.value_or(Layout{1})}, {}, interleaving, analysis);
+    };
+    return scored.size() == numbers().size() ? mean_in(*this) : mean_in(among(scored, options));
+  }
+
+ private:
+  void require_arms() const {
+    if (arms_.empty()) throw ValueError("bsi: the experiment has no arms, since it was moved from");
+  }
+
+  [[nodiscard]] static std::optional<Interleaving> buckets_for(const Analysis& analysis,
+                                                               Interleaving interleaving) noexcept {
+    return analysis.variance == Variance::buckets ? std::optional(interleaving) : std::nullopt;
+  }
+
+  /// Arms are much alike, so their ranks are likely to lie a little way around the same fractions of the
+  /// pool.
+  [[nodiscard]] std::pair<Level, Level> likely_levels(Measure x, std::span<const Sought> ranks,
+                                                      const Options& options) const {
+    double low = 1;
+    double high = 0;
+    for (const Sought& each : ranks) {
+      const auto units = static_cast<double>(each.end);
+      const double fraction = (static_cast<double>(each.rank) + 0.5) / units;
+      const double spread = std::sqrt(fraction * (1 - fraction));
+      const double slack = spread * (4 / std::sqrt(units) + 0.02);
+      low = std::min(low, std::max(fraction - slack, 0.0));
+      high = std::max(high, std::min(fraction + slack, 1.0));
+    }
+    Pool pool(x, assignment_.units(), options);
+    const auto level = [&](double q) {
+      return level_of(static_cast<Code>(pool.at(rank_at(q, numbers().size()))), x.layout);
+    };
+    return {level(low), level(high)};
+  }
+
+  std::vector<ArmSize> arms_;
+  Assignment assignment_;
+};
+
+}  // namespace bsi::detail
