@@ -43,8 +43,18 @@ add_executable(summarize summarize/main.cpp)
 bsi_developer_target(summarize)
 target_link_libraries(summarize PRIVATE bsi_example_support)
 
-# Only main.cpp includes the vectors; the others need at most the plain structs of a scorecard.
-add_executable(scorecard scorecard/main.cpp scorecard/page.cpp scorecard/plan.cpp scorecard/tables.cpp)
+# Only main.cpp and study.cpp include the vectors; the others need at most the plain structs of a scorecard.
+add_executable(scorecard
+  scorecard/main.cpp
+  scorecard/options.cpp
+  scorecard/page.cpp
+  scorecard/plan.cpp
+  scorecard/plots.cpp
+  scorecard/roster.cpp
+  scorecard/study.cpp
+  scorecard/tables.cpp
+  scorecard/times.cpp
+  scorecard/wording.cpp)
 bsi_developer_target(scorecard)
 target_link_libraries(scorecard PRIVATE bsi_example_support)
 
@@ -68,6 +78,7 @@ if(TARGET GTest::gmock)
     tests/cells_test.cpp
     tests/dates_test.cpp
     tests/files_test.cpp
+    tests/methods_test.cpp
     tests/numbers_test.cpp
     tests/scorecard_test.cpp
     tests/selection_test.cpp

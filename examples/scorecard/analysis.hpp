@@ -1,8 +1,8 @@
-// The job itself: each group becomes a mask, each metric a vector, and bsi compares them.
+// From a loaded file and a plan to a log, which the study scores.
 #pragma once
 
-#include <bsi/experiment.hpp>
-#include <cmath>
+#include <algorithm>
+#include <bsi/bucketed.hpp>
 #include <cstddef>
 #include <cstdint>
 #include <set>
@@ -11,90 +11,101 @@
 #include <vector>
 
 #include "scorecard/plan.hpp"
-#include "scorecard/results.hpp"
+#include "scorecard/study.hpp"
+#include "scorecard/times.hpp"
 #include "table/keyed_table.hpp"
-#include "vectors/key_labels.hpp"
 #include "vectors/sliced_table.hpp"
 
 namespace examples {
 
-/// From codes, such as cents, to the columns' own units. Lift, t and p have none.
-[[nodiscard]] inline bsi::Scorecard in_column_units(bsi::Scorecard card, Scale metric, Scale covariate) {
-  const double codes_per_unit = std::pow(10.0, metric.stored);
-  for (bsi::ArmScore& arm : card.arms) {
-    arm.mean /= codes_per_unit;
-    arm.mean_std_error /= codes_per_unit;
-    if (!arm.comparison) continue;
-    arm.comparison->difference /= codes_per_unit;
-    arm.comparison->std_error /= codes_per_unit;
-    arm.comparison->ci_low /= codes_per_unit;
-    arm.comparison->ci_high /= codes_per_unit;
+static_assert(no_label == TextColumn::absent);
+
+/// For each of some ids, whether it passes the plan's conditions, other than those that have chosen the arms.
+template <KeyKind Keys>
+[[nodiscard]] std::vector<std::uint8_t> kept_units(const KeyedTable& table, const Plan& plan,
+                                                   const std::vector<typename Keys::Key>& ids,
+                                                   std::set<std::string>& notes) {
+  if (plan.clauses.empty()) return {};
+  SlicedTable<Keys> sliced(table);
+  std::vector<std::uint8_t> kept(ids.size(), 1);
+  for (const Clause& clause : plan.clauses) {
+    const std::size_t on_group = conditions_on_group(clause, plan, table);
+    if (on_group == clause.size()) continue;
+    const typename Keys::Mask passed = sliced.matching(clause, &table.text(plan.group));
+    for (std::size_t unit = 0; unit < ids.size(); ++unit)
+      kept[unit] = kept[unit] != 0 && passed.contains(ids[unit]) ? 1 : 0;
+    if (on_group != 0) {
+      notes.insert(
+          in_quotes(describe_clause(clause)) +
+          " selects each group's units in another way, which biases the comparisons and the sample ratio");
+    }
   }
-  if (card.cuped) card.cuped->theta *= std::pow(10.0, covariate.stored - metric.stored);
-  return card;
+  notes.insert(sliced.notes().begin(), sliced.notes().end());
+  return kept;
+}
+
+inline void add_questions(const KeyedTable& table, const Plan& plan, Log& log) {
+  for (const NumberColumn& column : table.numbers)
+    log.amounts.push_back({column.place().name, column.codes(), column.present(), column.scale().stored});
+  for (const std::string& name : plan.metrics)
+    log.questions.push_back({table.number(name).place().name, table.number_index.at(name)});
+  for (const PlannedRatio& ratio : plan.ratios)
+    log.questions.push_back(
+        {ratio.name, table.number_index.at(ratio.numerator), table.number_index.at(ratio.denominator)});
+  if (plan.covariate) log.covariate = table.number_index.at(*plan.covariate);
 }
 
 template <KeyKind Keys>
 [[nodiscard]] Results analyse_with(const KeyedTable& table, const Plan& plan) {
-  using Experiment = bsi::Experiment<typename Keys::Mask>;
-  SlicedTable<Keys> sliced(table);
   const TextColumn& groups = table.text(plan.group);
   std::set<std::string> plan_notes;
-  const std::vector<PlannedArm> planned = planned_arms(plan, table, plan_notes);
+  Log log{.arms = planned_arms(plan, table, plan_notes)};
   const std::vector<std::uint32_t> codes = group_codes(plan, groups);
-  const std::vector<typename Keys::Mask> units = sliced.keys_by_label(groups, codes);
+  log.groups = {groups.place().name, codes, groups.labels()};
+  add_questions(table, plan, log);
 
-  // A unit in two groups is an error even if a condition would leave it out.
-  typename Keys::Mask grouped;
-  std::uint64_t memberships = 0;
-  for (const auto& own : units) {
-    grouped |= own;
-    memberships += own.size();
-  }
-  if (memberships > grouped.size()) {
-    static_cast<void>(key_labels(sliced.rows(), groups, codes, "Each unit must stay in one group"));
+  // With one bucket, an encoding numbers the ids from 0.
+  const bsi::Encoding<typename Keys::Key> encoding(1);
+  std::vector<std::uint32_t> units;
+  units.reserve(codes.size());
+  for (const bsi::Slot slot : encoding.encode(std::get<std::vector<typename Keys::Key>>(table.keys)))
+    units.push_back(slot.position);
+  const std::vector<typename Keys::Key>& ids = encoding.keys(0);
+  log.units = units;
+  log.unit_count = ids.size();
+  log.unit_text = [&ids](std::uint32_t unit) { return id_text(ids[unit]); };
+  log.kept = kept_units<Keys>(table, plan, ids, plan_notes);
+
+  std::vector<std::uint32_t> segment_codes;
+  if (plan.by) {
+    const TextColumn& column = table.text(*plan.by);
+    if (&column == &groups)
+      throw UsageError("--by names the column of --group, so each segment would have one group");
+    segment_codes = column.value_codes();
+    log.segments = {column.place().name, segment_codes, column.values()};
   }
 
-  Results results;
-  results.file = groups.place().file;
-  results.notes.assign(plan_notes.begin(), plan_notes.end());
-  typename Keys::Mask ungrouped;
-  for (const std::string& name : plan.metrics) ungrouped |= sliced.metric(name).amounts.keys() - grouped;
-  if (!ungrouped.empty()) {
-    results.notes.push_back("left out " + counted(ungrouped.size(), "unit") + " with a value but no group");
+  std::vector<std::string> notes(plan_notes.begin(), plan_notes.end());
+  std::vector<const TextColumn*> dated;
+  for (const auto& name : {plan.date, plan.exposed}) {
+    if (name) dated.push_back(&table.text(*name));
   }
+  const FileTimes times = read_times(dated, notes);
+  log.has_day_numbers = times.are_day_numbers;
+  if (plan.date) log.dates = {times.ticks.front(), times.ticks_in_day()};
+  if (plan.exposed) log.exposures = {times.ticks.back(), times.ticks_in_day()};
 
-  std::vector<typename Experiment::Arm> arms;
-  for (const auto& [name, code, share] : planned) {
-    arms.push_back({name, code ? units[*code] : typename Keys::Mask{}, share});
-    results.shares.push_back(share);
+  const std::string& file = groups.place().file;
+  try {
+    Results results = study(log, plan.settings);
+    // A page is made to be passed on, so it does not give away the file's folder.
+    results.title = file.substr(file.rfind('/') + 1);
+    results.notes.insert(results.notes.begin(), notes.begin(), notes.end());
+    for (const Clause& clause : plan.clauses) results.conditions.push_back(describe_clause(clause));
+    return results;
+  } catch (const InputError& error) {
+    throw InputError(file + ", " + error.what());
   }
-  Experiment experiment(std::move(arms));
-  for (const Clause& clause : plan.clauses) {
-    results.conditions.push_back(describe_clause(clause));
-    const std::size_t on_group = conditions_on_group(clause, plan, table);
-    if (on_group == clause.size()) continue;  // It has chosen the arms.
-    experiment = experiment.segment(sliced.matching(clause, &groups));
-    if (on_group != 0) {
-      results.notes.push_back(in_quotes(results.conditions.back()) +
-                              " selects each group's units in another " +
-                              "way, which biases the comparisons and the sample ratio");
-    }
-  }
-  results.notes.insert(results.notes.end(), sliced.notes().begin(), sliced.notes().end());
-
-  const Metric<Keys>* const covariate = plan.covariate ? &sliced.metric(*plan.covariate) : nullptr;
-  if (plan.covariate) results.covariate = table.number(*plan.covariate).place().name;
-  const bsi::Analysis analysis{.confidence = confidence};
-  for (const std::string& name : plan.metrics) {
-    const auto& [amounts, scale] = sliced.metric(name);
-    results.metrics.push_back({table.number(name).place().name,
-                               covariate != nullptr
-                                   ? in_column_units(experiment.cuped(amounts, covariate->amounts, analysis),
-                                                     scale, covariate->scale)
-                                   : in_column_units(experiment.mean(amounts, analysis), scale, {})});
-  }
-  return results;
 }
 
 [[nodiscard]] inline Results analyse(const KeyedTable& table, const Plan& plan) {

@@ -10,4 +10,7 @@ namespace examples {
 /// One HTML document, with the intervals in inline SVG. It has no script and loads nothing.
 void write_page(std::ostream& output, const Results& results);
 
+/// Its body alone, with its style, to put in another page.
+void write_fragment(std::ostream& output, const Results& results);
+
 }  // namespace examples

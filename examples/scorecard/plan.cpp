@@ -54,6 +54,11 @@ namespace {
 ColumnRequest Plan::columns() const {
   ColumnRequest request{.key = unit, .numbers = metrics, .texts = {group}};
   if (covariate) request.numbers.push_back(*covariate);
+  for (const PlannedRatio& ratio : ratios)
+    request.numbers.insert(request.numbers.end(), {ratio.numerator, ratio.denominator});
+  for (const auto& name : {by, date, exposed}) {
+    if (name) request.texts.push_back(*name);
+  }
   request_columns(clauses, request);
   return request;
 }
@@ -79,9 +84,9 @@ std::vector<PlannedArm> planned_arms(const Plan& plan, const KeyedTable& table,
     return InputError(groups.place().file + ", " + groups.place().about(cause));
   };
   if (groups.labels().empty()) throw error("no unit has a group");
-  if (groups.labels().size() > most_groups) {
+  if (groups.labels().size() > most_labels) {
     throw error(counted(groups.labels().size(), "group") + " pass the limit of " +
-                std::to_string(most_groups));
+                std::to_string(most_labels));
   }
   if (!groups.find(plan.control)) {
     throw error("--control " + in_quotes(plan.control) + " is not a group. The groups are " +

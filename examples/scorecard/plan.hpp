@@ -10,12 +10,17 @@
 #include <vector>
 
 #include "command/condition.hpp"
+#include "scorecard/log.hpp"
+#include "scorecard/settings.hpp"
 #include "table/keyed_table.hpp"
 
 namespace examples {
 
-/// More than this is a column of ids or amounts, named by mistake.
-inline constexpr std::size_t most_groups = 1000;
+struct PlannedRatio {
+  std::string name;  ///< As it was written.
+  std::string numerator;
+  std::string denominator;
+};
 
 struct Plan {
   std::optional<std::string> unit;
@@ -25,14 +30,13 @@ struct Plan {
   std::optional<std::string> covariate;
   std::vector<Clause> clauses;
   std::map<std::string, double> shares;  ///< By group; empty for an even split.
+  std::vector<PlannedRatio> ratios;
+  std::optional<std::string> by;
+  std::optional<std::string> date;
+  std::optional<std::string> exposed;
+  Settings settings;
 
   [[nodiscard]] ColumnRequest columns() const;
-};
-
-struct PlannedArm {
-  std::string name;
-  std::optional<std::uint32_t> code;  ///< Of its label; nothing if the file lacks the group.
-  double share = 1;
 };
 
 /// Each row's group. A marker such as None among numbers is a group only if the plan names it.

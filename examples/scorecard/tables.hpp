@@ -1,9 +1,9 @@
-// An experiment's results as tables and sentences.
+// An experiment's results as tables.
 #pragma once
 
-#include <cstdint>
 #include <ostream>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "command/report.hpp"
@@ -11,20 +11,29 @@
 
 namespace examples {
 
-/// To some significant digits, but never with fewer than its whole ones. Empty if undefined.
-[[nodiscard]] std::string rounded(double number, std::int32_t digits);
+/// One metric in one group of one segment.
+struct ScoreRow {
+  const SegmentResult& segment;
+  const MetricResult& metric;
+  const bsi::ArmScore& arm;
+};
 
-/// Every figure at full precision, in one row for each metric and group. For CSV.
+/// A column of the full report. It holds text, or else figures, of which an undefined one is not finite.
+struct ScoreColumn {
+  std::string_view name;
+  const std::string& (*text)(const ScoreRow&) = nullptr;
+  double (*figure)(const ScoreRow&) = nullptr;
+  bool is_count = false;
+};
+
+[[nodiscard]] std::vector<ScoreRow> score_rows(const Results& results);
+[[nodiscard]] std::vector<ScoreColumn> score_columns();
+
+/// Those rows and columns at full precision, for CSV.
 [[nodiscard]] Report full_report(const Results& results);
 
 /// One metric's main figures, rounded, in one row for each group.
-[[nodiscard]] Report readable_report(const MetricResult& metric);
-
-/// What CUPED did to a metric. Empty without a covariate.
-[[nodiscard]] std::string describe_cuped(const Results& results, const MetricResult& metric);
-[[nodiscard]] std::string describe_sample_ratio(const Results& results);
-/// Which units were compared, and how.
-[[nodiscard]] std::vector<std::string> describe_method(const Results& results);
+[[nodiscard]] Report readable_report(const Results& results, const MetricResult& metric);
 
 /// The scorecard for a terminal.
 void write_text(std::ostream& output, const Results& results);

@@ -14,7 +14,7 @@
 #include <utility>
 #include <vector>
 
-#include "tests/program.hpp"
+#include "tests/scores.hpp"
 
 namespace examples {
 namespace {
@@ -23,36 +23,6 @@ using testing::AllOf;
 using testing::HasSubstr;
 using testing::Not;
 using testing::StartsWith;
-
-[[nodiscard]] Outcome run_scorecard(const std::string& arguments, std::string_view input = "") {
-  return run_command(BSI_SCORECARD_PATH, arguments, input);
-}
-
-// The cells of a CSV row that are not empty, by their columns' names.
-using Figures = std::map<std::string, double>;
-
-// The rows, by "metric/group".
-[[nodiscard]] std::map<std::string, Figures> scores(const std::string& arguments,
-                                                    std::string_view input = "") {
-  const Outcome outcome = run_scorecard(arguments + " --format csv", input);
-  EXPECT_EQ(outcome.status, 0) << outcome.errors;
-  std::map<std::string, Figures> rows;
-  std::vector<std::string> names;
-  std::istringstream lines(outcome.output);
-  for (std::string line; std::getline(lines, line);) {
-    std::vector<std::string> cells;
-    std::istringstream stream(line);
-    for (std::string cell; std::getline(stream, cell, ',');) cells.push_back(cell);
-    if (names.empty()) {
-      names = cells;
-      continue;
-    }
-    for (std::size_t index = 2; index < cells.size(); ++index) {
-      if (!cells[index].empty()) rows[cells[0] + '/' + cells[1]][names.at(index)] = std::stod(cells[index]);
-    }
-  }
-  return rows;
-}
 
 // Per unit, spend is 0.30, 0.60 and nothing in "old", and 1.00, 2.00 and 3.00 in "new". Unit 7 has no group.
 constexpr std::string_view trial =

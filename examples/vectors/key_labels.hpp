@@ -18,6 +18,10 @@
 
 namespace examples {
 
+/// For a message.
+[[nodiscard]] inline std::string id_text(std::uint32_t id) { return std::to_string(id); }
+[[nodiscard]] inline std::string id_text(std::string_view id) { return in_quotes(id); }
+
 /// A key, or a view of it, and a label's code.
 template <std::totally_ordered Key>
 using KeyLabel = std::pair<std::conditional_t<std::integral<Key>, Key, std::string_view>, std::uint32_t>;
@@ -38,14 +42,8 @@ template <std::totally_ordered Key>
   const auto first = std::ranges::adjacent_find(labels, {}, &KeyLabel<Key>::first);
   if (first == labels.end()) return labels;
 
-  std::string id;
-  if constexpr (std::integral<Key>) {
-    id = std::to_string(first->first);
-  } else {
-    id = in_quotes(first->first);
-  }
   throw InputError(column.place().file + ", " +
-                   column.place().about("the id " + id + " has two different values, " +
+                   column.place().about("the id " + id_text(first->first) + " has two different values, " +
                                         in_quotes(column.labels()[first->second]) + " and " +
                                         in_quotes(column.labels()[std::next(first)->second]) + ". " +
                                         std::string(advice)));

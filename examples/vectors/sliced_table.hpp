@@ -72,19 +72,6 @@ class SlicedTable {
 
   [[nodiscard]] const std::set<std::string>& notes() const noexcept { return notes_; }
 
-  /// For each of a column's labels, the keys that have it on some row.
-  [[nodiscard]] std::vector<Mask> keys_by_label(const TextColumn& column,
-                                                std::span<const std::uint32_t> codes) {
-    std::vector<std::vector<Key>> members(column.labels().size());
-    for (std::size_t row = 0; row < rows_.size(); ++row) {
-      if (codes[row] != TextColumn::absent) members[codes[row]].push_back(rows_[row]);
-    }
-    std::vector<Mask> masks;
-    masks.reserve(members.size());
-    for (const std::vector<Key>& each : members) masks.push_back(keys_.mask(each));
-    return masks;
-  }
-
   /// Of the codes, over the keys that have one. Throws `InputError` if a key has two.
   [[nodiscard]] Index index(const TextColumn& column, std::span<const std::uint32_t> codes) {
     std::vector<std::uint32_t> present(codes.begin(), codes.end());

@@ -1,0 +1,97 @@
+// A log's amounts as vectors: one for all the rows, or one for each day.
+#pragma once
+
+#include <algorithm>
+#include <bsi/bsi.hpp>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "scorecard/log.hpp"
+#include "scorecard/roster.hpp"
+#include "scorecard/settings.hpp"
+#include "table/errors.hpp"
+#include "table/text.hpp"
+#include "table/wrapping.hpp"
+
+namespace examples {
+
+/// Decimal amounts are held as whole numbers of their last digit, so every total is exact.
+using UnitAmounts = bsi::Vector<std::uint32_t, std::int64_t>;
+using DailyAmounts = std::map<std::int64_t, UnitAmounts>;
+
+/// Some of a column's rows.
+struct ChosenRows {
+  std::vector<std::uint32_t> units;
+  std::vector<std::int64_t> codes;
+
+  void add(const Log& log, const AmountRows& column, std::size_t row) {
+    units.push_back(log.units[row]);
+    codes.push_back(column.codes[row]);
+  }
+
+  /// A part of a unit's rows may pass 64 bits though their whole does not.
+  [[nodiscard]] UnitAmounts totals(const Log& log, const AmountRows& column,
+                                   const bsi::Options& options) const {
+    if (const auto row = overflowing_row(std::span(units), codes)) {
+      throw InputError("a total of " + in_quotes(column.name) + " for the id " + log.unit_text(units[*row]) +
+                       " overflows 64 bits");
+    }
+    return UnitAmounts::from_columns(units, codes, options);
+  }
+};
+
+[[nodiscard]] inline DailyAmounts by_day(const Log& log, const Roster& roster, const AmountRows& column,
+                                         const bsi::Options& options) {
+  std::vector<ChosenRows> rows(static_cast<std::size_t>(roster.last_day - roster.first_day + 1));
+  for (std::size_t row = 0; row < log.units.size(); ++row) {
+    const std::int64_t day = log.dates.day(row);
+    if (day != no_time && column.present[row] != 0)
+      rows[static_cast<std::size_t>(day - roster.first_day)].add(log, column, row);
+  }
+  DailyAmounts days;
+  for (std::int64_t day = roster.first_day; const ChosenRows& own : rows) {
+    if (!own.units.empty()) days[day] = own.totals(log, column, options);
+    ++day;
+  }
+  return days;
+}
+
+/// In a log with dates, a covariate is either a fact about the unit, which its rows may repeat, or events, of
+/// which only those before the exposure may count.
+[[nodiscard]] inline UnitAmounts dated_covariate(const Log& log, const Roster& roster,
+                                                 const Settings& settings, std::size_t index,
+                                                 std::vector<std::string>& notes) {
+  const AmountRows& column = log.amounts[index];
+  bool is_events =
+      std::ranges::any_of(log.questions, [&](const Question& question) { return question.column == index; });
+  std::vector<std::int64_t> facts(log.unit_count);
+  ChosenRows once;
+  ChosenRows earlier;
+  for (std::size_t row = 0; row < log.units.size(); ++row) {
+    const std::uint32_t unit = log.units[row];
+    if (column.present[row] == 0 || column.codes[row] == 0) continue;
+    if (facts[unit] == 0) once.add(log, column, row);
+    is_events = is_events || (facts[unit] != 0 && facts[unit] != column.codes[row]);
+    facts[unit] = column.codes[row];
+    if (const std::int64_t day = log.dates.day(row); day != no_time && day < roster.exposures[unit])
+      earlier.add(log, column, row);
+  }
+  const std::string subject = "the covariate " + in_quotes(column.name);
+  // Rows before the exposure and none from it on are events too, whatever their values.
+  is_events =
+      is_events || earlier.units.size() == static_cast<std::size_t>(std::ranges::count_if(
+                                               column.codes, [](std::int64_t code) { return code != 0; }));
+  if (is_events && earlier.units.empty()) {
+    throw InputError(
+        subject + " has neither one value for each unit nor any before a unit's exposure" +
+        (settings.has_exposed ? "" : ". Name the column of exposures with " + settings.option("exposed")));
+  }
+  notes.push_back(subject + (is_events ? " is each unit's total before its exposure"
+                                       : " has one value for each unit, which counts once"));
+  return (is_events ? earlier : once).totals(log, column, {.threads = settings.threads});
+}
+
+}  // namespace examples
