@@ -1,4 +1,5 @@
 // Whole scorecards, beside a loop over the metric's rows.
+#include <algorithm>
 #include <array>
 #include <map>
 #include <string>
@@ -182,23 +183,93 @@ void add_methods(const Workload& workload, std::uint32_t arms, std::initializer_
   }
 }
 
-void add_days(const Workload& workload) {
-  const std::string name = workload.name + "/14_days_2_arms/";
-  add(name + "bsi", [=](Counters& counters) {
+/// Each arm's values, sorted, with a 0 for each unit that has none. With one arm, the pool's.
+[[nodiscard]] std::vector<std::vector<std::int64_t>> sorted_values(const Trial& data, std::uint32_t arms) {
+  const Table<std::int64_t> rows = data.rows(0);
+  std::vector<std::vector<std::int64_t>> values(arms);
+  for (std::size_t unit = 0, row = 0; unit < data.keys.size(); ++unit) {
+    const bool has_value = row < rows.keys.size() && rows.keys[row] == unit;
+    values[data.lots[unit] % arms].push_back(has_value ? rows.values[row++] : 0);
+  }
+  for (auto& own : values) std::ranges::sort(own);
+  return values;
+}
+
+/// The 99th percentile, which is not 0 at either fill.
+[[nodiscard]] std::int64_t high_value(const std::vector<std::int64_t>& sorted) {
+  return sorted[(99 * sorted.size() + 99) / 100 - 1];
+}
+
+void add_ranked(const Workload& workload, std::uint32_t arms) {
+  const std::string suffix = "_" + std::to_string(arms) + "_arms/bsi";
+  add(workload.name + "/capped" + suffix, [=](Counters& counters) {
     const Trial& data = trial(workload);
-    auto days = std::make_shared<std::map<std::uint32_t, Vector>>();
-    for (std::uint32_t day = 0; day < day_count; ++day) (*days)[day] = data.vector(day);
-    const auto score =
-        [days, test = Experiment(data.arms(2)),
-         exposure = bsi::Vector<std::uint32_t, std::uint8_t>::from_columns(data.keys, data.exposure)] {
-          return test.daily(*days, exposure, 0, day_count - 1);
-        };
-    counters["answer"] =
-        checked(score(), daily_loop(day_rows(data), data, data.arm_of_each<std::uint8_t>(2)), true);
+    const auto score = [test = Experiment(data.arms(arms)), x = data.vector(0)] {
+      return test.mean(x, {.cap = 0.99});
+    };
+    Table<std::int64_t> rows = data.rows(0);
+    const std::int64_t cap = high_value(sorted_values(data, 1)[0]);
+    for (std::int64_t& value : rows.values) value = std::min(value, cap);
+    counters["answer"] = checked(score(), loop(rows, data.arm_of_each<std::uint8_t>(arms), arms), true);
     return timed(score);
   });
+  add(workload.name + "/quantile" + suffix, [=](Counters& counters) {
+    const Trial& data = trial(workload);
+    const auto score = [test = Experiment(data.arms(arms)), x = data.vector(0)] {
+      return test.quantile(x, 0.99);
+    };
+    const bsi::Scorecard card = score();
+    for (std::size_t arm = 0; const auto& own : sorted_values(data, arms)) {
+      require(card.arms[arm].mean == static_cast<double>(high_value(own)), "quantile");
+      counters["answer"].value += card.arms[arm++].mean;
+    }
+    return timed(score);
+  });
+}
+
+/// The first week of each unit that has had one.
+constexpr bsi::Window week{0, 6};
+
+[[nodiscard]] std::vector<Sums> week_sums(const Trial& data, bool is_retention) {
+  std::vector<std::int64_t> totals(data.keys.size());
+  for (std::uint32_t day = 0; day < day_count; ++day) {
+    const Table<std::int64_t> rows = data.rows(day);
+    for (std::size_t row = 0; row < rows.keys.size(); ++row) {
+      const std::int64_t exposed = data.exposure[rows.keys[row]];
+      if (exposed <= day && day <= exposed + week.to && exposed + week.to < day_count)
+        totals[rows.keys[row]] += rows.values[row];
+    }
+  }
+  Table<std::int64_t> units;
+  for (std::uint32_t unit = 0; unit < totals.size(); ++unit) {
+    units.keys.push_back(unit);
+    units.values.push_back(is_retention ? std::min<std::int64_t>(totals[unit], 1) : totals[unit]);
+  }
+  return loop(units, data.arm_of_each<std::uint8_t>(2), 2);
+}
+
+void add_days(const Workload& workload) {
+  for (const std::string method : {"14_days", "window", "retention"}) {
+    add(workload.name + "/" + method + "_2_arms/bsi", [=](Counters& counters) {
+      const Trial& data = trial(workload);
+      auto days = std::make_shared<std::map<std::uint32_t, Vector>>();
+      for (std::uint32_t day = 0; day < day_count; ++day) (*days)[day] = data.vector(day);
+      const auto score =
+          [method, days, test = Experiment(data.arms(2)),
+           exposure = bsi::Vector<std::uint32_t, std::uint8_t>::from_columns(data.keys, data.exposure)] {
+            if (method == "window") return test.windowed(*days, exposure, week, day_count - 1);
+            if (method == "retention") return test.retention(*days, exposure, week, day_count - 1);
+            return test.daily(*days, exposure, 0, day_count - 1);
+          };
+      const std::vector<Sums> sums = method == "14_days"
+                                         ? daily_loop(day_rows(data), data, data.arm_of_each<std::uint8_t>(2))
+                                         : week_sums(data, method == "retention");
+      counters["answer"] = checked(score(), sums, true);
+      return timed(score);
+    });
+  }
   if (workload.keys == Keys::hashed) return;
-  add(name + "loop", [=](Counters& /*counters*/) {
+  add(workload.name + "/14_days_2_arms/loop", [=](Counters& /*counters*/) {
     const Trial& data = trial(workload);
     return timed([&data, days = std::make_shared<const DayRows>(day_rows(data)),
                   arm_of = data.arm_of_each<std::uint8_t>(2)] { return daily_loop(*days, data, arm_of); });
@@ -221,12 +292,21 @@ void add_experiment_benchmarks() {
        {Workload{"scorecard_80", 10'000'000, 0.8}, Workload{"scorecard_5", 10'000'000, 0.05},
         Workload{"thin_scorecard", 2'000'000, 0.05, Keys::hashed},
         Workload{"scale_scorecard", 100'000'000, 0.05}}) {
-    for (const std::uint32_t arms : {2U, 10U})
+    for (const std::uint32_t arms : {2U, 10U}) {
       add_methods<std::uint8_t>(workload, arms, {"mean", "cuped", "buckets"});
+      add_ranked(workload, arms);
+    }
     add_methods<std::uint16_t>(workload, most_arms, {"mean"});
     add_days(workload);
     add(workload.name + "/assigning_10_arms/bsi", [=](Counters& /*counters*/) {
       return timed([arms = trial(workload).arms(10)] { return Experiment(arms); });
+    });
+    add(workload.name + "/dropping_10_arms/bsi", [=](Counters& /*counters*/) {
+      std::vector<Experiment::Arm> arms = trial(workload).arms(10);
+      const Mask shared = trial(workload).arms(most_arms)[1].units;
+      arms[0].units |= shared;
+      require(Experiment(arms, bsi::Overlap::drop).dropped() == shared, "dropped");
+      return timed([arms] { return Experiment(arms, bsi::Overlap::drop); });
     });
     exporters[workload.name] = [workload](const std::string& directory) {
       export_trial(trial(workload), directory);

@@ -17,6 +17,21 @@ CUPED = """
     ) JOIN units USING (k) GROUP BY arm_{})"""
 BUCKETS = """
     SELECT sum(s) FROM (SELECT sum(v) AS s FROM a JOIN units USING (k) GROUP BY arm_{}, k // 64 % 1024)"""
+CAPPED = """
+    SELECT sum(s) FROM (SELECT sum(x) + sum(x * x) AS s FROM (
+        SELECT arm_{} AS arm,
+            least(v, (SELECT quantile_disc(coalesce(v, 0), 0.99) FROM units LEFT JOIN a USING (k))) AS x
+        FROM a JOIN units USING (k)
+    ) GROUP BY arm)"""
+QUANTILE = """
+    SELECT sum(q[2]) FROM (
+        SELECT quantile_disc(coalesce(v, 0), [0.9899, 0.99, 0.9901]) AS q FROM units LEFT JOIN a USING (k)
+        GROUP BY arm_{})"""
+WEEK = """
+    SELECT sum(s) FROM (SELECT sum(t) + sum(t * t) AS s FROM (
+        SELECT any_value(arm_2) AS arm, {}::BIGINT AS t FROM days JOIN units USING (k)
+        WHERE exposed <= 7 AND day BETWEEN exposed AND exposed + 6 GROUP BY k
+    ) GROUP BY arm)"""
 THREE = """(
     SELECT coalesce(a.v, 0) AS a, coalesce(b.v, 0) AS b, coalesce(c.v, 0) AS c
     FROM a {0} JOIN c USING (k) {0} JOIN b USING (k))"""
@@ -39,9 +54,10 @@ def scorecard(engines: Engines, data: str) -> list[Cell]:
         clickhouse.load(name, pattern, "k UInt32, v Int64, day UInt8")
     for name in ("units", "a", "b", "days"):
         duckdb.copy(clickhouse, name)
-    methods = {"mean": MEAN, "cuped": CUPED, "buckets": BUCKETS}
+    methods = {"mean": MEAN, "cuped": CUPED, "buckets": BUCKETS, "capped": CAPPED, "quantile": QUANTILE}
     queries = {f"{name}_{arms}_arms": sql.format(arms) for arms in (2, 10) for name, sql in methods.items()}
     queries |= {"mean_1000_arms": MEAN.format(1000), "14_days_2_arms": DAYS}
+    queries |= {"window_2_arms": WEEK.format("sum(v)"), "retention_2_arms": WEEK.format("bool_or(v <> 0)")}
     time_duckdb(duckdb, sheet, "DuckDB, a scorecard's totals", **queries)
     return sheet.cells
 
