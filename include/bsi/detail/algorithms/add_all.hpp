@@ -23,6 +23,8 @@ class CarrySave {
         carries_(blank_digits(frame, width)) {}
 
   void add(Planes x) noexcept {
+    if (x.is_zero()) return;
+    is_empty_ = false;
     reach_ = x.may_be_negative() ? width_ : std::min(std::max(reach_ + 1, x.width), width_);
     for (std::uint32_t i = 0; i < reach_; ++i) {
       frame_.kernels().add(digits_[i], x[i], zero_plane, carries_[i], digits_[i], frame_.words());
@@ -35,6 +37,7 @@ class CarrySave {
 
   /// The total, whose top digit is its sign.
   [[nodiscard]] Planes total() const {
+    if (is_empty_) return {};
     const Planes sum = detail::add(frame_, {digits_, width_}, {carries_, width_}, false);
     return trim(frame_, {sum.digits, width_ - 1, sum[width_ - 1]});
   }
@@ -44,6 +47,7 @@ class CarrySave {
   std::uint32_t width_;
   /// The digits and carries from here up are empty, but for one carry.
   std::uint32_t reach_ = 0;
+  bool is_empty_ = true;
   Word** digits_;
   Word** carries_;
 };

@@ -86,10 +86,11 @@ class Scan {
   /// Those that `move_to` took.
   [[nodiscard]] std::span<const ChunkId> chunks() const noexcept { return sides_[0].pieces().chunks(); }
 
-  /// Whether an operand has a key in these chunks.
-  [[nodiscard]] bool has(std::size_t operand) const noexcept {
-    return side_of_[operand]->pieces().size() > 0;
+  /// The keys that an operand has in these chunks, whether the frame covers them or not.
+  [[nodiscard]] std::uint32_t size(std::size_t operand) const noexcept {
+    return side_of_[operand]->pieces().size();
   }
+  [[nodiscard]] bool has(std::size_t operand) const noexcept { return size(operand) > 0; }
 
   /// Whether its layers there are stored by rank.
   [[nodiscard]] bool is_packed(std::size_t operand) const noexcept { return side_of_[operand]->is_packed(); }

@@ -4,9 +4,11 @@
 #include <algorithm>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "bsi/detail/algorithms/add_all.hpp"
+#include "bsi/detail/algorithms/cell_sums.hpp"
 #include "bsi/detail/algorithms/compare.hpp"
 #include "bsi/experiment/scorecard.hpp"
 
@@ -77,12 +79,24 @@ class Diary {
       const Frame& frame = scan.frame();
       const Folded exposure = scan.folded(0);
       Word* const keys = frame.blank();
-      const Planes total = sum_of_terms(scan, 1, days_.size() + 1, [&](std::size_t day) {
+      // Dealing a thin day's layers out over a chunk costs more than adding its rows to a table.
+      const auto is_listed = [&](std::size_t day) {
+        return !frame.is_packed() && scan.is_packed(day) && scan.size(day) < frame.slots() / 8 &&
+               (Uint128{days_.size()} << scan.width(day)) < Uint128{1} << 63;
+      };
+      Code* table = nullptr;
+      for (std::size_t day = 1; day <= days_.size() && table == nullptr; ++day) {
+        if (is_listed(day)) table = blank_rows(frame);
+      }
+      Planes total = sum_of_terms(scan, 1, days_.size() + 1, [&](std::size_t day) {
         const Plane counted = counted_on(scan, exposure, day);
         if (counted == zero_plane) return Planes{};
         frame.add_to(keys, counted);
-        return choose(frame, counted, scan.codes(day), {});
+        if (!is_listed(day)) return choose(frame, counted, scan.codes(day), {});
+        add_rows(frame, counted, scan.folded(day, counted), table);
+        return Planes{};
       });
+      if (table != nullptr) total = detail::add(frame, total, planes_of_rows(frame, table), false);
       writer.write(frame, keys, fit(frame, total, target));
     });
   }
@@ -108,6 +122,26 @@ class Diary {
     std::vector operands{&exposures};
     operands.insert(operands.end(), days_.begin(), days_.end());
     return operands;
+  }
+
+  [[nodiscard]] static Code* blank_rows(const Frame& frame) {
+    Code* const rows = frame.workspace().allocate<Code>(frame.slots() + kernel_overrun);
+    std::fill_n(rows, frame.slots() + kernel_overrun, 0);
+    return rows;
+  }
+
+  /// `codes` are those of some keys, closed up.
+  static void add_rows(const Frame& frame, Plane keys, Folded codes, Code* table) {
+    const std::span<const Offset> slots = frame.list(keys);
+    const Frame closed(frame.workspace(), static_cast<std::uint32_t>(slots.size()));
+    const Planes x = unfold(closed, codes);
+    Code* const tile = allocate_tile(frame);
+    for (std::uint32_t first = 0; first < closed.size(); first += tile_rows) {
+      const Rows rows = decode_tile(closed, x, first, tile);
+      const std::span<const Offset> own = slots.subspan(first, std::min(tile_rows, closed.size() - first));
+#pragma GCC unroll 4
+      for (std::size_t row = 0; row < own.size(); ++row) table[own[row]] += rows.codes[row];
+    }
   }
 
   /// The keys of a day, by its place among the operands, for which it counts.
