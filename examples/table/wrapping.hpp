@@ -8,6 +8,7 @@
 #include <optional>
 #include <span>
 #include <unordered_map>
+#include <vector>
 
 namespace examples {
 
@@ -36,15 +37,25 @@ template <std::regular Key>
     std::int64_t wrapped = 0;
     std::int64_t wraps = 0;
   };
-  std::unordered_map<Key, Total> totals;
+  std::unordered_map<Key, Total> scattered;
+  std::vector<Total> close;
+  if constexpr (std::integral<Key>) {
+    if (const std::size_t last = std::ranges::max(keys); last < 8 * keys.size()) close.resize(last + 1);
+  }
+  const auto total_of = [&](const Key& key) -> Total& {
+    if constexpr (std::integral<Key>) {
+      if (!close.empty()) return close[key];
+    }
+    return scattered[key];
+  };
   for (std::size_t row = 0; row < keys.size(); ++row) {
-    Total& total = totals[keys[row]];
+    Total& total = total_of(keys[row]);
     if (__builtin_add_overflow(total.wrapped, codes[row], &total.wrapped)) {
       total.wraps += codes[row] > 0 ? 1 : -1;
     }
   }
   for (std::size_t row = 0; row < keys.size(); ++row) {
-    if (totals[keys[row]].wraps != 0) return row;
+    if (total_of(keys[row]).wraps != 0) return row;
   }
   return std::nullopt;
 }

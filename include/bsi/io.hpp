@@ -87,6 +87,8 @@ struct FileInfo {
   std::int32_t frac_bits = 0;
   std::uint64_t keys = 0;
   std::uint64_t bytes = 0;
+  /// Of a file from Python: its integers stand for this many decimal places, as cents do for 2.
+  std::int32_t decimals = 0;
 };
 
 /// Reads and checks only the header.
@@ -102,7 +104,8 @@ struct FileInfo {
       .int_bits = header.type.int_bits,
       .frac_bits = header.type.frac_bits,
       .keys = header.count,
-      .bytes = header.file_size};
+      .bytes = header.file_size,
+      .decimals = header.meaning.decimals};
 } catch (const FormatError& error) {
   detail::throw_in_file(path, error);
 }

@@ -25,11 +25,7 @@ class Totals {
 
   /// The same totals of values that stand for decimals, such as cents. Their scorecards are in whole units.
   [[nodiscard]] Totals with_decimals(Decimals decimals) const {
-    for (const std::int32_t each : {decimals.metric, decimals.other}) {
-      if (each < -detail::most_decimals || each > detail::most_decimals)
-        throw ValueError(
-            detail::concatenate({"bsi: decimals are from -400 to 400, not ", detail::number_text(each)}));
-    }
+    decimals = {detail::checked_decimals(decimals.metric), detail::checked_decimals(decimals.other)};
     Totals scaled = *this;
     if (!tallied_.arms.empty()) scaled.tallied_.decimals = decimals;
     return scaled;

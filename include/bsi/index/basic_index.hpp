@@ -26,8 +26,9 @@ struct IndexAccess;
 
 }  // namespace detail
 
-/// Spelled Index<Key, Value> or BucketedIndex<Key, Value>. Value is an integer, bool, std::string, or
-/// std::chrono's sys_days or year_month_day. Copies share their bitmaps. One that was moved from is empty.
+/// Spelled Index<Key, Value> or BucketedIndex<Key, Value>. Value is an integer, bool, float, double,
+/// std::string, or std::chrono's sys_days, year_month_day, or sys_time in seconds down to nanoseconds. Copies
+/// share their bitmaps. One that was moved from is empty.
 template <detail::KeySpace Space, class Value>
 class BasicIndex {
   using Traits = detail::Values<Value>;
@@ -235,12 +236,7 @@ class BasicIndex {
 
   [[nodiscard]] auto refusal() const noexcept {
     return [this](const Cell& first, const Cell& second) {
-      const auto text = [this](const Cell& cell) {
-        return cell.is_null ? std::string("NULL") : detail::value_text(traits().value(cell.value));
-      };
-      throw ValueError(detail::concatenate({"bsi: key ", space_.key_text(first.position),
-                                            " has two different values, ", text(first), " and ", text(second),
-                                            ", in an index that is not multi-valued"}));
+      detail::throw_two_values(space_.key_text(first.position), traits(), first, second);
     };
   }
 

@@ -44,6 +44,9 @@ template <Integer T>
 }
 [[nodiscard]] inline std::string key_text(std::string_view key) { return concatenate({"\"", key, "\""}); }
 
+/// The most decimal places, either way, that a value may stand for: more than the exponent of any double.
+inline constexpr std::int32_t most_decimals = 400;
+
 /// A mask of the lowest `count` bits, for a count from 0 to 64.
 [[nodiscard]] constexpr std::uint64_t low_bits(std::uint64_t count) noexcept {
   return count >= 64 ? ~std::uint64_t{0} : (std::uint64_t{1} << count) - 1;

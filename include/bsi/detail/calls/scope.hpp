@@ -12,7 +12,7 @@
 #include "bsi/detail/algorithms/distribution.hpp"
 #include "bsi/detail/algorithms/gather.hpp"
 #include "bsi/detail/algorithms/moments.hpp"
-#include "bsi/detail/algorithms/select.hpp"
+#include "bsi/detail/algorithms/nearest.hpp"
 #include "bsi/detail/base/floating.hpp"
 #include "bsi/detail/calls/operands.hpp"
 
@@ -105,15 +105,10 @@ class Scope {
 
   /// The `count` keys nearest to an end, and with `keep_ties` all that tie with the last of them.
   [[nodiscard]] Mask nearest(End end, std::uint64_t count, bool keep_ties) const {
-    Selection selection(vector_, mask_, options_);
-    count = std::min(count, selection.size());
-    if (count == 0) return Access::make<Mask>(space_, {});
-    const std::uint64_t ties = count - selection.find(count - 1, end, true).passed;
-    if (keep_ties || V::space_type::keeps_order)
-      return Access::make<Mask>(space_, selection.keys(true, keep_ties ? every_tie : ties));
-    return Access::make<Mask>(
-        space_, combine(selection.keys(true, 0), least_keys(selection.keys(false, every_tie), ties),
-                        SetOperation::either));
+    const auto by_key = [this](Position a, Position b) { return space_.key_at(a) < space_.key_at(b); };
+    const FunctionRef<bool(Position, Position)> is_before = by_key;
+    const TieRule rule{keep_ties, V::space_type::keeps_order ? nullptr : &is_before};
+    return Access::make<Mask>(space_, nearest_keys(vector_, mask_, end, count, rule, options_));
   }
 
   template <KeysFor<V> Keys>
@@ -132,16 +127,6 @@ class Scope {
   }
 
  private:
-  /// Those of a mask's positions that have the least keys.
-  [[nodiscard]] Slices least_keys(const Slices& mask, std::uint64_t count) const {
-    StoredRows rows;
-    for_each_row(mask, [&](Row row) { rows.push_back(row); });
-    std::nth_element(
-        rows.data(), rows.data() + count, rows.data() + rows.size(),
-        [&](const Row& a, const Row& b) { return space_.key_at(a.position) < space_.key_at(b.position); });
-    rows.resize(count);
-    return build(rows, nullptr, options_);
-  }
   typename V::space_type space_;
   const Slices& vector_;
   const Slices* mask_ = nullptr;

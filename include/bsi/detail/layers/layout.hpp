@@ -91,6 +91,12 @@ template <Number Value, Layout layout>
   }
 }
 
+[[nodiscard]] inline std::int32_t checked_decimals(std::int32_t decimals) {
+  if (decimals < -most_decimals || decimals > most_decimals)
+    throw ValueError(concatenate({"bsi: decimals are from -400 to 400, not ", number_text(decimals)}));
+  return decimals;
+}
+
 [[noreturn, gnu::cold]] inline void throw_outside_layout(const std::string& key, const std::string& value,
                                                          Layout layout) {
   throw ValueError(concatenate(

@@ -10,9 +10,6 @@
 
 namespace bsi::detail {
 
-/// More than the exponent of any double.
-inline constexpr std::int32_t most_decimals = 400;
-
 inline void write_tallied(ByteWriter& out, const Tallied& tallied) {
   const auto write_wide = [&out](const Wide& number, std::uint32_t words) {
     for (std::uint32_t i = 0; i < words; ++i) out.write((number >> (64 * i)).low());

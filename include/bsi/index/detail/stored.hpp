@@ -16,6 +16,11 @@ template <>
 inline constexpr std::uint8_t type_code<bool> = 12;
 template <Date T>
 inline constexpr std::uint8_t type_code<T> = 13;
+template <Timestamp T>
+inline constexpr std::uint8_t type_code<T> = T::period::den == 1           ? 14
+                                             : T::period::den == 1000      ? 15
+                                             : T::period::den == 1'000'000 ? 16
+                                                                           : 17;
 
 inline void write_options(ByteWriter& out, IndexOptions options) {
   // As they are after a move.
@@ -180,44 +185,54 @@ inline void gather_binary_digits(Dimension& dimension) {
   return dimension;
 }
 
+[[nodiscard]] inline bool is_calendar(const Domain<std::uint64_t>& domain,
+                                      const Dimension& dimension) noexcept {
+  return domain.listed.empty() && domain.first % days_in_year == 0 &&
+         (domain.size > 0 || domain.first == 0) && domain.size % days_in_year == 0 &&
+         dimension.digits.size() == 3 && dimension.digits[0].base == days_in_month &&
+         dimension.digits[1].base == 12;
+}
+
+/// All of an index but its key space.
+template <Item T>
+void write_indexed(ByteWriter& out, const IndexOptions& options, const IndexedColumn<T>& column) {
+  write_options(out, options);
+  write_domain(out, *column.domain);
+  write_dimension(out, *column.dimension);
+}
+
+template <class Value, Item T = typename Values<Value>::Item>
+[[nodiscard]] IndexedColumn<T> read_indexed(BodyReader& reader, IndexOptions& options) {
+  options = read_options(reader, Date<Value>);
+  auto domain = std::make_shared<const Domain<T>>(read_domain<T>(reader));
+  auto dimension = read_dimension(reader, domain->size, options.multi_valued);
+  if constexpr (Integer<T>) {
+    const Values<Value> traits{options.encoding == IndexEncoding::calendar};
+    reader.require(domain->size == 0 || (domain->at(0) <= domain->at(domain->size - 1) &&
+                                         domain->at(domain->size - 1) <= traits.last_item()),
+                   "a value outside the range of its type");
+    reader.require(!traits.by_calendar || is_calendar(*domain, *dimension),
+                   "digits that are not a calendar's");
+  }
+  return {std::move(domain), std::move(dimension)};
+}
+
 template <KeySpace Space, class Value>
 struct Stored<BasicIndex<Space, Value>> {
-  using T = typename Values<Value>::Item;
   static constexpr FileType type{StoredSpace<Space>::index, type_code<typename Space::key_type>,
                                  type_code<Value>};
 
   static void write(ByteWriter& out, const BasicIndex<Space, Value>& index) {
-    const IndexedColumn<T>& column = IndexAccess::column(index);
-    write_options(out, index.options());
-    write_domain(out, *column.domain);
-    write_dimension(out, *column.dimension);
-    StoredSpace<Space>::write(out, Access::space(index), column.dimension->keys.keys());
+    write_indexed(out, index.options(), IndexAccess::column(index));
+    StoredSpace<Space>::write(out, Access::space(index), IndexAccess::column(index).dimension->keys.keys());
   }
 
   template <class... Context>
   [[nodiscard]] static BasicIndex<Space, Value> read(BodyReader& reader, const Context&... context) {
-    IndexOptions options = read_options(reader, Date<Value>);
-    auto domain = std::make_shared<const Domain<T>>(read_domain<T>(reader));
-    auto dimension = read_dimension(reader, domain->size, options.multi_valued);
-    if constexpr (Integer<T>) {
-      const Values<Value> traits{options.encoding == IndexEncoding::calendar};
-      reader.require(domain->size == 0 || (domain->at(0) <= domain->at(domain->size - 1) &&
-                                           domain->at(domain->size - 1) <= traits.last_item()),
-                     "a value outside the range of its type");
-      reader.require(!traits.by_calendar || is_calendar(*domain, *dimension),
-                     "digits that are not a calendar's");
-    }
-    Space space = StoredSpace<Space>::read(reader, dimension->keys.keys(), context...);
-    return IndexAccess::make<Value>(std::move(space), std::move(options),
-                                    IndexedColumn<T>{std::move(domain), std::move(dimension)});
-  }
-
- private:
-  [[nodiscard]] static bool is_calendar(const Domain<T>& domain, const Dimension& dimension) noexcept {
-    return domain.listed.empty() && domain.first % days_in_year == 0 &&
-           (domain.size > 0 || domain.first == 0) && domain.size % days_in_year == 0 &&
-           dimension.digits.size() == 3 && dimension.digits[0].base == days_in_month &&
-           dimension.digits[1].base == 12;
+    IndexOptions options;
+    auto column = read_indexed<Value>(reader, options);
+    Space space = StoredSpace<Space>::read(reader, column.dimension->keys.keys(), context...);
+    return IndexAccess::make<Value>(std::move(space), std::move(options), std::move(column));
   }
 };
 

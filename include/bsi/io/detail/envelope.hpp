@@ -1,15 +1,16 @@
 // The header that every native file starts with. docs/format.md describes the whole format.
 //
 //    0  magic, 8 bytes       12  value type     16  file size, u64    32  CRC-32C of bytes 40 on, u32
-//    8  version, u16         13  IntBits        24  count, u64        36  CRC-32C of bytes 0 to 35, u32
-//   10  kind                 14  FracBits
-//   11  key type             15  zero
+//    8  version, u16         13  IntBits        24  count, u48        36  CRC-32C of bytes 0 to 35, u32
+//   10  kind                 14  FracBits       30  decimals, i16
+//   11  key type             15  origin
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <cstdlib>
 #include <span>
 #include <string>
 #include <string_view>
@@ -41,9 +42,10 @@ enum class FileKind : std::uint8_t {
 inline constexpr std::array<std::string_view, 9> kind_names{"unknown",  "Vector",         "Mask",
                                                             "Encoding", "BucketedVector", "BucketedMask",
                                                             "Index",    "BucketedIndex",  "Totals"};
-inline constexpr std::array<std::string_view, 14> type_names{"",       "uint8",  "uint16", "uint32", "uint64",
-                                                             "int8",   "int16",  "int32",  "int64",  "float",
-                                                             "double", "string", "bool",   "date"};
+inline constexpr std::array<std::string_view, 18> type_names{
+    "",      "uint8", "uint16",       "uint32",        "uint64",        "int8",
+    "int16", "int32", "int64",        "float",         "double",        "string",
+    "bool",  "date",  "timestamp[s]", "timestamp[ms]", "timestamp[us]", "timestamp[ns]"};
 
 /// An index into `type_names`.
 template <class T>
@@ -83,12 +85,28 @@ struct FileType {
   friend bool operator==(const FileType&, const FileType&) = default;
 };
 
+/// What a writer knew of its values beyond their type. The C++ types leave it out, and read the values as
+/// they are stored.
+struct Meaning {
+  enum class Origin : std::uint8_t {
+    exact,
+    floats,   ///< Floating numbers that were short decimals.
+    rounded,  ///< Floating numbers, or results, that lost digits.
+    zoned,    ///< Timestamps that are instants, in UTC.
+  };
+
+  /// A value is what is stored, over ten to this.
+  std::int32_t decimals = 0;
+  Origin origin = Origin::exact;
+};
+
 struct Header {
   std::uint16_t version = format_version;
   FileType type{};
   std::uint64_t file_size = 0;
   /// The number of keys.
   std::uint64_t count = 0;
+  Meaning meaning{};
   std::uint32_t body_checksum = 0;
 
   /// Reads and checks the start of a file of `size` bytes.
@@ -106,13 +124,18 @@ struct Header {
     }
     header.type = {static_cast<FileKind>(reader.read<std::uint8_t>()), reader.read<std::uint8_t>(),
                    reader.read<std::uint8_t>(), reader.read<std::uint8_t>(), reader.read<std::uint8_t>()};
-    reader.align(8);
+    header.meaning.origin = static_cast<Meaning::Origin>(reader.read<std::uint8_t>());
     header.file_size = reader.read<std::uint64_t>();
-    header.count = reader.read<std::uint64_t>();
+    header.count = reader.read<std::uint32_t>();
+    header.count |= std::uint64_t{reader.read<std::uint16_t>()} << 32;
+    header.meaning.decimals = reader.read<std::int16_t>();
     header.body_checksum = reader.read<std::uint32_t>();
     const auto checksum = reader.read<std::uint32_t>();
     reader.require(checksum == crc32c(start.first(header_size - sizeof checksum)),
                    "the header's checksum does not match");
+    reader.require(
+        header.meaning.origin <= Meaning::Origin::zoned && std::abs(header.meaning.decimals) <= most_decimals,
+        "an unknown meaning of the values");
     if (header.file_size != size)
       throw_format({"expected ", number_text(header.file_size), " bytes, found ", number_text(size)});
     return header;
@@ -128,16 +151,17 @@ struct Header {
 };
 
 /// Fills in the first `header_size` bytes of a file whose body is complete.
-inline void seal(std::span<std::byte> file, FileType type, std::uint64_t count) {
+inline void seal(std::span<std::byte> file, FileType type, std::uint64_t count, Meaning meaning = {}) {
   ByteWriter out;
   out.write(file_magic.data(), file_magic.size());
   out.write(format_version);
-  for (const std::uint8_t byte :
-       {static_cast<std::uint8_t>(type.kind), type.key, type.value, type.int_bits, type.frac_bits})
+  for (const std::uint8_t byte : {static_cast<std::uint8_t>(type.kind), type.key, type.value, type.int_bits,
+                                  type.frac_bits, static_cast<std::uint8_t>(meaning.origin)})
     out.write(byte);
-  out.align(8);
   out.write(std::uint64_t{file.size()});
-  out.write(count);
+  out.write(static_cast<std::uint32_t>(count));
+  out.write(static_cast<std::uint16_t>(count >> 32));
+  out.write(static_cast<std::int16_t>(meaning.decimals));
   out.write(crc32c(file.subspan(header_size)));
   out.write(crc32c(out.bytes));
   std::copy(out.bytes.begin(), out.bytes.end(), file.begin());

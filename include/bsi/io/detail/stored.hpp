@@ -141,6 +141,11 @@ template <Storable T, class... Context>
   return std::move(*object);
 }
 
+/// Version 1 did not pack thin chunks. A small file stays as it is, since packing takes scratch memory.
+[[nodiscard]] inline bool needs_packing(const Header& header, const Slices& vector) noexcept {
+  return header.file_size >= std::size_t{1} << 20 && header.version < 2 && !vector.is_tight();
+}
+
 /// Reads a file into memory that the object keeps, if it points into it.
 template <Storable T, class... Context>
 [[nodiscard]] T read_copy(const Header& header,
@@ -151,9 +156,8 @@ template <Storable T, class... Context>
     copy(offset, {file.data() + offset, count});
   };
   T object = read_body<T>(header, {file.span(), fill}, context...);
-  // Version 1 did not pack thin chunks. A small file stays as it is, since packing takes scratch memory.
   if constexpr (AnyVector<T>) {
-    if (header.file_size >= std::size_t{1} << 20 && header.version < 2 && !slices_of(object).is_tight())
+    if (needs_packing(header, slices_of(object)))
       return Access::make<T>(Access::space(object), repacked(slices_of(object), true));
   }
   if constexpr (Sliced<T>) Access::arena(object).adopt(std::move(file));

@@ -1,0 +1,118 @@
+// A vector or a mask from Arrow columns.
+#pragma once
+
+#include <cstdint>
+#include <exception>
+#include <optional>
+#include <span>
+
+#include "bsi/arrow/columns.hpp"
+#include "bsi/arrow/detail/batch_sums.hpp"
+#include "bsi/arrow/detail/keying.hpp"
+
+namespace bsi::detail {
+
+/// Is told how many rows have been read.
+using Progress = FunctionRef<void(std::uint64_t rows)>;
+inline constexpr auto no_progress = [](std::uint64_t /*rows*/) {};
+
+/// A vector has the rows whose value is not null. A mask has them all, or those whose value is true.
+class ArrowRows final : public RowSource {
+ public:
+  ArrowRows(std::span<const ArrowCells> columns, const Keying& keying, const Coder& coder) noexcept
+      : columns_(columns), keying_(keying), coder_(coder) {}
+
+  [[nodiscard]] std::size_t size() const noexcept override { return columns_[0].size; }
+
+  [[nodiscard]] ChunkId chunk_at(std::size_t row) const noexcept override {
+    try {
+      Tile key(columns_[0].part(row, 1));
+      return chunk_of(static_cast<Position>(*keying_.numbers(key)) ^ keying_.flip);
+    } catch (const std::exception&) {
+      return 0;  // Reading the row will say what is wrong.
+    }
+  }
+
+  [[nodiscard]] std::span<const Row> read(std::size_t first, std::size_t count, Row* scratch) const override {
+    Tile keys(columns_[0].part(first, count));
+    const Code* const numbers = keying_.numbers(keys);
+    const Position flip = keying_.flip;
+    std::size_t kept = 0;
+    with_values(first, count, [&](auto code_at) {
+      std::size_t next = 0;
+      for (std::size_t i = 0; i < count; ++i) {
+        Code code = 0;
+        const bool is_kept = code_at(i, code);
+        scratch[next] = {static_cast<Position>(numbers[i]) ^ flip, code};
+        next += is_kept ? 1 : 0;
+      }
+      kept = next;
+    });
+    return {scratch, kept};
+  }
+
+  /// The same for keys that need an encoding, all at once. A bad row adds none of them to it.
+  [[nodiscard]] StoredRows encoded() const {
+    ListedKeys listed;
+    listed.codes.reserve(size());
+    keying_.is_text() ? listed.texts.reserve(size()) : listed.numbers.reserve(size());
+    std::size_t first = 0;
+    for_each_tile(columns_[0], [&](Tile& keys) {
+      with_values(first, keys.size(), [&](auto code_at) { keying_.list(keys, code_at, listed); });
+      first += keys.size();
+    });
+    return keying_.encode(listed);
+  }
+
+ private:
+  /// Hands over a function that gives a row's code, and returns whether the row is kept.
+  template <class Use>
+  void with_values(std::size_t first, std::size_t count, Use use) const {
+    if (columns_.size() == 1) return use([](std::size_t /*i*/, Code& /*code*/) { return true; });
+    Tile values(columns_[1].part(first, count));
+    if (coder_.layout.bits() == 0)
+      return use([flags = values.words().data()](std::size_t i, Code& /*code*/) { return flags[i] != 0; });
+    const Code* const codes = value_codes(values, coder_);
+    if (!values.has_nulls()) {
+      return use([codes](std::size_t i, Code& code) {
+        code = codes[i];
+        return true;
+      });
+    }
+    use([codes, &values](std::size_t i, Code& code) {
+      code = codes[i];
+      return values.is_valid(i);
+    });
+  }
+
+  std::span<const ArrowCells> columns_;
+  const Keying& keying_;
+  const Coder& coder_;
+};
+
+/// A mask if the target's layout has no bits. With `decimals`, values are kept times ten to that, and
+/// rounded.
+[[nodiscard]] inline Slices read_slices(ArrowColumns& columns, const Keying& keying,
+                                        std::optional<std::int32_t> decimals, const Target& target,
+                                        Progress progress = no_progress) {
+  keying.check(columns.field(0));
+  if (target.layout.bits() > 0) {
+    if (columns.size() < 2) throw ValueError("bsi: a vector needs a column of values");
+    if (columns.field(1).is_text()) columns.field(1).refuse("a vector needs numbers; an index takes text");
+  } else if (columns.size() > 1 && columns.field(1).type != Field::Type::boolean &&
+             columns.field(1).type != Field::Type::null) {
+    columns.field(1).refuse("a mask needs booleans");
+  }
+  const Coder coder{target.layout, checked_decimals(decimals.value_or(0)), decimals.has_value()};
+  BatchSums sums(target);
+  // Direct keys are read where they lie. Their limit keeps the halves of a key's total within a word.
+  columns.for_each(keying.encode ? listed_rows : std::size_t{1} << 30,
+                   [&](std::span<const ArrowCells> cells) {
+                     const ArrowRows rows(cells, keying, coder);
+                     keying.encode ? sums.add(rows.encoded()) : sums.add(rows);
+                     progress(cells[0].row + cells[0].size);
+                   });
+  return sums.finish();
+}
+
+}  // namespace bsi::detail
