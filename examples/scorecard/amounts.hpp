@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -59,39 +60,61 @@ struct ChosenRows {
   return days;
 }
 
-/// In a log with dates, a covariate is either a fact about the unit, which its rows may repeat, or events, of
-/// which only those before the exposure may count.
+/// Whether a column says something of each unit that was known at its exposure: its cells agree, and one is
+/// from no later than that day, or every row of the unit has one.
+[[nodiscard]] inline bool is_fact(const Log& log, const Roster& roster, const AmountRows& column) {
+  struct Seen {
+    std::optional<std::int64_t> code;
+    bool is_early = false;
+    bool has_gap = false;
+  };
+  std::vector<Seen> units(log.unit_count);
+  bool has_later_cell = false;
+  for (std::size_t row = 0; row < log.units.size(); ++row) {
+    Seen& own = units[log.units[row]];
+    own.has_gap = own.has_gap || column.present[row] == 0;
+    if (column.present[row] == 0) continue;
+    if (own.code.value_or(column.codes[row]) != column.codes[row]) return false;
+    const std::int64_t day = log.dates.day(row);
+    own.code = column.codes[row];
+    own.is_early = own.is_early || day <= roster.exposures[log.units[row]];
+    has_later_cell = has_later_cell || day == no_time || day >= roster.exposures[log.units[row]];
+  }
+  // Cells that all come before the exposure are events, even if each is 1.
+  return has_later_cell && std::ranges::none_of(units, [](const Seen& own) {
+           return own.code && own.has_gap && !own.is_early;
+         });
+}
+
+/// In a log with dates, a covariate is either such a fact, which counts once, or events, of which only those
+/// before the day of exposure may count.
 [[nodiscard]] inline UnitAmounts dated_covariate(const Log& log, const Roster& roster,
                                                  const Settings& settings, std::size_t index,
                                                  std::vector<std::string>& notes) {
   const AmountRows& column = log.amounts[index];
-  bool is_events =
+  const bool is_metric =
       std::ranges::any_of(log.questions, [&](const Question& question) { return question.column == index; });
-  std::vector<std::int64_t> facts(log.unit_count);
-  ChosenRows once;
-  ChosenRows earlier;
+  const bool is_events = is_metric || !is_fact(log, roster, column);
+  std::vector<bool> is_taken(log.unit_count);
+  ChosenRows chosen;
   for (std::size_t row = 0; row < log.units.size(); ++row) {
     const std::uint32_t unit = log.units[row];
-    if (column.present[row] == 0 || column.codes[row] == 0) continue;
-    if (facts[unit] == 0) once.add(log, column, row);
-    is_events = is_events || (facts[unit] != 0 && facts[unit] != column.codes[row]);
-    facts[unit] = column.codes[row];
-    if (const std::int64_t day = log.dates.day(row); day != no_time && day < roster.exposures[unit])
-      earlier.add(log, column, row);
+    const std::int64_t day = log.dates.day(row);
+    if (column.present[row] == 0 ||
+        (is_events ? day == no_time || day >= roster.exposures[unit] : is_taken[unit]))
+      continue;
+    is_taken[unit] = true;
+    chosen.add(log, column, row);
   }
   const std::string subject = "the covariate " + in_quotes(column.name);
-  // Rows before the exposure and none from it on are events too, whatever their values.
-  is_events =
-      is_events || earlier.units.size() == static_cast<std::size_t>(std::ranges::count_if(
-                                               column.codes, [](std::int64_t code) { return code != 0; }));
-  if (is_events && earlier.units.empty()) {
+  if (is_events && chosen.units.empty()) {
     throw InputError(
         subject + " has neither one value for each unit nor any before a unit's exposure" +
         (settings.has_exposed ? "" : ". Name the column of exposures with " + settings.option("exposed")));
   }
   notes.push_back(subject + (is_events ? " is each unit's total before its exposure"
                                        : " has one value for each unit, which counts once"));
-  return (is_events ? earlier : once).totals(log, column, {.threads = settings.threads});
+  return chosen.totals(log, column, {.threads = settings.threads});
 }
 
 }  // namespace examples

@@ -5,6 +5,7 @@
 #include <bsi/bucketed.hpp>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <set>
 #include <string>
 #include <utility>
@@ -20,12 +21,35 @@ namespace examples {
 
 static_assert(no_label == TextColumn::absent);
 
+/// An event log's totals depend on what happened after the exposure, so there a condition tests a number that
+/// each unit has only one of. This is the table with the repeats of those taken out.
+[[nodiscard]] inline KeyedTable without_repeats(KeyedTable table, const Plan& plan, const Log& log) {
+  for (const Clause& clause : plan.clauses) {
+    for (const Condition& condition : clause) {
+      if (!condition.is_numeric() || !table.number_index.contains(condition.column)) continue;
+      NumberColumn& column = table.numbers[table.number_index.at(condition.column)];
+      std::vector<std::optional<std::int64_t>> seen(log.unit_count);
+      for (std::size_t row = 0; row < log.units.size(); ++row) {
+        if (column.present()[row] == 0) continue;
+        const auto earlier = std::exchange(seen[log.units[row]], column.codes()[row]);
+        if (earlier && earlier != column.codes()[row]) {
+          throw InputError(column.place().file + ", " +
+                           column.place().about("the id " + log.unit_text(log.units[row]) +
+                                                " has two different values. With --date, a condition takes a "
+                                                "column that has one value for each unit"));
+        }
+        if (earlier) column.clear(row);
+      }
+    }
+  }
+  return table;
+}
+
 /// For each of some ids, whether it passes the plan's conditions, other than those that have chosen the arms.
 template <KeyKind Keys>
 [[nodiscard]] std::vector<std::uint8_t> kept_units(const KeyedTable& table, const Plan& plan,
                                                    const std::vector<typename Keys::Key>& ids,
                                                    std::set<std::string>& notes) {
-  if (plan.clauses.empty()) return {};
   SlicedTable<Keys> sliced(table);
   std::vector<std::uint8_t> kept(ids.size(), 1);
   for (const Clause& clause : plan.clauses) {
@@ -74,7 +98,10 @@ template <KeyKind Keys>
   log.units = units;
   log.unit_count = ids.size();
   log.unit_text = [&ids](std::uint32_t unit) { return id_text(ids[unit]); };
-  log.kept = kept_units<Keys>(table, plan, ids, plan_notes);
+  if (!plan.clauses.empty()) {
+    log.kept = plan.date ? kept_units<Keys>(without_repeats(table, plan, log), plan, ids, plan_notes)
+                         : kept_units<Keys>(table, plan, ids, plan_notes);
+  }
 
   std::vector<std::uint32_t> segment_codes;
   if (plan.by) {

@@ -37,7 +37,8 @@ void score_file(const CommandLine& command_line) {
   const std::string& file = command_line.file();
   const auto format = command_line.choice("--format", {"table", "csv", "html"});
   const ReadOptions options = to_read_options(command_line);
-  const Plan plan = to_plan(command_line);
+  Plan plan = to_plan(command_line);
+  plan.settings.with_trend = format == "html";
   if (plan.group.empty() || (plan.metrics.empty() && plan.ratios.empty())) {
     throw UsageError(std::string(plan.group.empty() ? "name the column of groups with --group. "
                                                     : "name the columns to compare with --metric. ") +

@@ -29,10 +29,11 @@ constexpr std::array own_options{
     Option{"--covariate", "COL", "a column from before the experiment, to cut variance by CUPED"},
     Option{"--sequential", "N", "a test that survives peeking, and is tightest near N units in all"},
     Option{"--skip-missing", "", "leave a unit out of a metric that it has no value for"},
-    Option{"--date", "COL", "the column of each row's day; rows count from their unit's exposure"},
+    Option{"--date", "COL", "the column of each row's day; rows count from the day of exposure"},
     Option{"--exposed", "COL", "the column of exposures; without it, a unit's first date"},
     Option{"--window", "FROM..TO", "count only these days after each unit's exposure, as in 0..6"},
-    Option{"--retention", "", "compare the share of units with a value other than 0 in the window"},
+    Option{"--retention", "",
+           "compare the share of units that have a day in the window whose total is not 0"},
     Option{"--overlap", "RULE", "for a unit in two groups: error (the default), drop or first"},
     Option{"--by", "COL", "a scorecard for each value of this column"},
     Option{"--where", "COND", "keep the units that pass, as in 'age<30' or 'channel!=Web'; may repeat", true},
@@ -132,7 +133,6 @@ requires std::is_arithmetic_v<Number>
   settings.overlap = overlap == "drop"    ? OverlapRule::drop
                      : overlap == "first" ? OverlapRule::first
                                           : OverlapRule::error;
-  settings.with_trend = command_line.choice("--format", {"table", "csv", "html"}) == "html";
   settings.check();
   return settings;
 }

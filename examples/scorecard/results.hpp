@@ -16,7 +16,6 @@ inline constexpr double sample_ratio_alarm = 0.01;
 
 struct MetricResult {
   std::string name;
-  bool is_ratio = false;
   bsi::Scorecard card{};  ///< The control first.
   /// As it stood on each day of the results' trend.
   std::vector<bsi::Scorecard> trend{};
@@ -27,6 +26,7 @@ struct SegmentResult {
   std::string value{};
   /// Of the assignment, whatever units a metric skips.
   bsi::SampleRatio sample_ratio{};
+  std::uint64_t units = 0;
   std::vector<MetricResult> metrics{};  ///< At least one.
 
   [[nodiscard]] bool has_mismatch() const noexcept { return sample_ratio.p < sample_ratio_alarm; }

@@ -98,6 +98,37 @@ void settle_groups(const Log& log, const Settings& settings, Roster& roster,
   }
 }
 
+// One mistyped year would close every window.
+void note_stray_last_day(const Log& log, const Roster& roster, std::vector<std::string>& notes) {
+  std::int64_t before = roster.first_day;
+  for (std::size_t row = 0; row < log.units.size(); ++row) {
+    if (const std::int64_t day = log.dates.day(row); day < roster.last_day) before = std::max(before, day);
+  }
+  if (roster.last_day - before > std::max<std::int64_t>(before - roster.first_day, 60)) {
+    notes.push_back("the last date, " + day_text(roster.last_day, log.has_day_numbers) +
+                    ", is far from the one before it, " + day_text(before, log.has_day_numbers));
+  }
+}
+
+void note_windows(const Log& log, bsi::Window window, const Roster& roster, std::vector<std::string>& notes) {
+  std::uint64_t open = 0;
+  std::uint64_t early = 0;
+  for (std::size_t unit = 0; unit < log.unit_count; ++unit) {
+    if (roster.groups[unit] == no_label) continue;
+    if (roster.exposures[unit] > roster.last_day - window.to) {
+      ++open;
+    } else if (roster.exposures[unit] < roster.first_day - window.from) {
+      ++early;
+    }
+  }
+  note_count(notes, open, "unit", "whose window is still open");
+  if (early > 0) {
+    notes.push_back("the window of " + counted(early, "unit") + " starts before the first date, " +
+                    day_text(roster.first_day, log.has_day_numbers) + ", and those days count as 0");
+  }
+  note_stray_last_day(log, roster, notes);
+}
+
 void settle_exposures(const Log& log, const Settings& settings, Roster& roster,
                       std::vector<std::string>& notes) {
   const auto lower = [](std::int64_t& least, std::int64_t day) {
@@ -144,6 +175,7 @@ Roster take_roster(const Log& log, const Settings& settings, std::vector<std::st
     if (log.kept[unit] == 0) roster.groups[unit] = no_label;
   }
   if (settings.has_date) settle_exposures(log, settings, roster, notes);
+  if (settings.window) note_windows(log, *settings.window, roster, notes);
   if (!log.segments) return roster;
 
   if (log.segments->labels.size() > most_labels) {

@@ -61,6 +61,8 @@ struct Settings {
             "reaches at most 36600 days from the exposure");
     require(!window || has_date, "window", "needs " + option("date"));
     require(!has_exposed || has_date, "exposed", "needs " + option("date"));
+    require(!window || window->to >= 0 || has_exposed, "window",
+            "lies before the exposure, so it needs " + option("exposed"));
     require(!retention || window, "retention", "needs " + option("window"));
 
     const auto refuse = [&](bool both, std::string_view one, std::string_view other, const char* reason) {

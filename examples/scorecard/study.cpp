@@ -81,6 +81,7 @@ class Study {
       }
     }
     if (!experiments_.empty()) return;
+    results_.by.reset();
     experiments_.push_back(std::move(whole));
     results_.segments.emplace_back();
   }
@@ -118,9 +119,17 @@ class Study {
     const AmountRows& rows = log_.amounts[column];
     if (!settings_.has_date) return UnitAmounts::from_columns(log_.units, rows.codes, rows.present, options_);
     const DailyAmounts& days = days_.at(column);
-    if (!settings_.window) return bsi::since_exposure(days, exposure_, roster_.first_day, day, options_);
-    if (!settings_.retention) return bsi::windowed(days, exposure_, *settings_.window, day, options_);
-    return bsi::to_vector<UnitAmounts>(bsi::retained(days, exposure_, *settings_.window, day, options_));
+    if (settings_.retention)
+      return bsi::to_vector<UnitAmounts>(
+          bsi::retained(days, exposure_, settings_.window.value(), day, options_));
+    try {
+      return settings_.window ? bsi::windowed(days, exposure_, *settings_.window, day, options_)
+                              : bsi::since_exposure(days, exposure_, roster_.first_day, day, options_);
+    } catch (const bsi::OverflowError&) {
+      // The library knows the unit only by its number.
+      throw InputError("a unit's total of " + in_quotes(rows.name) +
+                       " over the days that count overflows 64 bits");
+    }
   }
 
   [[nodiscard]] bsi::Scorecard score(const Experiment& test, const Question& question, const UnitAmounts& x,
@@ -132,7 +141,7 @@ class Study {
     const std::int32_t decimals = settings_.retention ? 0 : log_.amounts[question.column].decimals;
     if (question.denominator)
       return bsi::in_units(test.ratio(x, y, analysis),
-                           {decimals, log_.amounts[*question.denominator].decimals}, true);
+                           {decimals, log_.amounts[*question.denominator].decimals});
     if (log_.covariate)
       return bsi::in_units(test.cuped(x, covariate_, analysis),
                            {decimals, log_.amounts[*log_.covariate].decimals});
@@ -160,8 +169,9 @@ class Study {
         const Experiment& test = tests[segment];
         SegmentResult& result = results_.segments[segment];
         result.sample_ratio = test.sample_ratio();
-        if (index == result.metrics.size())
-          result.metrics.push_back({question.name, question.denominator.has_value()});
+        result.units = 0;
+        for (const Experiment::Arm& arm : test.arms()) result.units += arm.units.size();
+        if (index == result.metrics.size()) result.metrics.push_back({question.name});
         MetricResult& metric = result.metrics[index];
         metric.card = valued ? score(test.segment(*valued), question, x, y) : score(test, question, x, y);
         if (settings_.has_date && settings_.with_trend) metric.trend.push_back(metric.card);

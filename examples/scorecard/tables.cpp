@@ -95,7 +95,7 @@ Report full_report(const Results& results) {
 
 Report readable_report(const Results& results, const MetricResult& metric) {
   const Settings& settings = results.settings;
-  const char* const figure = metric.is_ratio      ? "ratio"
+  const char* const figure = metric.card.is_ratio ? "ratio"
                              : settings.quantile  ? "quantile"
                              : settings.retention ? "retention"
                                                   : "mean";

@@ -28,11 +28,11 @@ namespace {
 
 [[nodiscard]] std::string describe_days(const Results& results) {
   const auto& window = results.settings.window;
-  if (!window) return "Rows count from their unit's exposure, up to " + results.last_day + '.';
+  if (!window) return "Rows count from the day of their unit's exposure, up to " + results.last_day + '.';
   const std::string days = window->from == window->to
                                ? "day " + std::to_string(window->from)
                                : "days " + std::to_string(window->from) + " to " + std::to_string(window->to);
-  return (results.settings.retention ? "Retention is the share with a value other than 0 on "
+  return (results.settings.retention ? "Retention is the share whose day's total is not 0 on "
                                      : "Rows count on ") +
          days + " after their exposure, among the units whose window had closed by " + results.last_day + '.';
 }
@@ -65,7 +65,7 @@ std::string describe_segment(const Results& results, const SegmentResult& segmen
 std::string describe_adjustments(const Results& results, const MetricResult& metric) {
   std::string text;
   if (const auto& cap = metric.card.cap) {
-    text = std::string(metric.is_ratio ? "The numerator is capped at " : "Capped at ") +
+    text = std::string(metric.card.is_ratio ? "The numerator is capped at " : "Capped at ") +
            format_real(cap->value) + ", the " + format_real(results.settings.cap) +
            " quantile, which lowers " + counted(cap->units, "unit") + '.';
   }
@@ -76,6 +76,7 @@ std::string describe_adjustments(const Results& results, const MetricResult& met
 }
 
 std::string describe_sample_ratio(const Results& results, const SegmentResult& segment) {
+  if (segment.units == 0) return "No unit is left to compare.";
   const std::vector<double>& shares = results.shares;
   std::string split = "an even split";
   if (std::count(shares.begin(), shares.end(), shares.front()) != std::ssize(shares)) {

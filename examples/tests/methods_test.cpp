@@ -104,6 +104,31 @@ TEST(ScorecardMethods, ADatedCovariateIsAFactOrWhatCameBefore) {
               HasSubstr("--exposed"));
 }
 
+TEST(ScorecardMethods, WhatFollowedTheExposureIsNoCovariateAndNoCondition) {
+  // Unit 1's flag is 0 and then 1, and unit 2's is set only after its exposure.
+  for (const char* rows : {"1,a,1,1,0\n1,a,2,1,1\n", "2,a,1,1,\n2,a,2,1,1\n"}) {
+    EXPECT_THAT(run_scorecard(on_events("--metric x --date day --covariate flag"),
+                              std::string("id,arm,day,x,flag\n") + rows)
+                    .errors,
+                HasSubstr("neither one value"));
+  }
+  EXPECT_EQ(scores(on_events("--metric spend --date day --where 'age<31'"), events).at("spend/a").at("units"),
+            2);
+  EXPECT_THAT(run_scorecard(on_events("--metric spend --date day --where 'orders>1'"), events).errors,
+              HasSubstr("one value for each unit"));
+}
+
+TEST(ScorecardMethods, SaysWhatTheLogDoesNotCover) {
+  const Outcome open = run_scorecard(on_events("--metric spend --date day --window 0..30"), events);
+  EXPECT_THAT(open.errors, HasSubstr("left out 5 units whose window is still open"));
+  EXPECT_THAT(open.output, HasSubstr("No unit is left"));
+  EXPECT_THAT(run_scorecard(on_events("--metric x --date day --exposed at --window 0..1"),
+                            "id,arm,day,at,x\n1,a,20,1,1\n2,a,900,20,1\n")
+                  .errors,
+              AllOf(HasSubstr("the window of 1 unit starts before the first date, day 20"),
+                    HasSubstr("day 900, is far from")));
+}
+
 TEST(ScorecardMethods, AUnitInTwoGroupsIsDroppedOrStaysInItsEarliest) {
   constexpr std::string_view table = "id,arm,day,x\n1,a,1,1\n2,a,3,2\n2,b,2,4\n3,b,1,8\n";
   EXPECT_EQ(scores(on_events("--metric x --overlap drop"), table).at("x/b").at("mean"), 8);
@@ -136,6 +161,7 @@ TEST(ScorecardMethods, OptionsThatDoNotFitAreRefusedByName) {
            {"--quantile .5 --ratio spend/orders", "--quantile", "--ratio"},
            {"--covariate age --ratio spend/orders", "--ratio", "--covariate"},
            {"--window 0..1", "--window", "--date"},
+           {"--date day --window -7..-1", "--window", "--exposed"},
            {"--exposed seen", "--exposed", "--date"},
            {"--date day --retention", "--retention", "--window"},
            {retention + "--cap .9", "--retention", "--cap"},

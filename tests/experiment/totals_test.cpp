@@ -52,6 +52,8 @@ TEST(Totals, OfDifferentThingsRefuseToAddAndStayAsTheyWere) {
   EXPECT_ERROR(bsi::ValueError, totals.mean({.cap = 0.9}), "cap");
   EXPECT_ERROR(bsi::ValueError, test.totals(x, {.cap = 0.9}), "cap");
   EXPECT_ERROR(bsi::ValueError, bsi::Totals::deserialize(bsi::Totals().serialize()).mean(), "no arms");
+  EXPECT_ERROR(bsi::ValueError, bsi::Totals().with_decimals({2}), "of nothing");
+  EXPECT_EQ(bsi::in_units(test.ratio(x, x), {2, 2}).arms[0].mean, 1);
   EXPECT_EQ(totals.with_decimals({2}).mean().arms[1].comparison->difference, 0.5);
   EXPECT_EQ(test.totals(x, x).with_decimals({2, 3}).ratio().arms[1].mean, 10);
 }

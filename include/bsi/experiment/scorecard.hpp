@@ -97,6 +97,7 @@ struct Scorecard {
   SampleRatio sample_ratio{};
   std::optional<Cuped> cuped{};
   std::optional<Cap> cap{};
+  bool is_ratio = false;
 };
 
 /// How many decimal places a vector's values stand for: 2 for cents.
@@ -109,11 +110,11 @@ struct Decimals {
 };
 
 /// The scorecard of a metric that is kept in small units, in its own: from cents to dollars.
-[[nodiscard]] inline Scorecard in_units(Scorecard card, Decimals decimals, bool is_ratio = false) {
+[[nodiscard]] inline Scorecard in_units(Scorecard card, Decimals decimals) {
   const auto shift = [](double& figure, std::int32_t places) {
     figure = places >= 0 ? figure / std::pow(10.0, places) : figure * std::pow(10.0, -places);
   };
-  const std::int32_t places = decimals.metric - (is_ratio ? decimals.other : 0);
+  const std::int32_t places = decimals.metric - (card.is_ratio ? decimals.other : 0);
   for (ArmScore& arm : card.arms) {
     std::vector figures{&arm.mean, &arm.mean_std_error};
     if (auto& own = arm.interval) figures.insert(figures.end(), {&own->low, &own->high});

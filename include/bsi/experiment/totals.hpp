@@ -26,8 +26,10 @@ class Totals {
   /// The same totals of values that stand for decimals, such as cents. Their scorecards are in whole units.
   [[nodiscard]] Totals with_decimals(Decimals decimals) const {
     decimals = {detail::checked_decimals(decimals.metric), detail::checked_decimals(decimals.other)};
+    if (tallied_.arms.empty())
+      throw ValueError("bsi: totals of nothing have no decimals; give them to the totals that are added");
     Totals scaled = *this;
-    if (!tallied_.arms.empty()) scaled.tallied_.decimals = decimals;
+    scaled.tallied_.decimals = decimals;
     return scaled;
   }
 
@@ -54,9 +56,10 @@ class Totals {
   /// Throws FormatError for bytes that are damaged, or are no totals.
   [[nodiscard]] static Totals deserialize(std::span<const std::byte> bytes);
 
- private:
-  friend detail::Stored<Totals>;
+  /// For the library's own functions.
+  [[nodiscard]] const detail::Tallied& tallied() const noexcept { return tallied_; }
 
+ private:
   [[nodiscard]] Scorecard score(detail::Method method, const Analysis& analysis) const {
     detail::refuse_cap_of_totals(analysis);
     return tallied_.score(method, analysis);
@@ -69,7 +72,7 @@ template <>
 struct detail::Stored<Totals> {
   static constexpr FileType type{FileKind::totals, 0};
 
-  static void write(ByteWriter& out, const Totals& totals) { write_tallied(out, totals.tallied_); }
+  static void write(ByteWriter& out, const Totals& totals) { write_tallied(out, totals.tallied()); }
   [[nodiscard]] static Totals read(ByteReader& reader) { return Totals(TalliedReader(reader).read()); }
 };
 

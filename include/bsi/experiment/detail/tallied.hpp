@@ -57,7 +57,7 @@ struct Tallied {
     if (analysis.variance == Variance::buckets && buckets == 0)
       throw ValueError("bsi: Variance::buckets needs totals that were gathered with it");
     const Estimator estimator(method, analysis.variance, totals, x, y);
-    Scorecard card{.sample_ratio = sample_ratio(arms)};
+    Scorecard card{.sample_ratio = sample_ratio(arms), .is_ratio = method == Method::ratio};
     const Estimate control = estimator.estimate(0);
     for (std::size_t i = 0; i < arms.size(); ++i) {
       const Estimate own = i == 0 ? control : estimator.estimate(i);
@@ -68,7 +68,7 @@ struct Tallied {
     adjust(std::span(card.arms).subspan(1));
     if (method == Method::cuped) card.cuped = estimator.cuped();
     if (decimals == Decimals{}) return card;
-    return in_units(std::move(card), decimals, method == Method::ratio);
+    return in_units(std::move(card), decimals);
   }
 
  private:
