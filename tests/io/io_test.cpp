@@ -233,6 +233,12 @@ TEST(Io, AMappedThinVectorCopiesNeitherKeysNorLayers) {
   EXPECT_TRUE(mapped == expected && mapped * bsi::less(mapped, 500) == expected * bsi::less(expected, 500));
 }
 
+TEST(Io, AFileFromPythonHasIntegersAndSaysWhatTheyStandFor) {
+  const fs::path path = files::data / "python_prices.bsi";
+  EXPECT_EQ(bsi::load<Ints>(path), (Ints{{1, 1999}, {70000, -5}}));
+  EXPECT_EQ(bsi::inspect(path).decimals, 2);
+}
+
 TEST(Io, InspectReadsTheHeader) {
   const fs::path path = files::data / "format_1/narrow.bsi";
   const bsi::FileInfo info = bsi::inspect(path);

@@ -33,6 +33,8 @@ struct Field {
   bool is_signed = true;
   /// A decimal is its integer over ten to this.
   std::int32_t scale = 0;
+  /// The most digits that it has.
+  std::int32_t precision = 0;
   /// Of a date or a timestamp.
   std::int64_t ticks_in_day = 0;
   bool has_zone = false;
@@ -90,8 +92,10 @@ struct Field {
     if (error != std::errc{}) return false;
     next = past;
   }
-  field = {
-      .type = Field::Type::decimal, .bytes = static_cast<std::uint32_t>(numbers[2] / 8), .scale = numbers[1]};
+  field = {.type = Field::Type::decimal,
+           .bytes = static_cast<std::uint32_t>(numbers[2] / 8),
+           .scale = numbers[1],
+           .precision = numbers[0]};
   return next == end && numbers[1] >= -most_decimals && numbers[1] <= most_decimals &&
          (numbers[2] == 32 || numbers[2] == 64 || numbers[2] == 128 || numbers[2] == 256);
 }

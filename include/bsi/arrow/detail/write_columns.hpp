@@ -32,6 +32,15 @@ void add_bits(ExportedColumn& column, std::size_t count, BitAt bit_at) {
   for (std::size_t i = 0; i < count; ++i) words[i / 64] |= Word{bit_at(i)} << (i % 64);
 }
 
+template <std::predicate<std::size_t> IsValid>
+void mark_nulls(ExportedColumn& column, IsValid is_valid) {
+  const auto count = static_cast<std::size_t>(column.length);
+  for (std::size_t i = 0; i < count; ++i) column.nulls += is_valid(i) ? 0 : 1;
+  add_bits(column, count, is_valid);
+  column.buffers.front() = std::move(column.buffers.back());
+  column.buffers.pop_back();
+}
+
 template <std::invocable<std::size_t> At>
 void add_texts(ExportedColumn& column, std::size_t count, At at) {
   std::size_t bytes = 0;
@@ -144,10 +153,7 @@ template <class Value, Item T>
     if (decimals != 0) column = decimal_column(rows.size(), decimals, value_at);
   }
   if (column.buffers.empty()) column = column_of<Value>(rows.size(), value_at);
-  for (std::size_t i = 0; i < rows.size(); ++i) column.nulls += is_valid(i) ? 0 : 1;
-  add_bits(column, rows.size(), is_valid);
-  column.buffers.front() = std::move(column.buffers.back());
-  column.buffers.pop_back();
+  mark_nulls(column, is_valid);
   return column;
 }
 

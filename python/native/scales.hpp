@@ -1,0 +1,51 @@
+// How many decimals a vector keeps of floating numbers.
+#pragma once
+
+#include <algorithm>
+#include <bsi/arrow.hpp>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+
+#include "native/binding.hpp"
+
+namespace bsi::python {
+
+/// If all are short decimals that fit 64 bits together, as many as the longest has. Otherwise those that give
+/// the largest 13 digits, which leaves room to add up a million of it.
+class FloatScale {
+ public:
+  template <Floating T>
+  void add(T number) noexcept {
+    const double size = std::abs(static_cast<double>(number));
+    if (!is_finite(size)) return;
+    largest_ = std::max(largest_, size);
+    if (!are_short_) return;
+    const double scaled = size * factor_;
+    constexpr auto precise = static_cast<double>(std::uint64_t{1} << (std::numeric_limits<T>::digits - 3));
+    if (decimals_ <= 22 && scaled < precise &&
+        static_cast<T>(static_cast<double>(static_cast<std::int64_t>(scaled + 0.5)) / factor_) ==
+            std::abs(number))
+      return;
+    if (size <= 0x1p53 && size == std::trunc(size)) return;
+    const Decimal decimal = Decimal::of(number);
+    decimals_ = std::max(decimals_, decimal.scale);
+    factor_ = std::pow(10.0, std::min(decimals_, 22));
+    are_short_ = decimal.digits.magnitude() < power_of_ten(std::numeric_limits<double>::digits10) && fits();
+  }
+
+  [[nodiscard]] Meaning meaning() const noexcept {
+    if (are_short_ && fits()) return {decimals_, Meaning::Origin::floats};
+    return {12 - static_cast<std::int32_t>(std::floor(std::log10(largest_))), Meaning::Origin::rounded};
+  }
+
+ private:
+  [[nodiscard]] bool fits() const noexcept { return largest_ == 0 || std::log10(largest_) + decimals_ < 18; }
+
+  double largest_ = 0;
+  std::int32_t decimals_ = 0;
+  double factor_ = 1;
+  bool are_short_ = true;
+};
+
+}  // namespace bsi::python

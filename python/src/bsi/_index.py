@@ -1,0 +1,261 @@
+"""Bitmap indexes on dimensions, and the predicates that they give."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from datetime import UTC, date, datetime, timedelta
+from fractions import Fraction
+from functools import reduce
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
+
+from bsi import _core
+from bsi._arrow import Column, Table, columns_source, named_source, table_of
+from bsi._codes import SetOperation, choice, options
+from bsi._errors import EncodingError, InputError
+from bsi._keys import Encoding, Keyed, KeyType, counted, keys_for
+from bsi._mask import Mask
+from bsi._numbers import EPOCH, Unit, plain
+
+if TYPE_CHECKING:
+    import pyarrow
+
+BITMAPS = ("automatic", "equality", "range", "interval", "multi_component", "calendar")
+TICKS_IN_SECOND: dict[str, int | Fraction] = {
+    "date": Fraction(1, 86400),
+    "timestamp[s]": 1,
+    "timestamp[ms]": 10**3,
+    "timestamp[us]": 10**6,
+    "timestamp[ns]": 10**9,
+}
+
+
+class IndexOptions(TypedDict, total=False):
+    encoding: Encoding | None
+    key_type: KeyType | None
+    bitmaps: Literal["automatic", "equality", "range", "interval", "multi_component", "calendar"]
+    bins: int
+    bases: Sequence[int]
+    multi_valued: bool
+    threads: int
+
+
+class Predicate(Mask):
+    """A mask from indexes, which is computed in one pass when it is first used.
+
+    It follows SQL: a comparison is unknown for a null, and so is its negation by `~`.
+    """
+
+    __slots__ = ("_condition",)
+    _condition: _core.Predicate
+
+    @staticmethod
+    def _on(condition: _core.Predicate) -> "Predicate":
+        made = object.__new__(Predicate)
+        made._condition = condition
+        return made
+
+    def _column(self, threads: int = 1) -> _core.Column:
+        if not hasattr(self, "_own"):
+            self._own = self._condition.mask(options(threads))
+        return self._own
+
+    def _combined(self, operation: SetOperation, other: object) -> Any:
+        if isinstance(other, Predicate) and operation in (SetOperation.BOTH, SetOperation.EITHER):
+            try:
+                return Predicate._on(self._condition.join(operation == SetOperation.BOTH, other._condition))
+            except EncodingError:
+                pass  # As masks, keys of two signs can still meet.
+        return super()._combined(operation, other)
+
+    def __invert__(self) -> "Predicate":
+        return Predicate._on(self._condition.negated())
+
+
+class Index(Keyed):
+    """A column of labels, numbers, dates or times, to filter and group by. Comparisons give predicates.
+
+    A null or NaN value is NULL. A key may have several values, as tags, only with `multi_valued=True`.
+    `bitmaps`, `bins` and `bases` choose how it is laid out, and never change an answer. The other options are
+    a Vector's.
+
+    >>> country = bsi.Index([1, 2, 3], ["DE", "FR", None])
+    >>> ~(country == "DE"), country.is_null()
+    (Mask(1 key, {2}), Mask(1 key, {3}))
+    """
+
+    __slots__ = ("_own",)
+    _own: _core.Index
+    __array_ufunc__ = None
+
+    def __init__(self, keys: Column, values: Column, **chosen: Unpack[IndexOptions]) -> None:
+        with columns_source(keys, values) as source:
+            self._own = read_index(source, **chosen)
+
+    @staticmethod
+    def from_table(
+        table: Table, key: str = "key", value: str = "value", **chosen: Unpack[IndexOptions]
+    ) -> "Index":
+        """From columns of a table, a stream or a Parquet path, read a batch at a time."""
+        with named_source(table, key, value) as source:
+            return Index._of(read_index(source, **chosen))
+
+    @staticmethod
+    def _of(index: _core.Index) -> "Index":
+        made = object.__new__(Index)
+        made._own = index
+        return made
+
+    @property
+    def _keys(self) -> _core.Keys:
+        return self._own.keys
+
+    @property
+    def value_type(self) -> str:
+        return self._own.value_type
+
+    @property
+    def nbytes(self) -> int:
+        return self._own.memory_bytes()
+
+    def keys(self) -> Mask:
+        """Those that are NULL included."""
+        return Mask._of(self._own.key_mask())
+
+    def to_arrow(self) -> "pyarrow.Table":
+        """The columns "key" and "value", in order of key, with a row for each tag."""
+        return table_of(self._own.export())
+
+    def _ordinals(self, operand: object) -> tuple[int, int]:
+        """Of the values that equal an operand, among all in order: the first, and one past the last."""
+        kind = self.value_type
+        if operand is None:
+            raise InputError("nothing equals None; use is_null()")
+        if (kind == "string") != isinstance(operand, str) or (kind in TICKS_IN_SECOND) != isinstance(
+            operand, date
+        ):
+            raise TypeError(f"an index of {kind} cannot be compared with {operand!r}")
+        if isinstance(operand, str):
+            return self._own.equal_to(operand)
+        if isinstance(operand, date):
+            ticks = seconds_of(operand) * TICKS_IN_SECOND[kind]
+            return self._own.equal_to((math.ceil(ticks), math.floor(ticks)))
+        if kind in ("float", "double"):
+            return self._own.equal_to(float(plain(operand)))
+        return self._own.equal_to(Unit(self._own.decimals).around(operand))
+
+    def _within(self, *ranges: tuple[int, int], outside: bool = False) -> Predicate:
+        return Predicate._on(self._own.within(list(ranges), outside))
+
+    def between(self, low: object, high: object) -> Predicate:
+        """Both ends are included."""
+        return self._within((self._ordinals(low)[0], self._ordinals(high)[1]))
+
+    def is_in(self, values: Iterable[object]) -> Predicate:
+        """With tags, the keys that have any of them."""
+        return self._within(*map(self._ordinals, listed_values(values)))
+
+    def all_of(self, tags: Iterable[object]) -> Predicate:
+        """The keys that have every one of some tags."""
+        every = self._within((0, self._own.values))._condition
+        return Predicate._on(
+            reduce(
+                lambda so_far, tag: so_far.join(True, (self == tag)._condition), listed_values(tags), every
+            )
+        )
+
+    def only(self, tags: Iterable[object]) -> Predicate:
+        """The keys that have no tag but these."""
+        return ~self._within(*map(self._ordinals, listed_values(tags)), outside=True)
+
+    def is_null(self) -> Predicate:
+        return Predicate._on(self._own.is_null())
+
+    def is_not_null(self) -> Predicate:
+        return ~self.is_null()
+
+    def year(self) -> "Index":
+        """Of an index of dates, as are `month` and `day`."""
+        return Index._of(self._own.date_part(2))
+
+    def month(self) -> "Index":
+        return Index._of(self._own.date_part(1))
+
+    def day(self) -> "Index":
+        return Index._of(self._own.date_part(0))
+
+    def __eq__(self, operand: object) -> Predicate:  # type: ignore[override]
+        return self._within(self._ordinals(operand))
+
+    def __ne__(self, operand: object) -> Predicate:  # type: ignore[override]
+        return ~(self == operand)
+
+    def __lt__(self, operand: object) -> Predicate:
+        return self._within((0, self._ordinals(operand)[0]))
+
+    def __le__(self, operand: object) -> Predicate:
+        return self._within((0, self._ordinals(operand)[1]))
+
+    def __gt__(self, operand: object) -> Predicate:
+        return self._within((self._ordinals(operand)[1], self._own.values))
+
+    def __ge__(self, operand: object) -> Predicate:
+        return self._within((self._ordinals(operand)[0], self._own.values))
+
+    __hash__ = None  # type: ignore[assignment]
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._own.export().__arrow_c_stream__()
+
+    def __len__(self) -> int:
+        return self._own.size()
+
+    def __repr__(self) -> str:
+        scale = f", scale {self._own.decimals}" if self._own.decimals else ""
+        return f"Index({counted(len(self), 'key')}, {self.value_type}{scale})"
+
+    def __reduce__(self) -> tuple[Callable[..., "Index"], tuple[bytes, Encoding | None]]:
+        return restored_index, (_core.serialize_index(self._own), self.encoding)
+
+
+def read_index(
+    source: _core.Source,
+    *,
+    encoding: Encoding | None = None,
+    key_type: KeyType | None = None,
+    bitmaps: str = "automatic",
+    bins: int = 64,
+    bases: Sequence[int] = (2,),
+    multi_valued: bool = False,
+    threads: int = 1,
+) -> _core.Index:
+    return _core.read_index(
+        source,
+        keys_for(encoding, key_type),
+        choice("bitmaps", bitmaps, *BITMAPS),
+        bins,
+        list(bases),
+        multi_valued,
+        options(threads),
+    )
+
+
+def listed_values(values: Iterable[object]) -> Iterable[object]:
+    if isinstance(values, str):
+        raise TypeError(f"expected a list of values, not the one text {values!r}")
+    return values
+
+
+def seconds_of(moment: date) -> Fraction:
+    """Since 1970. A date is its midnight, and a time with no zone is taken to be in UTC."""
+    if not isinstance(moment, datetime):
+        return Fraction((moment - EPOCH).days * 86400)
+    # A pandas Timestamp has nanoseconds too, which this division drops.
+    microseconds = (moment - datetime(1970, 1, 1, tzinfo=UTC if moment.tzinfo else None)) // timedelta(
+        microseconds=1
+    )
+    return Fraction(1000 * microseconds + getattr(moment, "nanosecond", 0), 10**9)
+
+
+def restored_index(data: bytes, encoding: Encoding | None) -> Index:
+    index = _core.deserialize(data, keys_for(encoding, None))
+    assert isinstance(index, _core.Index)
+    return Index._of(index)
