@@ -81,6 +81,7 @@ void add_storage_benchmarks();
 void add_bucketed_benchmarks();
 void add_index_benchmarks();
 void add_experiment_benchmarks();
+void add_arrow_benchmarks();
 void add_expression_benchmarks();
 void add_growth_benchmarks();
 

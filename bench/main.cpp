@@ -13,6 +13,7 @@ int main(int count, char** arguments) try {
   bench::add_bucketed_benchmarks();
   bench::add_index_benchmarks();
   bench::add_experiment_benchmarks();
+  bench::add_arrow_benchmarks();
   bench::add_expression_benchmarks();
   bench::add_growth_benchmarks();
   if (count == 4 && std::string(arguments[1]) == "--export") {

@@ -16,6 +16,16 @@ def best_time(run: Callable[[], object]) -> float:
     return 1000 * min(times)
 
 
+def mean_time(run: Callable[[], object]) -> float:
+    """As the benchmark program's: the mean of the runs in a third of a second, after one."""
+    run()
+    runs, start = 0, perf_counter()
+    while runs == 0 or perf_counter() - start < 1 / 3:
+        run()
+        runs += 1
+    return 1000 * (perf_counter() - start) / runs
+
+
 def net_time(query: Callable[[str], object], sql: str, empty_sql: str) -> float:
     """The time of a query, less that of one that computes nothing."""
     overhead = best_time(lambda: query(empty_sql))

@@ -12,6 +12,7 @@ BASELINES = {
     "partial_sort": "Plain C++: std::partial_sort_copy",
     "loop": "Plain C++: a loop over the metric's rows",
     "merge_of_three": "Plain C++: a merge of three tables",
+    "plain_columns": "Arrow, against from_columns and to_columns",
     "steps": "The same steps, one by one",
     "limit": "The limit: moving the bytes",
     "small_alone": "The smaller operand with itself",

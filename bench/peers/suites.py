@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from peers import against, alone, queries
+from peers import against, alone, package, queries
 from peers.cells import Cell
 from peers.engines import Engines
 
@@ -29,6 +29,9 @@ USUAL: dict[str, Suite] = {
     **each(against.dimensions, "", "dimensions", "thin_dimensions"),
     **each(queries.scorecard, "", "scorecard_80", "scorecard_5", "thin_scorecard"),
     **each(queries.expressions, "", "query_80", "query_15", "query_1", "thin_query"),
+    **each(package.calls, "", "arrow_80", "thin_arrow"),
+    "python": package.scorecards,
+    "tpch": package.tpch,
 }
 
 SWEEPS: dict[str, Suite] = {
@@ -38,7 +41,7 @@ SWEEPS: dict[str, Suite] = {
     **each(alone.baselines, "lopsided_", "dense", "mid"),
     "encodings": alone.encodings,
     **each(larger, "scale_", *WORKLOADS),
-    **each(alone.baselines, "scale_", "scorecard", "query"),
+    **each(alone.baselines, "scale_", "scorecard", "query", "arrow"),
     **each(by_shape, "width_", 1, 2, 4, 8, 16, 32, 64),
     **each(by_shape, "", "shuffled", "small_int8", "small_int64"),
     **each(alone.buckets, "buckets_", 1, 64, 1024, 8192, 65536),
