@@ -42,7 +42,8 @@ class OwnLeaf final : public Leaf {
 [[nodiscard]] double nearest_double(Int128 code, std::int32_t decimals) {
   const std::string text = Decimal{code}.text() + 'e' + number_text(-decimals);
   double number = 0;
-  std::from_chars(text.data(), text.data() + text.size(), number);
+  if (std::from_chars(text.data(), text.data() + text.size(), number).ec != std::errc() && decimals < 0)
+    throw OverflowError(text + " is too large for a float");
   return number;
 }
 

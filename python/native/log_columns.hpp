@@ -78,6 +78,8 @@ class LabelCollector {
     if (field.type == Field::Type::boolean) label = label == "1" ? "true" : "false";
     if (field.type == Field::Type::date)
       label = examples::day_text(static_cast<std::int64_t>(tile.words()[i]), false);
+    if (field.type == Field::Type::timestamp)
+      field.refuse("groups and segments need labels; cast it to dates or to text");
     const auto [place, is_new] = by_label_.try_emplace(label, static_cast<std::uint32_t>(found_.size()));
     if (!is_new) return place->second;
     if (found_.size() == examples::most_labels)
@@ -138,7 +140,13 @@ class UnitCollector {
         keying_(keys_->keying(options)) {}
 
   void add(const ArrowCells& cells) {
-    if (keying_.is_text()) return take(keying_.rows(cells));
+    if (keying_.is_text()) {
+      take(keying_.rows(cells));
+      if (keys_->find(AnyKey(std::string())))
+        throw ValueError(
+            "some ids are empty text, and would all be one unit. Leave those rows out, or fill them");
+      return;
+    }
     for_each_tile(cells, [this](Tile& tile) {
       const Code* const ids = keying_.numbers(tile);
       Code bits = 0;

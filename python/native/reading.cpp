@@ -44,7 +44,32 @@ struct Survey {
       }
     }
   }
+
+  [[nodiscard]] Meaning meaning(const Field& field) const noexcept {
+    if (field.type == Field::Type::floating) return floats.meaning();
+    return {is_crowded ? needed : std::max(field.scale, 0)};
+  }
 };
+
+// For a column that no one process sees whole. The figures of its pieces merge by their greatest.
+[[nodiscard]] std::vector<double> survey_figures(ArrowSource& source) {
+  Survey survey;
+  source.columns.for_each(listed_rows, [&](std::span<const ArrowCells> cells) {
+    for_each_tile(cells[0], [&](const Tile& tile) { survey.add(tile); });
+  });
+  const FloatScale::Figures floats = survey.floats.figures();
+  return {floats[0], floats[1], floats[2], survey.is_crowded ? 1.0 : 0.0, static_cast<double>(survey.needed)};
+}
+
+// The decimals and the origin. With no figures, those of the type alone.
+[[nodiscard]] std::pair<std::int32_t, std::uint8_t> meaning_after(ArrowSource& source,
+                                                                  std::vector<double> figures) {
+  figures.resize(5);
+  const Survey survey{FloatScale::of({figures[0], figures[1], figures[2]}), figures[3] != 0,
+                      static_cast<std::int32_t>(figures[4])};
+  const Meaning meaning = survey.meaning(source.columns.field(0));
+  return {meaning.decimals, static_cast<std::uint8_t>(meaning.origin)};
+}
 
 [[nodiscard]] AnyColumn read_column(ArrowSource& source, const KeysPointer& keys, ValueType type,
                                     const Options& options) {
@@ -58,6 +83,9 @@ struct Survey {
 [[nodiscard]] AnyColumn read_vector(ArrowSource& source, const KeysPointer& keys,
                                     std::optional<std::int32_t> decimals, const Options& options) {
   const Field& field = source.columns.field(1);
+  // Its ticks would later be compared with a date's days.
+  if (field.type == Field::Type::timestamp)
+    field.refuse("a vector needs numbers; cast it to dates, or to int64 for its ticks, or use an Index");
   return read_column(source, keys,
                      ValueType::of(source.meanings({1}, decimals)[0], field.is_signed || field.bytes < 8),
                      options);
@@ -92,12 +120,8 @@ std::vector<Meaning> ArrowSource::meanings(const std::vector<std::size_t>& which
   std::vector<Meaning> found;
   for (std::size_t i = 0; i < which.size(); ++i) {
     const Field& field = columns.field(which[i]);
-    if (field.type == Field::Type::floating) {
-      found.push_back(decimals ? Meaning{*decimals, Origin::floats} : surveys[i].floats.meaning());
-    } else {
-      found.push_back(
-          {decimals.value_or(surveys[i].is_crowded ? surveys[i].needed : std::max(field.scale, 0))});
-    }
+    const Origin origin = field.type == Field::Type::floating ? Origin::floats : Origin::exact;
+    found.push_back(decimals ? Meaning{*decimals, origin} : surveys[i].meaning(field));
   }
   return found;
 }
@@ -151,6 +175,8 @@ void bind_reading(nb::module_& module) {
                     const nb::gil_scoped_release release;
                     return new ArrowSource(ArrowColumns(std::move(input), views), std::move(progress));
                   });
+  module.def("survey", survey_figures, WithoutGil());
+  module.def("meaning_after", meaning_after);
   module.def("read_vector", read_vector, nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg(),
              WithoutGil());
   module.def(

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bsi/arrow.hpp>
 #include <cmath>
 #include <cstdint>
@@ -23,10 +24,11 @@ class FloatScale {
     if (!are_short_) return;
     const double scaled = size * factor_;
     constexpr auto precise = static_cast<double>(std::uint64_t{1} << (std::numeric_limits<T>::digits - 3));
-    if (decimals_ <= 22 && scaled < precise &&
-        static_cast<T>(static_cast<double>(static_cast<std::int64_t>(scaled + 0.5)) / factor_) ==
-            std::abs(number))
-      return;
+    if (decimals_ <= 22 && scaled < precise) {
+      // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is only a guess, and llround is a call.
+      const auto digits = static_cast<std::int64_t>(scaled + 0.5);
+      if (static_cast<T>(static_cast<double>(digits) / factor_) == std::abs(number)) return;
+    }
     if (size <= 0x1p53 && size == std::trunc(size)) return;
     const Decimal decimal = Decimal::of(number);
     decimals_ = std::max(decimals_, decimal.scale);
@@ -39,8 +41,25 @@ class FloatScale {
     return {12 - static_cast<std::int32_t>(std::floor(std::log10(largest_))), Meaning::Origin::rounded};
   }
 
+  /// The figures of several columns merge by their greatest.
+  using Figures = std::array<double, 3>;
+  [[nodiscard]] Figures figures() const noexcept {
+    return {largest_, static_cast<double>(decimals_), are_short_ ? 0.0 : 1.0};
+  }
+  [[nodiscard]] static FloatScale of(const Figures& figures) noexcept {
+    FloatScale scale;
+    scale.largest_ = figures[0];
+    scale.decimals_ = static_cast<std::int32_t>(figures[1]);
+    scale.factor_ = std::pow(10.0, std::min(scale.decimals_, 22));
+    scale.are_short_ = figures[2] == 0;
+    return scale;
+  }
+
  private:
-  [[nodiscard]] bool fits() const noexcept { return largest_ == 0 || std::log10(largest_) + decimals_ < 18; }
+  // So many decimals come from a computation, and give way to leave room for a key's total.
+  [[nodiscard]] bool fits() const noexcept {
+    return largest_ == 0 || std::log10(largest_) + decimals_ < (decimals_ > 9 ? 15 : 18);
+  }
 
   double largest_ = 0;
   std::int32_t decimals_ = 0;

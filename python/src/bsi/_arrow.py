@@ -2,13 +2,13 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from bsi import _core
-from bsi._errors import ColumnError, InputError, RangeError
+from bsi._errors import ColumnError, InputError, RangeError, check_names
 
 if TYPE_CHECKING:
     import pyarrow
@@ -42,7 +42,9 @@ def array_of(column: object, title: str) -> "pyarrow.Array":
     """From NumPy, pandas, or any iterable."""
     import pyarrow
 
-    if isinstance(column, str | bytes) or not isinstance(column, Iterable):
+    # A mapping would give its keys.
+    refused = (str, bytes) if title == "keys" else (str, bytes, Mapping)
+    if isinstance(column, refused) or not isinstance(column, Iterable):
         raise TypeError(f"{title} must be a column, not {type(column).__name__}")
     items = column if hasattr(column, "__array__") else list(column)
     try:
@@ -60,26 +62,21 @@ def column_capsules(column: object, title: str) -> list[object]:
     return capsules_of(column) or list(array_of(column, title).__arrow_c_array__())
 
 
-def check_names(wanted: Iterable[str], present: Iterable[object]) -> None:
-    names = list(present)
-    for name in wanted:
-        if name not in names:
-            raise ColumnError(
-                f"the table has no column {name!r}. Its columns are {', '.join(map(repr, names))}"
-            )
-
-
 def opened(table: object, names: Sequence[str]) -> tuple[object, int]:
     """Something with the Arrow protocol that has the columns, and its rows, or 0 if those are not known."""
     import pyarrow
 
     names = list(dict.fromkeys(names))
     if isinstance(table, str | os.PathLike):
+        from bsi._parquet import parquet_batches
+
         return parquet_batches(Path(table), names)
     library = type(table).__module__.partition(".")[0]
     if isinstance(table, dict) or library == "pandas":
         # pandas would convert all its columns, and fail on one that nobody asked for.
         frame: Any = table
+        if library == "pandas" and (indexed := [name for name in names if name in frame.index.names]):
+            frame = frame.reset_index([name for name in indexed if name not in frame.keys()])  # noqa: SIM118
         check_names(names, frame.keys())
         columns = {name: frame[name] for name in names}
         try:
@@ -97,25 +94,6 @@ def opened(table: object, names: Sequence[str]) -> tuple[object, int]:
     if not speaks_arrow(table):
         raise TypeError(f"expected an Arrow-compatible table or a Parquet path, not {type(table).__name__}")
     return table, getattr(table, "num_rows", getattr(table, "height", 0))
-
-
-def parquet_batches(path: Path, names: list[str]) -> tuple["pyarrow.RecordBatchReader", int]:
-    """Of a file, or of a directory of them, whose `name=value` folders are columns too."""
-    import pyarrow
-    from pyarrow import dataset
-
-    path.stat()
-    try:
-        files = dataset.dataset(path, format="parquet", partitioning="hive")
-        rows = files.count_rows()
-    except pyarrow.ArrowInvalid as error:
-        raise InputError(
-            f"{path} cannot be read as Parquet. Read any other format into a table first. {error}"
-        ) from None
-    check_names(names, files.schema.names)
-    return files.scanner(
-        columns=names, batch_size=1 << 20, batch_readahead=1, fragment_readahead=1
-    ).to_reader(), rows
 
 
 @contextmanager

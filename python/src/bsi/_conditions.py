@@ -1,6 +1,5 @@
 """The `where` of a scorecard: conditions in the program's spelling, and masks of units."""
 
-import csv
 import operator
 import re
 from collections.abc import Callable, Sequence
@@ -13,13 +12,13 @@ from bsi._card import label_text
 from bsi._errors import InputError
 from bsi._index import Index
 from bsi._keys import Encoding
-from bsi._mask import Mask
+from bsi._mask import AnyMask, Mask
 from bsi._vector import Vector
 
 if TYPE_CHECKING:
     import pyarrow
 
-Where = str | Mask | Sequence[str | Mask | Sequence[str]]
+Where = str | Mask | Sequence[str | Mask | Sequence[str]] | None
 
 RELATIONS: dict[str, Callable[[Any, Any], Mask]] = {
     "<=": operator.le,
@@ -35,6 +34,9 @@ FORMS = [
     re.compile(r"([^<>=]+?)\s+(not in|in)\s*\((.*)\)", re.IGNORECASE),
     re.compile(rf"(.+?)\s*({'|'.join(RELATIONS)})\s*(.+)"),
 ]
+QUOTED = re.compile(r"""^(['"])((?:(?!\1).)*)\1$""")
+LISTED = re.compile(r"""\s*('[^']*'\s*|"[^"]*"\s*|[^,]*),""")
+NUMBER = re.compile(r"[-+]?[0-9]*\.?[0-9]+")
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Condition:
     column: str
     relation: str
     operands: list[str]
+    has_bare_number: bool
 
     @staticmethod
     def parse(text: str) -> "Condition":
@@ -52,17 +55,15 @@ class Condition:
                 f'{text!r} is no condition such as "age < 30", "os in (ios, web)" or "coupon is empty"'
             )
         column, relation, rest = found.groups()
-        operands = (
-            next(csv.reader([rest], quotechar="'", skipinitialspace=True), [])
-            if relation.lower().endswith("in")
-            else [rest] * bool(rest)
-        )
-        return Condition(
-            text,
-            column,
-            relation.lower(),
-            [re.sub(r"""^(['"])(.*)\1$""", r"\2", each.strip()) for each in operands],
-        )
+        items = LISTED.findall(rest + ",") if relation.lower().endswith("in") else [rest] * bool(rest)
+        bare = [item.strip() for item in items if not QUOTED.fullmatch(item.strip())]
+        if any(not item or re.search("[<>=]", item) for item in bare):
+            raise InputError(
+                f"{text!r} must be one comparison with one value, or a list of values. Give several "
+                "conditions as a list, and put text that has <, > or = in quotes"
+            )
+        operands = [QUOTED.sub(r"\2", item.strip()) for item in items]
+        return Condition(text, column, relation.lower(), operands, any(map(NUMBER.fullmatch, bare)))
 
     def mask(
         self, ids: "pyarrow.ChunkedArray", cells: "pyarrow.ChunkedArray", encoding: Encoding, *, totals: bool
@@ -71,19 +72,28 @@ class Condition:
         import pyarrow
         from pyarrow import types
 
-        filled = cells.is_valid()
+        filled = has_value(cells)
         if not self.operands and "empty" in self.relation:
             valued = Mask(ids, filled, encoding=encoding)
             return valued if "not" in self.relation else Mask(ids, encoding=encoding) - valued
         kind = cells.type.value_type if types.is_dictionary(cells.type) else cells.type
         is_number = types.is_integer(kind) or types.is_floating(kind) or types.is_decimal(kind)
+        if is_text(kind) and self.has_bare_number and self.relation[0] in "<>":
+            raise InputError(
+                f"the condition {self.text!r} would order numbers as text. Cast the column, or use quotes"
+            )
         try:
             values = [
                 Decimal(each) if is_number else pyarrow.scalar(each).cast(kind).as_py()
                 for each in self.operands
             ]
         except (ArithmeticError, pyarrow.ArrowException):
-            raise InputError(f"the condition {self.text!r} cannot be tested on a column of {kind}") from None
+            zone = ", which needs a time with a zone, such as 2024-01-02T00:00Z" * bool(
+                getattr(kind, "tz", None)
+            )
+            raise InputError(
+                f"the condition {self.text!r} cannot be tested on a column of {kind}{zone}"
+            ) from None
         if is_number and totals:
             column: Vector | Index = Vector(ids, cells, encoding=encoding)
         else:
@@ -102,7 +112,11 @@ class Selection:
     """Clauses that must all hold. Each is a mask of units, or conditions of which any may."""
 
     def __init__(self, where: Where) -> None:
-        clauses = [where] if isinstance(where, str | Mask) else list(where)
+        clauses = [where] if isinstance(where, str | AnyMask) else list(() if where is None else where)
+        if not all(isinstance(clause, str | Mask | list | tuple) for clause in clauses):
+            raise TypeError(
+                'where takes conditions such as "age < 30", and evaluated bsi.Mask objects of units'
+            )
         self.masks = [clause for clause in clauses if isinstance(clause, Mask)]
         self.clauses = [
             [Condition.parse(text) for text in ([clause] if isinstance(clause, str) else clause)]
@@ -128,14 +142,14 @@ class Selection:
         from pyarrow import compute, types
 
         ids = (
-            table[unit]
+            plain_text(table[unit])
             if unit is not None
             else pyarrow.chunked_array([pyarrow.array(range(table.num_rows), pyarrow.int64())])
         )
         ids = ids.cast(ids.type.value_type) if types.is_dictionary(ids.type) else ids
-        ids = ids.cast(pyarrow.large_string()) if types.is_string_view(ids.type) else ids
-        is_text = types.is_string(ids.type) or types.is_large_string(ids.type)
-        encoding = Encoding("string" if is_text else "uint64" if types.is_uint64(ids.type) else "int64")
+        encoding = Encoding(
+            "string" if is_text(ids.type) else "uint64" if types.is_uint64(ids.type) else "int64"
+        )
         kept, removed = Mask(ids, encoding=encoding), list[str]()
         for mask in self.masks:
             kept &= Mask(mask.to_arrow()["key"], encoding=encoding)
@@ -156,6 +170,20 @@ class Selection:
                     ),
                 )
         return compute.is_in(ids, kept.to_arrow()["key"].combine_chunks().cast(ids.type)), removed
+
+
+def is_text(kind: "pyarrow.DataType") -> bool:
+    return str(kind) in ("string", "large_string")
+
+
+def has_value(cells: "pyarrow.ChunkedArray") -> "pyarrow.ChunkedArray":
+    """NaN and empty text are no value, as an empty cell of a file is none."""
+    from pyarrow import compute, types
+
+    cells = cells.cast(cells.type.value_type) if types.is_dictionary(cells.type) else cells
+    if is_text(cells.type):
+        return compute.not_equal(cells, "").fill_null(False)
+    return compute.invert(cells.is_null(nan_is_null=True))
 
 
 def plain_text(cells: "pyarrow.ChunkedArray") -> "pyarrow.ChunkedArray":

@@ -1,5 +1,7 @@
 """Every error is a bsi.Error, and also the one of Python's own that fits."""
 
+from collections.abc import Iterable
+
 
 class Error(Exception):
     """The base of all that bsi raises for its own reasons."""
@@ -31,3 +33,12 @@ class EncodingError(Error, ValueError):
 
 class IoError(Error, OSError):
     """A file or a stream that could not be read or written."""
+
+
+def check_names(wanted: Iterable[str], present: Iterable[object]) -> None:
+    names = list(present)
+    for name in wanted:
+        if name not in names:
+            raise ColumnError(
+                f"the table has no column {name!r}. Its columns are {', '.join(map(repr, names))}"
+            )

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from bsi import _core
 from bsi._codes import Aggregate, Overflow, Relation, Step, options
+from bsi._errors import InputError
 from bsi._keys import Keyed
 from bsi._mask import AnyMask, LazyMask, mask_column, optional_mask
 from bsi._numbers import FAR, Number, Scalar, Total, Unit, constant
@@ -65,6 +66,8 @@ class Pointwise(Keyed, Generic[MaskKind]):
         side = other._own if isinstance(other, Pointwise) else constant(other)
         if step == Step.DIVIDE and not turned and isinstance(side, tuple) and side[0] == 0:
             raise ZeroDivisionError("division of a vector by zero")
+        if overflow != "check" and (self._is_lazy or (isinstance(other, Pointwise) and other._is_lazy)):
+            raise InputError("an expression takes overflow in the call that evaluates it")
         given = options(threads, overflow)
         column = (
             _core.compute(step, side, self._own, given)

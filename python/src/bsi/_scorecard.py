@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from bsi import _core
-from bsi._arrow import Table, check_names, opened, table_source
+from bsi._arrow import Table, opened, table_source
 from bsi._card import Scorecard, label_text
 from bsi._conditions import Selection, Where
-from bsi._errors import InputError
+from bsi._errors import InputError, check_names
 from bsi._settings import Overlap, Window, settings_of
 
 Ratios = str | Sequence[str | tuple[str, str]] | Mapping[str, tuple[str, str]]
