@@ -139,6 +139,10 @@ void KeyChoice::watch(std::span<const Code> keys) {
 #pragma GCC unroll 8
   for (const Code key : keys) bits |= key;
   if ((bits >> 31) == 0) return;
+  if ((bits >> 32) == 0 && !has_negative_) {
+    has_large_ = true;
+    return;
+  }
   const auto [least, most] =
       std::ranges::minmax(keys, {}, [](Code key) { return static_cast<std::int64_t>(key); });
   const auto low = static_cast<std::int64_t>(least);
