@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 import duckdb
 from chdb.session import Session
 
+import bsi
 from peers.cells import HarnessError
 from peers.method import check, net_time
 
@@ -28,7 +29,7 @@ class Bsi:
 
     def __init__(self, program: Path) -> None:
         self.program = program.absolute()
-        self.isa = ""
+        self.isa = bsi.isa()
 
     def export(self, data: str, directory: Path) -> None:
         subprocess.run([self.program, "--export", data, directory], check=True)
@@ -42,8 +43,6 @@ class Bsi:
         options = [f"--benchmark_filter={pattern}", "--benchmark_format=json", "--benchmark_min_time=0.2"]
         environment = {**os.environ, "BSI_ISA": isa} if isa else None
         report = json.loads(subprocess.check_output([self.program, *options], env=environment))
-        if not isa:
-            self.isa = report["context"]["isa"]
         benchmarks: Benchmarks = {}
         for each in report["benchmarks"]:
             operation, engine = each["name"].split("/")[1:3]
@@ -131,7 +130,6 @@ class Engines:
         self.bsi.export(data, self.clickhouse.directory)
 
     def machine(self) -> str:
-        """Known once bsi has run, which reports its instruction set."""
         return (
             f"{processor()}, {os.cpu_count()} cores, {self.bsi.isa} kernels, "
             f"ClickHouse {self.clickhouse.version}, DuckDB {self.duckdb.version}"

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from peers import against, alone, package, queries
+from peers import against, alone, on_spark, package, queries
 from peers.cells import Cell
 from peers.engines import Engines
 
@@ -32,6 +32,7 @@ USUAL: dict[str, Suite] = {
     **each(package.calls, "", "arrow_80", "thin_arrow"),
     "python": package.scorecards,
     "tpch": package.tpch,
+    "spark": partial(on_spark.store_against_sql, 5_000_000),
 }
 
 SWEEPS: dict[str, Suite] = {
