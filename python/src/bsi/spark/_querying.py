@@ -13,10 +13,7 @@ from bsi._codes import Method
 from bsi._errors import FormatError, InputError
 from bsi._keys import counted
 from bsi._numbers import Unit
-from bsi.spark._folder import Folder
-from bsi.spark._manifest import day_of
-from bsi.spark._plan import Plan, Planner, Query, in_order
-from bsi.spark._scoring import (
+from bsi.spark._answers import (
     ANSWER_COLUMNS,
     ASSIGNED,
     FAILURES,
@@ -24,11 +21,14 @@ from bsi.spark._scoring import (
     Answers,
     Cell,
     Request,
-    Round,
     Tally,
-    check_segment_count,
     merged,
 )
+from bsi.spark._folder import Folder
+from bsi.spark._manifest import day_of
+from bsi.spark._plan import Plan, Planner, Query, in_order
+from bsi.spark._roster import check_segment_count
+from bsi.spark._scoring import Round
 from bsi.spark._stored import naming_damage, read_parts
 
 BYTES_IN_TASK = 2**27
@@ -49,6 +49,7 @@ class Rounds:
         self.tasks = min(planner.manifest.shards, wanted)
 
     def vectors(self) -> DataFrame:
+        """The kinds sort as a round needs them. Covariates lead the metrics, which then need not wait."""
         covariates = [plan.query.covariate for plan in self.plans if plan.query.covariate is not None]
         return (
             read_parts(self.folder, self.parts)

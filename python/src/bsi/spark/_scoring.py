@@ -1,86 +1,25 @@
 """On an executor: a shard's vectors become exact totals, which add to those of the others."""
 
-import pickle
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import reduce
 from itertools import groupby
-from operator import or_
-from typing import Any, NamedTuple
+from typing import Any
 
 import pyarrow
 
 from bsi import _core
 from bsi._codes import options
-from bsi._errors import Error, InputError, RangeError
+from bsi._errors import Error, RangeError
 from bsi._experiment import Experiment, Totals, over_days
-from bsi._groups import group_by
-from bsi._index import Index
 from bsi._mask import Mask
-from bsi._settings import Overlap, settings_of
-from bsi._vector import Vector, add_all
-from bsi.spark._building import MOST_GROUPS
+from bsi._settings import settings_of
+from bsi._vector import Vector
+from bsi.spark._answers import ASSIGNED, FAILURES, ROWS_READ, Answers, Cell, Census, Request, Tally
 from bsi.spark._manifest import Identity
 from bsi.spark._plan import MOST_DAYS, Plan, Question, Span
+from bsi.spark._roster import Shard, segments_of
 from bsi.spark._stored import restored
-
-ANSWER_COLUMNS = "topic binary, answer binary"
-ROWS_READ, FAILURES = "rows read", "failures"
-ASSIGNED = -1
-"""In place of a question's number: the arms' sizes."""
-
-
-class Cell(NamedTuple):
-    plan: int
-    segment: Any
-    question: int
-
-
-@dataclass(frozen=True)
-class Tally:
-    totals: Totals
-    capped: int
-    width: int
-
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(self.totals + other.totals, self.capped + other.capped, max(self.width, other.width))
-
-
-@dataclass(frozen=True)
-class Census:
-    bins: bytes
-
-    def __add__(self, other: "Census") -> "Census":
-        return Census(_core.add_censuses(self.bins, other.bins))
-
-
-Request = bytes | int | None
-"""Sieves ask for a census. A cap, or None, asks for a tally."""
-
-
-class Answers(dict[Any, Any]):
-    """By topic: a cell, a plan's number for its counts of units, `ROWS_READ` or `FAILURES`."""
-
-    def add(self, topic: object, answer: Any) -> None:
-        self[topic] = self[topic] + answer if topic in self else answer
-
-    def add_rows(self, rows: Iterable[Mapping[str, bytes]]) -> None:
-        for row in rows:
-            self.add(pickle.loads(row["topic"]), pickle.loads(row["answer"]))
-
-    def batches(self) -> Iterator[pyarrow.RecordBatch]:
-        if self:
-            yield pyarrow.record_batch(
-                {"topic": list(map(pickle.dumps, self)), "answer": list(map(pickle.dumps, self.values()))}
-            )
-
-
-def merged(batches: Iterable[pyarrow.RecordBatch]) -> Iterator[pyarrow.RecordBatch]:
-    answers = Answers()
-    for batch in batches:
-        answers.add_rows(batch.to_pylist())
-    return answers.batches()
 
 
 @dataclass(frozen=True)
@@ -126,63 +65,9 @@ class Round:
         for trial in self.trials(shard, answers) if trials is None else trials:
             trial.finish()
 
-    def trials(self, shard: "Shard", answers: Answers) -> list["Trial"]:
+    def trials(self, shard: Shard, answers: Answers) -> list["Trial"]:
         wanted = range(len(self.plans)) if self.requests is None else {cell.plan for cell in self.requests}
         return [Trial(number, self.plans[number], shard, self.requests, answers) for number in wanted]
-
-
-@dataclass(frozen=True)
-class Roster:
-    """A shard's units in an experiment."""
-
-    groups: dict[str, Mask]
-    units: Mask
-    exposure: Vector
-    """Each one's first, in days before the plan's last day and so at most 0, which takes few digits."""
-    overlapping: int
-    dropped: int
-
-
-def union(masks: Iterable[Mask]) -> Mask:
-    return reduce(or_, masks, Mask())
-
-
-def in_several(masks: Iterable[Mask]) -> Mask:
-    return Mask._of(_core.in_several([Mask()._column(), *(mask._column() for mask in masks)]))
-
-
-class Shard:
-    def __init__(self) -> None:
-        self.dimensions: dict[str, Index] = {}
-        self.exposures: dict[str, dict[int, dict[str, Mask]]] = {}
-        self._rosters: dict[tuple[str, int, Overlap], Roster] = {}
-
-    def roster(self, experiment: str, last_day: int, overlap: Overlap) -> Roster:
-        key = experiment, last_day, overlap
-        if key not in self._rosters:
-            days = {
-                day: masks for day, masks in self.exposures.get(experiment, {}).items() if day <= last_day
-            }
-            self._rosters[key] = take_roster(days, last_day, overlap)
-        return self._rosters[key]
-
-
-def take_roster(days: Mapping[int, Mapping[str, Mask]], last_day: int, overlap: Overlap) -> Roster:
-    seen = Mask()
-    first: dict[str, Mask] = {}
-    ever: dict[str, Mask] = {}
-    exposures = [Vector()]
-    for day in sorted(days):
-        for group, mask in days[day].items():
-            first[group] = first.get(group, Mask()) | (mask - seen)
-            ever[group] = ever.get(group, Mask()) | mask
-        new = union(days[day].values()) - seen
-        exposures.append(Vector.ones(new) * (day - last_day))
-        seen |= new
-    overlapping = in_several(ever.values())
-    dropped = in_several(first.values()) if overlap == "first" else overlapping
-    groups = {group: mask - dropped for group, mask in first.items()}
-    return Roster(groups, seen - dropped, add_all(exposures)[seen - dropped], len(overlapping), len(dropped))
 
 
 class Trial:
@@ -288,22 +173,3 @@ def spans_of(question: Question) -> set[Span]:
 
 def at_scale(vector: Vector, decimals: int) -> Vector:
     return Vector._of(_core.at_scale(vector._own, decimals, options()))
-
-
-def segments_of(dimension: str, shard: Shard, units: Mask) -> dict[Any, Mask]:
-    """Only those that have a unit. None has the units with no value."""
-    segments: dict[Any, Mask] = {None: units}
-    if (index := shard.dimensions.get(dimension)) is not None:
-        groups = group_by(index).where(units).count()
-        check_segment_count(dimension, len(groups))
-        segments = {None: units - index.keys()} | {
-            group.label: (index == group.label) & units for group in groups
-        }
-    return {label: mask for label, mask in segments.items() if len(mask) > 0}
-
-
-def check_segment_count(dimension: str, count: int) -> None:
-    if count > MOST_GROUPS:
-        raise InputError(
-            f"the dimension {dimension!r} has more than {MOST_GROUPS} values, the limit for segments"
-        )
