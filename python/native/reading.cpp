@@ -58,15 +58,16 @@ struct Survey {
     for_each_tile(cells[0], [&](const Tile& tile) { survey.add(tile); });
   });
   const FloatScale::Figures floats = survey.floats.figures();
-  return {floats[0], floats[1], floats[2], survey.is_crowded ? 1.0 : 0.0, static_cast<double>(survey.needed)};
+  return {floats[0], floats[1], floats[2], static_cast<double>(survey.needed)};
 }
 
-// The decimals and the origin. With no figures, those of the type alone.
+// The decimals and the origin. A surveyed decimal always drops its zeros, since later days may need the room.
 [[nodiscard]] std::pair<std::int32_t, std::uint8_t> meaning_after(ArrowSource& source,
                                                                   std::vector<double> figures) {
-  figures.resize(5);
-  const Survey survey{FloatScale::of({figures[0], figures[1], figures[2]}), figures[3] != 0,
-                      static_cast<std::int32_t>(figures[4])};
+  const bool is_surveyed = !figures.empty();
+  figures.resize(4);
+  const Survey survey{FloatScale::of({figures[0], figures[1], figures[2]}), is_surveyed,
+                      static_cast<std::int32_t>(figures[3])};
   const Meaning meaning = survey.meaning(source.columns.field(0));
   return {meaning.decimals, static_cast<std::uint8_t>(meaning.origin)};
 }

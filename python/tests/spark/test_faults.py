@@ -16,7 +16,7 @@ from pyarrow import parquet
 from pyspark import TaskContext
 
 import bsi
-from bsi.spark import ConflictError, Store, _folder
+from bsi.spark import ConflictError, Query, Store, _folder, _querying
 from shop import FIRST, folder
 
 
@@ -157,6 +157,14 @@ def test_a_slow_writer_cannot_take_a_version_that_was_cleared(store, monkeypatch
     assert store.dimensions() == []
 
 
+def test_a_query_that_vacuum_overtakes_says_so(store):
+    slow = _querying.Rounds(store._folder, [Query("checkout", control="old", metrics="cents")])
+    store.drop(metric="cents")
+    store.vacuum(keep=1)
+    with pytest.raises(ConflictError, match="Ask again"):
+        slow.scorecards()
+
+
 def flip_a_bit(file):
     data = bytearray(file.read_bytes())
     cells = parquet.read_metadata(file).row_group(0).column(5)
@@ -180,12 +188,17 @@ def copy(file):
     file.with_name("copy.parquet").write_bytes(file.read_bytes())
 
 
+def overwrite_another_shard(file):
+    max(file.parent.glob("*.parquet")).write_bytes(file.read_bytes())
+
+
 def move_the_folder(file):
     file.parent.rename(file.parent.with_name("elsewhere"))
 
 
 @pytest.mark.parametrize(
-    "damage", [flip_a_bit, damage_the_vector, cut_short, copy, Path.unlink, move_the_folder]
+    "damage",
+    [flip_a_bit, damage_the_vector, cut_short, copy, overwrite_another_shard, Path.unlink, move_the_folder],
 )
 def test_a_damaged_file_is_named(shop, store, damage):
     # Only Hadoop's local file system has these.

@@ -3,6 +3,7 @@
 import re
 import shutil
 from datetime import date
+from decimal import Decimal
 
 import pyarrow
 import pytest
@@ -51,8 +52,29 @@ def test_a_day_is_replaced_emptied_dropped_and_cleared(shop, store):
     # Eight days dropped, two replaced, and the dimension.
     assert store.vacuum(keep=1) == 11 and store.vacuum(keep=1) == 0
     assert means(day(5), day(5)) == before[1] and (folder(store) / "data/notes.txt").exists()
-    with pytest.raises(KeyError, match="has no day 2026-03-06"):
+    with pytest.raises(KeyError, match=r"has no day 2026-03-06\. Its days start on 2026-03-07"):
         means(day(4), day(5))
+
+
+def test_days_of_different_scales_meet(spark, tmp_path):
+    store = Store(spark, tmp_path, shards=1)
+    store.write_exposure(
+        "e", spark.createDataFrame([(0, "a", FIRST), (1, "b", FIRST)]), unit="_1", group="_2", day="_3"
+    )
+    metrics = {
+        "decimal": [Decimal("19.99"), Decimal("0.005")],
+        "short": [1e11, 0.000004],
+        "far": [1e20, 1e20 / 3],
+    }
+    for name, values in metrics.items():
+        for unit, value in enumerate(values):
+            store.write_metric(
+                name, spark.createDataFrame([(unit, value, day(unit))]), unit="_1", value="_2", day="_3"
+            )
+    card = store.scorecard("e", control="a", metrics=list(metrics))
+    assert [row.mean for row in card] == pytest.approx(
+        [19.99, 0.005, 1e11, 0.000004, 1e20, 1e20 / 3], rel=1e-12, abs=0
+    )
 
 
 def test_names_stay_text(shop, store):
@@ -70,7 +92,7 @@ def test_a_day_of_many_rows_is_built_in_pieces(monkeypatch):
     monkeypatch.setattr(_building, "ROWS_AT_ONCE", 2)
 
     def built(kind, units, values):
-        job = _building.Job(kind, "n", {}, "int64", 1, 2, [], False, 99)
+        job = _building.Job(kind, "n", {"value": "v"}, "int64", 1, 2, [], False, 99)
         rows = pyarrow.table({"order": [_building.DAY_ZERO] * len(units), "unit": units, "value": values})
         return [batch.to_pylist()[0] for batch in job(rows.to_batches(1))]
 
@@ -104,6 +126,12 @@ def test_a_day_of_many_rows_is_built_in_pieces(monkeypatch):
         ("u int, w int, d date", [], KeyError, "no column 'v'"),
         ("u int, v int, d date", [(1, 1, FIRST), (None, 1, FIRST)], ValueError, "'u' has a null"),
         ("u int, v int, d date", [(1, 1, FIRST), (1, 1, None)], ValueError, "'d' has a null"),
+        (
+            "u int, v double, d date",
+            [(1, float("inf"), FIRST)],
+            ValueError,
+            "'v': the column of values has inf, which",
+        ),
         ("u int, v long, d date", [(5, 2**62, FIRST)] * 2, OverflowError, "the metric 'cents' on 2026-03-02"),
     ],
 )
@@ -119,6 +147,8 @@ def test_limits(spark, shop, store, tmp_path):
         shop.write(Store(spark, store.path, shard_limit=100))
     with pytest.raises(ValueError, match=r"the dimension 'os'.*\b5\b"):
         store.write_dimension("os", spark.createDataFrame([(5, "a"), (5, "b")]), unit="_1", value="_2")
+    with pytest.raises(ValueError, match="not UTF-8"):
+        store.write_dimension("os", spark.sql("SELECT 1 u, string(X'FF') v"), unit="u", value="v")
     with pytest.raises(ValueError, match="has 3 shards, not 4"):
         Store(spark, store.path, shards=4)
     with pytest.raises(OSError, match=r"there is no store at .*nothing. To create one, pass shards"):

@@ -1,8 +1,14 @@
 """On an executor: a shard's rows become its vectors, and its encoding grows by their new ids.
 
-The rows come sorted by one number, which has the shard above a slot. The slots are those below.
+The rows come sorted by one number, "order", which is their shard times SLOTS, plus their slot:
+
+    0               one empty row, so that every shard runs
+    a version       the ids that it added
+    DAY_ZERO + d    the rows of day d, or for a dimension d = 0
+    NO_DAY          rows whose day is null
 """
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -12,8 +18,9 @@ from uuid import uuid4
 import pyarrow
 from pyarrow import compute
 
-from bsi import _errors
-from bsi._arrow import table_of
+from bsi import _core, _errors
+from bsi._arrow import columns_source, table_of
+from bsi._codes import options
 from bsi._errors import FormatError, InputError, RangeError
 from bsi._files import serialize
 from bsi._index import Index
@@ -23,10 +30,9 @@ from bsi._vector import Vector
 from bsi.spark._manifest import Identity, IdType, Kind, described, folder_name
 from bsi.spark._stored import COLUMNS, restored
 
-# Slot 0 has one row in every shard, so that each runs. A segment of the encoding has the slot of its version.
+SLOTS = 2**32
 DAY_ZERO = 2**31
-NO_DAY = 2**32 - 1
-SLOT_BITS = 32
+NO_DAY = SLOTS - 1
 
 FIRST_DAY, LAST_DAY = -719_162, 2_932_896
 """Of the years 1 to 9999."""
@@ -37,11 +43,23 @@ ROWS_AT_ONCE = 2**21
 
 FAILED = "failed"
 """The kind of a row that has an error's class for its name, and the message for its label."""
-BUILT_COLUMNS = f"{COLUMNS}, size long, width int, attempt string, part string"
+BUILT_COLUMNS = f"{COLUMNS}, size long, width int, new_ids long, attempt string, part string"
 BUILT = pyarrow.schema(
     zip(
         (column.split()[0] for column in BUILT_COLUMNS.split(",")),
-        ("int32", "string", "string", "int32", "string", "binary", "int64", "int32", "string", "string"),
+        (
+            "int32",
+            "string",
+            "string",
+            "int32",
+            "string",
+            "binary",
+            "int64",
+            "int32",
+            "int64",
+            "string",
+            "string",
+        ),
         strict=True,
     )
 )
@@ -64,7 +82,7 @@ class Job:
     shard_limit: int
 
     def __call__(self, batches: Iterable[pyarrow.RecordBatch]) -> Iterator[pyarrow.RecordBatch]:
-        for shard, own in groupby(runs(batches), lambda run: run[0] >> SLOT_BITS):
+        for shard, own in groupby(runs(batches), lambda run: run[0] // SLOTS):
             builder = Builder(self, shard)
             try:
                 yield from builder.rows(own)
@@ -95,24 +113,13 @@ class Builder:
             [{"shard": self.shard, "attempt": self.attempt, **fields}], BUILT
         )
 
-    def stored(
-        self, identity: Identity, made: Any, label: str | None = None, width: int = 0
-    ) -> pyarrow.RecordBatch:
+    def stored(self, identity: Identity, made: Any, **fields: object) -> pyarrow.RecordBatch:
         data = serialize(made)
         if len(data) > MOST_BYTES:
             raise self.too_large(f"{MOST_BYTES:,} bytes in {described(identity)}")
         kind, name, number = identity
         part = folder_name(kind, number)
-        return self.row(
-            kind=kind,
-            name=name,
-            number=number,
-            label=label,
-            data=data,
-            size=len(data),
-            width=width,
-            part=part,
-        )
+        return self.row(kind=kind, name=name, number=number, data=data, size=len(data), part=part, **fields)
 
     def too_large(self, limit: str) -> InputError:
         return InputError(f"shard {self.shard} passes the limit of {limit}. Create a store with more shards")
@@ -120,7 +127,7 @@ class Builder:
     def rows(self, own: Iterable[Run]) -> Iterator[pyarrow.RecordBatch]:
         segments: list[int] = []
         known = 0
-        for slot, same in groupby(own, lambda run: run[0] & NO_DAY):
+        for slot, same in groupby(own, lambda run: run[0] % SLOTS):
             batches = (batch for _, batch in same)
             if slot >= DAY_ZERO + FIRST_DAY - 1:
                 self.check_segments(segments)
@@ -135,7 +142,7 @@ class Builder:
         if known > 0 and not self.job.merges_segments:
             new = Encoding(self.job.id_type, buckets=1)
             Mask(table_of(self.encoding._keys.export(known))["key"], encoding=new)
-        yield self.stored(("keys", "", self.job.version), new, width=len(new))
+        yield self.stored(("keys", "", self.job.version), new, new_ids=len(self.encoding) - known)
 
     def add_segment(self, segment: Encoding) -> None:
         if len(self.encoding) == 0:
@@ -166,6 +173,10 @@ class Builder:
         for batch in batches:
             if batch["unit"].null_count > 0:
                 raise self.null_in("unit")
+            try:
+                batch["value"].validate(full=True)
+            except pyarrow.ArrowInvalid:
+                raise InputError("some text is not UTF-8") from None
             held.append(batch)
             count += len(batch)
             if count >= ROWS_AT_ONCE:
@@ -186,12 +197,18 @@ class Builder:
         try:
             yield from build[self.job.kind](identity, self.tables(batches))
         except (InputError, RangeError) as error:
-            raise type(error)(f"{described(identity)}: {error}") from None
+            # The library's row is one of a shuffled batch.
+            message = re.sub(r" in row \d+", "", str(error))
+            raise type(error)(
+                f"{described(identity)}, from {self.job.titles['value']!r}: {message}"
+            ) from None
 
     def metric(self, identity: Identity, tables: Iterable[pyarrow.Table]) -> Iterator[pyarrow.RecordBatch]:
         total: Vector | None = None
         for table in tables:
-            vector = Vector.from_table(table, "unit", encoding=self.encoding, scale=self.job.scale)
+            # A Vector's own `scale` is only from 0 to 38, and that of floats may be any.
+            with columns_source(table["unit"], table["value"]) as source:
+                vector = Vector._of(_core.read_vector(source, self.encoding._keys, self.job.scale, options()))
             total = vector if total is None else summed(total, vector)
         if total is not None:
             yield self.stored(identity, Vector._of(total._own.by_position()), width=total._own.width)
@@ -211,7 +228,7 @@ class Builder:
                 units = Mask._of((index == label)._column().by_position())
                 groups[label] = groups[label] | units if label in groups else units
         for label, units in groups.items():
-            yield self.stored(identity, units, label)
+            yield self.stored(identity, units, label=label)
 
     def dimension(self, identity: Identity, tables: Iterable[pyarrow.Table]) -> Iterator[pyarrow.RecordBatch]:
         distinct = []

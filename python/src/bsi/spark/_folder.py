@@ -17,7 +17,10 @@ WRITE_NAME = re.compile(r"([0-9]{10})-[0-9a-f]{32}")
 
 
 class ConflictError(Error, OSError):
-    """Another writer published a version first. The same call may be made again."""
+    """Another writer published a version first, or cleared the one in use.
+
+    The same call may be made again.
+    """
 
 
 def new_write(base: Manifest) -> str:

@@ -36,6 +36,7 @@ class Part:
     size: int = 0
     decimals: int = 0
     width: int = 0
+    """The most binary digits of a metric's values."""
     origin: int = 0
     groups: list[int | str] = field(default_factory=list)
 

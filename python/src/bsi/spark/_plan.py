@@ -7,6 +7,7 @@ from typing import Any
 
 from bsi import _core
 from bsi._card import label_text
+from bsi._codes import Origin
 from bsi._errors import ColumnError, InputError
 from bsi._numbers import day_number
 from bsi._scorecard import Ratios, as_list, ratio_columns
@@ -156,14 +157,15 @@ class Planner:
         missing = [day for day in range(first, last + 1) if day not in stored]
         if missing:
             more = f", nor {len(missing) - 1} more up to {day_of(missing[-1])}" if len(missing) > 1 else ""
-            raise ColumnError(
-                f"the metric {metric!r} has no day {day_of(missing[0])}{more}. "
-                "If a day had no rows, name it in write_metric's days"
+            advice = (
+                f"Its days start on {day_of(min(stored))}; see first_day and covariate_days"
+                if first < min(stored)
+                else "If a day had no rows, name it in write_metric's days"
             )
+            raise ColumnError(f"the metric {metric!r} has no day {day_of(missing[0])}{more}. {advice}")
         parts = [stored[day] for day in range(first, last + 1) if stored[day].rows > 0]
         self._read(parts)
-        decimals = _core.common_decimals([(part.decimals, part.width, part.origin) for part in parts])
-        return Span(metric, first, last, decimals if is_scaled else 0, is_covariate)
+        return Span(metric, first, last, common_decimals(parts) if is_scaled else 0, is_covariate)
 
     def _covariate(self, query: Query, last_exposure: int) -> Span | None:
         if query.covariate is None:
@@ -177,6 +179,17 @@ class Planner:
                 f"the covariate {query.covariate!r} starts on {day_of(first)}, before no unit's exposure"
             )
         return self._span(query.covariate, first, min(last, last_exposure - 1), is_covariate=True)
+
+
+def common_decimals(parts: Sequence[Part]) -> int:
+    """Days that lost no digit lose none by meeting, if all fit 18 digits together."""
+    most = max((part.decimals for part in parts), default=0)
+    if all(
+        part.origin != Origin.ROUNDED and 10 ** (most - part.decimals) << part.width < 2 * 10**18
+        for part in parts
+    ):
+        return most
+    return _core.common_decimals([(part.decimals, part.width, part.origin) for part in parts])
 
 
 def checked_day(day: date, title: str) -> int:

@@ -24,7 +24,7 @@ from bsi.spark._answers import (
     Tally,
     merged,
 )
-from bsi.spark._folder import Folder
+from bsi.spark._folder import ConflictError, Folder
 from bsi.spark._manifest import day_of
 from bsi.spark._plan import Plan, Planner, Query, in_order
 from bsi.spark._roster import check_segment_count
@@ -41,7 +41,7 @@ class Rounds:
 
     def __init__(self, folder: Folder, queries: Sequence[Query]) -> None:
         planner = Planner(folder.latest())
-        self.folder = folder
+        self.folder, self.version = folder, planner.manifest.version
         self.plans = [planner.plan(query) for query in queries]
         self.parts = planner.parts()
         size = sum(part.size for part in self.parts)
@@ -74,6 +74,16 @@ class Rounds:
         return answers
 
     def scorecards(self) -> list[Scorecard]:
+        try:
+            return self.scored()
+        except FormatError:
+            if self.version in self.folder.versions():
+                raise
+            raise ConflictError(
+                f"vacuum cleared version {self.version} while this query read it. Ask again"
+            ) from None
+
+    def scored(self) -> list[Scorecard]:
         ranked = {number for number, plan in enumerate(self.plans) if is_ranked(plan.query)}
         with naming_damage(self.parts):
             vectors = self.vectors().persist() if ranked else self.vectors()

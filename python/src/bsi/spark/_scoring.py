@@ -10,13 +10,13 @@ import pyarrow
 
 from bsi import _core
 from bsi._codes import options
-from bsi._errors import Error, RangeError
+from bsi._errors import Error, FormatError, RangeError
 from bsi._experiment import Experiment, Totals, over_days
 from bsi._mask import Mask
 from bsi._settings import settings_of
 from bsi._vector import Vector
 from bsi.spark._answers import ASSIGNED, FAILURES, ROWS_READ, Answers, Cell, Census, Request, Tally
-from bsi.spark._manifest import Identity
+from bsi.spark._manifest import Identity, described
 from bsi.spark._plan import MOST_DAYS, Plan, Question, Span
 from bsi.spark._roster import Shard, segments_of
 from bsi.spark._stored import restored
@@ -51,9 +51,12 @@ class Round:
             for row in own:
                 identity: Identity = kind, name, row["number"]
                 answers[ROWS_READ][identity] += 1
-                days.setdefault(row["number"], {})[row["label"] or ""] = restored(
-                    row["data"], identity, row["shard"]
-                )
+                labelled, label = days.setdefault(row["number"], {}), row["label"] or ""
+                if label in labelled:
+                    raise FormatError(
+                        f"a file of {described(identity)} is there twice, in shard {row['shard']}"
+                    )
+                labelled[label] = restored(row["data"], identity, row["shard"])
             if kind == "dimension":
                 shard.dimensions[name] = days[0][""]
             elif kind == "experiment":

@@ -12,7 +12,7 @@ from bsi import _core, _errors
 from bsi._arrow import columns_source
 from bsi._codes import Origin
 from bsi._errors import InputError, IoError, check_names
-from bsi.spark._building import BUILT_COLUMNS, DAY_ZERO, FAILED, FIRST_DAY, LAST_DAY, NO_DAY, SLOT_BITS, Job
+from bsi.spark._building import BUILT_COLUMNS, DAY_ZERO, FAILED, FIRST_DAY, LAST_DAY, NO_DAY, SLOTS, Job
 from bsi.spark._folder import Folder, new_write
 from bsi.spark._manifest import Identity, IdType, Kind, Manifest, Part
 from bsi.spark._stored import naming_damage, read_parts
@@ -97,7 +97,7 @@ def meaning_of(values: DataFrame, scale: int | None) -> tuple[int, int]:
 
 def order(shard: Column, slot: Column) -> Column:
     """One number, since Spark sorts that by radix."""
-    return (sql.shiftleft(shard.cast("long"), SLOT_BITS) + slot).alias("order")
+    return (shard.cast("long") * SLOTS + slot).alias("order")
 
 
 def sorted_by_shard(folder: Folder, base: Manifest, kind: Kind, given: Input) -> DataFrame:
@@ -110,7 +110,7 @@ def sorted_by_shard(folder: Folder, base: Manifest, kind: Kind, given: Input) ->
     return (
         rows.unionByName(starts, allowMissingColumns=True)
         .unionByName(segments, allowMissingColumns=True)
-        .repartitionById(base.shards, sql.shiftright("order", SLOT_BITS).cast("int"))
+        .repartitionById(base.shards, sql.floor(sql.col("order") / SLOTS).cast("int"))
         .sortWithinPartitions("order")
     )
 
@@ -126,6 +126,7 @@ def read_back(folder: Folder, write: str, shards: int) -> list[Row]:
             sql.count("*").alias("rows"),
             sql.sum("size").alias("size"),
             sql.max("width").alias("width"),
+            sql.sum("new_ids").alias("new_ids"),
             sql.collect_set("attempt").alias("attempts"),
         )
         .collect()
@@ -154,7 +155,7 @@ def parts_of(found: list[Row], write: str, meaning: tuple[int, int], has_numbere
             size=sum(row.size for row in rows),
             decimals=meaning[0] if identity[0] == "metric" else 0,
             origin=meaning[1] if identity[0] == "metric" else 0,
-            width=max(row.width for row in rows),
+            width=max(row.width or 0 for row in rows),
             groups=sorted(int(row.label) if has_numbered_groups else row.label for row in rows if row.label),
         )
         for identity, rows in by_part.items()
@@ -210,6 +211,7 @@ def write_rows(
         raise
     parts = parts_of(found, write, meaning, isinstance(given.type_of("value"), types.IntegralType))
     empty = [Part(kind, name, day, write) for day in days]
-    added = [part for part in parts if part.kind != "keys" or part.width > 0 or merges]
+    keeps_ids = merges or any(row.new_ids for row in found)
+    added = [part for part in parts if part.kind != "keys" or keeps_ids]
     changed = base.changed(added=empty + added, removed=segments if merges else [])
     folder.publish(replace(changed, id_type=given.id_type()), write)
