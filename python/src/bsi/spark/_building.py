@@ -44,25 +44,8 @@ ROWS_AT_ONCE = 2**21
 FAILED = "failed"
 """The kind of a row that has an error's class for its name, and the message for its label."""
 BUILT_COLUMNS = f"{COLUMNS}, size long, width int, new_ids long, attempt string, part string"
-BUILT = pyarrow.schema(
-    zip(
-        (column.split()[0] for column in BUILT_COLUMNS.split(",")),
-        (
-            "int32",
-            "string",
-            "string",
-            "int32",
-            "string",
-            "binary",
-            "int64",
-            "int32",
-            "int64",
-            "string",
-            "string",
-        ),
-        strict=True,
-    )
-)
+ARROW_TYPES = {"int": "int32", "long": "int64", "string": "string", "binary": "binary"}
+BUILT = pyarrow.schema({name: ARROW_TYPES[kind] for name, kind in map(str.split, BUILT_COLUMNS.split(","))})
 
 Run = tuple[int, pyarrow.RecordBatch]
 
