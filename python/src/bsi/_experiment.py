@@ -1,6 +1,6 @@
 """Experiments on kept vectors, so that each further question costs milliseconds."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from typing import Any, Literal, TypedDict, Unpack
 
@@ -102,6 +102,11 @@ def restored_totals(data: bytes) -> Totals:
     return Totals(totals)
 
 
+def in_several(masks: Iterable[Mask]) -> Mask:
+    """The units of two or more. There is at least one mask."""
+    return Mask._of(_core.in_several([mask._column() for mask in masks]))
+
+
 class Experiment:
     """A mask of units for each arm, the control first. A unit with no value counts as 0.
 
@@ -124,7 +129,7 @@ class Experiment:
         if not arms or (shares is not None and set(shares) != set(arms)):
             raise InputError("an experiment needs a control arm, and shares, if given, one for each arm")
         masks = {name: Mask._of(mask_column(mask, evaluated=True)) for name, mask in arms.items()}
-        self._dropped = Mask._of(_core.in_several([mask._column() for mask in masks.values()]))
+        self._dropped = in_several(masks.values())
         if len(self._dropped) > 0 and not drops:
             unit = next(iter(Mask._of(self._dropped._column().first_keys(1))))
             first, second, *_ = (name for name, mask in masks.items() if unit in mask)

@@ -32,6 +32,11 @@ def ratio_columns(ratios: Ratios) -> list[tuple[str, str, str]]:
     return found
 
 
+def questions_of(metrics: str | Sequence[str], ratios: Ratios) -> list[tuple[str, str, str | None]]:
+    """Each one's name, metric and denominator."""
+    return [*((name, name, None) for name in as_list(metrics)), *ratio_columns(ratios)]
+
+
 def scorecard(
     table: Table,
     *,
@@ -92,8 +97,7 @@ def scorecard(
     >>> bsi.scorecard(orders, group="arm", control="a", metrics=["spend"]).row("spend", "b").lift
     1.5
     """
-    questions: list[tuple[str, str, str | None]] = [(name, name, None) for name in as_list(metrics)]
-    questions += ratio_columns(ratios) + ratio_columns(ratio)
+    questions = questions_of(metrics, ratios) + ratio_columns(ratio)
     settings = settings_of(
         confidence=confidence,
         cap=cap,

@@ -10,7 +10,7 @@ from bsi._card import label_text
 from bsi._codes import Origin
 from bsi._errors import ColumnError, InputError
 from bsi._numbers import day_number
-from bsi._scorecard import Ratios, as_list, ratio_columns
+from bsi._scorecard import Ratios, questions_of, ratio_columns
 from bsi._settings import Overlap, Window, settings_of, window_days
 from bsi.spark._building import MOST_GROUPS
 from bsi.spark._manifest import Manifest, Part, day_of
@@ -54,10 +54,6 @@ class Query:
     skip_missing: bool = False
     shares: Mapping[Any, float] | None = None
     confidence: float = 0.95
-
-    def questions(self) -> list[tuple[str, str, str | None]]:
-        """Each one's name, metric and denominator."""
-        return [*((name, name, None) for name in as_list(self.metrics)), *ratio_columns(self.ratios)]
 
     def settings(self) -> _core.Settings:
         return settings_of(
@@ -121,7 +117,7 @@ class Planner:
 
     def plan(self, query: Query) -> Plan:
         query.settings()
-        asked = query.questions()
+        asked = questions_of(query.metrics, query.ratios)
         if not asked:
             raise InputError("name the metrics to compare with metrics or ratios")
         if query.covariate_days is not None and query.covariate is None:
@@ -140,10 +136,9 @@ class Planner:
         self._read(exposed)
         if query.by is not None:
             self._read(list(self.manifest.named("dimension", query.by).values()))
-        spans: dict[str | None, Span | None] = {None: self._covariate(query, exposed[-1].number)}
-        numerators = {name: self._span(name, first, last, is_scaled=not query.retention) for name in names}
-        spans.update(numerators.items())
-        questions = [Question(name, numerators[x], spans[y]) for name, x, y in asked]
+        covariate = self._covariate(query, exposed[-1].number)
+        spans = {name: self._span(name, first, last, is_scaled=not query.retention) for name in names}
+        questions = [Question(name, spans[x], covariate if y is None else spans[y]) for name, x, y in asked]
         return Plan(query, first, last, window, planned_shares(query, exposed), questions)
 
     def _span(

@@ -6,8 +6,8 @@ from functools import reduce
 from operator import or_
 from typing import Any
 
-from bsi import _core
 from bsi._errors import InputError
+from bsi._experiment import in_several
 from bsi._groups import group_by
 from bsi._index import Index
 from bsi._mask import Mask
@@ -30,10 +30,6 @@ class Roster:
 
 def union(masks: Iterable[Mask]) -> Mask:
     return reduce(or_, masks, Mask())
-
-
-def in_several(masks: Iterable[Mask]) -> Mask:
-    return Mask._of(_core.in_several([Mask()._column(), *(mask._column() for mask in masks)]))
 
 
 class Shard:
@@ -64,10 +60,11 @@ def take_roster(days: Mapping[int, Mapping[str, Mask]], last_day: int, overlap: 
         new = union(days[day].values()) - seen
         exposures.append(Vector.ones(new) * (day - last_day))
         seen |= new
-    overlapping = in_several(ever.values())
-    dropped = in_several(first.values()) if overlap == "first" else overlapping
+    overlapping = in_several([Mask(), *ever.values()])
+    dropped = in_several([Mask(), *first.values()]) if overlap == "first" else overlapping
     groups = {group: mask - dropped for group, mask in first.items()}
-    return Roster(groups, seen - dropped, add_all(exposures)[seen - dropped], len(overlapping), len(dropped))
+    units = seen - dropped
+    return Roster(groups, units, add_all(exposures)[units], len(overlapping), len(dropped))
 
 
 def segments_of(dimension: str, shard: Shard, units: Mask) -> dict[Any, Mask]:

@@ -85,10 +85,9 @@ class Trial:
         self.number, self.plan, self.requests, self.answers = number, plan, requests, answers
         query = plan.query
         self.roster = roster = shard.roster(query.experiment, plan.last_day, query.overlap)
-        self.open = dict(enumerate(plan.questions))
         self.amounts: dict[Span, Vector] = {}
         self.uses: dict[str, dict[Span, list[int]]] = {}
-        for index, question in self.open.items():
+        for index, question in enumerate(plan.questions):
             for span in spans_of(question):
                 self.uses.setdefault(span.metric, {}).setdefault(span, []).append(index)
         self.waiting = Counter(span for question in plan.questions for span in spans_of(question))
@@ -116,8 +115,8 @@ class Trial:
             self.amounts[span] = self.totals(span, days)
             for index in questions:
                 spans = spans_of(self.plan.questions[index])
-                if index in self.open and all(own in self.amounts for own in spans):
-                    self.score(index, self.open.pop(index))
+                if all(own in self.amounts for own in spans):
+                    self.score(index)
                     self.waiting.subtract(spans)
             self.amounts = {own: vector for own, vector in self.amounts.items() if self.waiting[own] > 0}
 
@@ -144,7 +143,8 @@ class Trial:
             ) from None
         return at_scale(totals, span.decimals)
 
-    def score(self, index: int, question: Question) -> None:
+    def score(self, index: int) -> None:
+        question = self.plan.questions[index]
         x = self.amounts[question.x]
         y = None if question.y is None else self.amounts[question.y]
         valued = None
