@@ -145,6 +145,26 @@ TEST(Packed, OperandsThatAreFullInDifferentChunksMeet) {
   }
 }
 
+TEST(Packed, OperandsThatLackDifferentChunksMeet) {
+  cases::Random random(15);
+  for (const bool odd : {false, true}) {
+    std::vector<Ints> vectors;
+    model::Rows all;
+    for (const auto& [left, right] :
+         {std::pair{0, 0}, {0, 3}, {15, 15}, {30, 1}, {60, 60}, {2, 97}, {99, 99}}) {
+      SCOPED_TRACE(testing::Message() << left << " with " << right << (odd ? ", odd" : ""));
+      const model::Rows x = cases::random_rows(cases::patchy_keys(random, left, odd), {7, 0, true}, random);
+      model::Rows y = cases::random_rows(cases::patchy_keys(random, right, odd), {3, 0, true}, random);
+      vectors.push_back(vector_of<Ints>(x));
+      Ints b = vector_of<Ints>(y);
+      if (odd) loosen(b, y, random);
+      expect_binary_operations(vectors.back(), b, x, y);
+      all.insert(all.end(), x.begin(), x.end());
+    }
+    EXPECT_TRUE(holds(bsi::add_all(vectors), model::build(all, model::layout_of<Ints>)));
+  }
+}
+
 TEST(Packed, ReadsBetweenUpdatesUnpackAChunkOnce) {
   cases::Random random(13);
   for (const Terrain terrain : {Terrain::bitsets, Terrain::runs}) {

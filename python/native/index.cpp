@@ -139,15 +139,13 @@ using GroupRow =
   const Grouper grouper(for_grouping(*indexes[0].dimension(), options),
                         indexes.size() > 1 ? &for_grouping(*indexes[1].dimension(), options) : nullptr,
                         slices_or_null(vector), in_full ? &layout : nullptr);
-  std::vector<GroupRow> rows;
-  grouper.run(slices_or_null(mask), options,
-              [&](std::uint64_t number, std::uint64_t size, const GroupTotals::Totals& own) {
-                rows.emplace_back(
-                    number / grouper.low_groups(), number % grouper.low_groups(), size, own.count,
-                    Whole{own.x}, Whole{layout.widen(own.least)}, Whole{layout.widen(own.greatest)},
-                    in_full && own.count > 1 ? covariance_of(own.xx, own.x, own.x, own.count, {}) : 0);
-              });
-  return rows;
+  return grouper.run<GroupRow>(
+      slices_or_null(mask), options,
+      [&](std::uint64_t number, std::uint64_t size, const GroupTotals::Totals& own) {
+        return GroupRow(number / grouper.low_groups(), number % grouper.low_groups(), size, own.count,
+                        Whole{own.x}, Whole{layout.widen(own.least)}, Whole{layout.widen(own.greatest)},
+                        in_full && own.count > 1 ? covariance_of(own.xx, own.x, own.x, own.count, {}) : 0);
+      });
 }
 
 }  // namespace

@@ -29,7 +29,8 @@ struct Column {
   std::vector<Cell> cells;
 
   Column(cases::Random& random, std::int64_t values, std::int64_t step,
-         std::initializer_list<cases::Shape> shapes) {
+         std::initializer_list<cases::Shape> shapes, model::Keys first_keys = {})
+      : keys(std::move(first_keys)) {
     std::int64_t base = 0;
     for (const cases::Shape shape : shapes) cases::add_keys(keys, base += 65536, shape, random);
     for (std::size_t i = 0; i < keys.size(); ++i) {

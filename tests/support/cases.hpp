@@ -73,6 +73,22 @@ inline void add_keys(model::Keys& keys, std::int64_t base, Shape shape, Random& 
   }
 }
 
+/// Short chunks, of which about `missing` percent are left out. With `odd`, a few have any other shape.
+inline model::Keys patchy_keys(Random& random, std::int64_t missing, bool odd = false) {
+  model::Keys keys;
+  const std::int64_t gap = 2 + below(random, 12);
+  for (std::int64_t chunk = below(random, 3), end = 1400 + below(random, 200); chunk < end; ++chunk) {
+    if (below(random, 100) < missing) continue;
+    if (odd && below(random, 400) == 0) {
+      add_keys(keys, chunk * 65536, shapes[random() % (shapes.size() - 1)], random);
+      continue;
+    }
+    for (std::int64_t at = below(random, gap); at < 64; at += 1 + below(random, gap))
+      keys.push_back(chunk * 65536 + at * 1021);
+  }
+  return keys;
+}
+
 /// Keys of a type: at its ends and around zero. `heavy` lets in the shapes with thousands of keys.
 template <class Key>
 model::Keys random_keys(Random& random, bool heavy = false) {

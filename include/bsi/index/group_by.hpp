@@ -72,19 +72,17 @@ requires(sizeof...(Value) == 1 || sizeof...(Value) == 2) class Grouping {
   template <VectorOver<BasicMask<Space>> V>
   [[nodiscard]] std::vector<GroupSummary<label_type, ValueOf<V>>> summary(const V& vector,
                                                                           const Options& options = {}) const {
-    std::vector<GroupSummary<label_type, ValueOf<V>>> found;
-    for_each(slices_within(vector), V::layout, true, options,
-             [&](Group<label_type>&& group, const Totals& totals) {
-               auto& summary = found.emplace_back();
-               static_cast<Group<label_type>&>(summary) = std::move(group);
-               if (totals.count == 0) return;
-               summary.min = detail::decode_value<ValueOf<V>, V::layout>(totals.least);
-               summary.max = detail::decode_value<ValueOf<V>, V::layout>(totals.greatest);
-               if (totals.count > 1)
-                 summary.variance =
-                     detail::covariance_of(totals.xx, totals.x, totals.x, totals.count, V::layout);
-             });
-    return found;
+    using Summary = GroupSummary<label_type, ValueOf<V>>;
+    const auto summarize = [](Group<label_type>&& group, const Totals& totals) {
+      Summary summary{std::move(group)};
+      if (totals.count == 0) return summary;
+      summary.min = detail::decode_value<ValueOf<V>, V::layout>(totals.least);
+      summary.max = detail::decode_value<ValueOf<V>, V::layout>(totals.greatest);
+      if (totals.count > 1)
+        summary.variance = detail::covariance_of(totals.xx, totals.x, totals.x, totals.count, V::layout);
+      return summary;
+    };
+    return collect<Summary>(slices_within(vector), V::layout, true, options, summarize);
   }
 
  private:
@@ -98,14 +96,14 @@ requires(sizeof...(Value) == 1 || sizeof...(Value) == 2) class Grouping {
 
   [[nodiscard]] Groups groups(const detail::Slices* vector, detail::Layout layout,
                               const Options& options) const {
-    Groups found;
-    for_each(vector, layout, false, options,
-             [&](Group<label_type>&& group, const Totals& /*totals*/) { found.push_back(std::move(group)); });
-    return found;
+    return collect<Group<label_type>>(
+        vector, layout, false, options,
+        [](Group<label_type>&& group, const Totals& /*totals*/) { return std::move(group); });
   }
 
-  void for_each(const detail::Slices* vector, detail::Layout layout, bool in_full, const Options& options,
-                detail::FunctionRef<void(Group<label_type>&&, const Totals&)> visit) const {
+  template <std::movable Result, std::invocable<Group<label_type>, const Totals&> Make>
+  [[nodiscard]] std::vector<Result> collect(const detail::Slices* vector, detail::Layout layout, bool in_full,
+                                            const Options& options, Make make) const {
     using detail::IndexAccess;
     const auto& first = std::get<0>(indexes_);
     const auto& second = std::get<last>(indexes_);
@@ -122,12 +120,13 @@ requires(sizeof...(Value) == 1 || sizeof...(Value) == 2) class Grouping {
                 IndexAccess::value_at(second, number % grouper.low_groups())};
       }
     };
-    grouper.run(mask_ ? &detail::slices_of(*mask_) : nullptr, options,
-                [&](std::uint64_t number, std::uint64_t keys, const Totals& totals) {
-                  visit({label_of(number), keys, totals.count, Total(totals.x, layout.frac_bits),
-                         detail::mean_of(totals.x, totals.count, layout)},
-                        totals);
-                });
+    return grouper.run<Result>(mask_ ? &detail::slices_of(*mask_) : nullptr, options,
+                               [&](std::uint64_t number, std::uint64_t keys, const Totals& totals) {
+                                 return make(
+                                     {label_of(number), keys, totals.count, Total(totals.x, layout.frac_bits),
+                                      detail::mean_of(totals.x, totals.count, layout)},
+                                     totals);
+                               });
   }
 
   std::tuple<BasicIndex<Space, Value>...> indexes_;

@@ -44,8 +44,14 @@ using Cells = std::span<const std::uint64_t>;
 class CellSums {
  public:
   void grow(std::size_t cells) {
-    narrow_.resize(cells);
+    cells_ = cells;
+    if (!narrow_.empty()) narrow_.resize(cells);
     if (!wide_.empty()) wide_.resize(cells);
+  }
+
+  /// Whether anything but zeros may have been added.
+  [[nodiscard]] bool is_used() const noexcept {
+    return !narrow_.empty() || !wide_.empty() || !circuits_.empty();
   }
 
   void add(Cells cells, Rows x) {
@@ -73,7 +79,7 @@ class CellSums {
 
   void add(std::size_t cell, const Wide& term) {
     if (term == 0) return;
-    wide_.resize(narrow_.size());
+    wide_.resize(cells_);
     wide_[cell].low += term.low();
     wide_[cell].high += static_cast<Int128>((Uint128{(term >> 128).low()} << 64) | (term >> 64).low());
   }
@@ -85,8 +91,7 @@ class CellSums {
   }
 
   [[nodiscard]] Wide total(std::size_t cell) const noexcept {
-    if (cell >= narrow_.size()) return {};
-    Wide total = static_cast<std::int64_t>(narrow_[cell]);
+    Wide total = narrow_.empty() ? 0 : static_cast<std::int64_t>(narrow_[cell]);
     if (!wide_.empty()) total += (Wide{wide_[cell].high} << 64) + wide_[cell].low;
     if (cell < circuits_.size()) total += circuits_[cell].total();
     return total;
@@ -125,14 +130,15 @@ class CellSums {
   /// so where emptying the words would be a small part of the work.
   [[nodiscard]] bool makes_room(std::uint32_t bits) {
     constexpr std::uint32_t word_bits = 62;
-    const std::size_t rows_between = 8 * std::max<std::size_t>(narrow_.size(), tile_rows);
+    const std::size_t rows_between = 8 * std::max<std::size_t>(cells_, tile_rows);
     if (bits + 64 - static_cast<std::uint32_t>(std::countl_zero(rows_between)) > word_bits) {
-      wide_.resize(narrow_.size());
+      wide_.resize(cells_);
       return false;
     }
+    narrow_.resize(cells_);
     const std::uint64_t most = std::uint64_t{tile_rows} << bits;
     if (load_ + most > std::uint64_t{1} << word_bits) {
-      wide_.resize(narrow_.size());
+      wide_.resize(cells_);
       for (std::size_t cell = 0; cell < narrow_.size(); ++cell)
         wide_[cell].low += static_cast<std::int64_t>(std::exchange(narrow_[cell], 0));
       load_ = 0;
@@ -141,10 +147,11 @@ class CellSums {
     return true;
   }
 
+  std::size_t cells_ = 0;
   /// In two's complement. None is further from zero than `load_`.
   std::vector<std::uint64_t> narrow_;
   std::uint64_t load_ = 0;
-  /// Empty until it is needed.
+  /// Like `narrow_`, empty until it is needed.
   std::vector<Halves> wide_;
   std::vector<Products> circuits_;
 };

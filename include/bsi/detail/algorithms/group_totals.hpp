@@ -128,17 +128,22 @@ class GroupTotals {
     });
   }
 
+  /// How many groups have a key, where keys are counted.
+  [[nodiscard]] std::size_t filled() const noexcept {
+    return counts_.size() - static_cast<std::size_t>(std::count(counts_.begin(), counts_.end(), 0U));
+  }
+
   /// Hands over the groups in rising order: those that have a key, and unless keys are counted, perhaps
   /// others.
   void for_each(FunctionRef<void(std::uint64_t group, const Totals&)> visit) const {
+    Totals totals;
     const auto visit_cell = [&](std::uint64_t group, std::size_t cell) {
-      if (wanted_.counts && counts_[cell] == 0) return;
-      Totals totals{wanted_.counts ? counts_[cell] : 0,
-                    x_.total(cell),
-                    y_.total(cell),
-                    xx_.total(cell),
-                    yy_.total(cell),
-                    xy_.total(cell)};
+      if (wanted_.counts && (totals.count = counts_[cell]) == 0) return;
+      if (x_.is_used()) totals.x = x_.total(cell);
+      if (y_.is_used()) totals.y = y_.total(cell);
+      if (xx_.is_used()) totals.xx = xx_.total(cell);
+      if (yy_.is_used()) totals.yy = yy_.total(cell);
+      if (xy_.is_used()) totals.xy = xy_.total(cell);
       if (wanted_.extremes != nullptr) {
         totals.least = extremes_[cell].least ^ sign_flip();
         totals.greatest = extremes_[cell].greatest ^ sign_flip();
@@ -174,8 +179,7 @@ class GroupTotals {
   void grow(std::size_t cells) {
     if (wanted_.counts) counts_.resize(cells);
     if (wanted_.extremes != nullptr) extremes_.resize(cells);
-    for (CellSums* const sums : {&x_, &y_}) sums->grow(cells);
-    for (CellSums* const sums : {&xx_, &yy_, &xy_}) sums->grow(wanted_.squares ? cells : 0);
+    for (CellSums* const sums : {&x_, &y_, &xx_, &yy_, &xy_}) sums->grow(cells);
     room_ = cells;
   }
 

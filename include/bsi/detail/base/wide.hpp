@@ -89,6 +89,8 @@ class BasicWide {
   /// The nearest T to this times 2^exponent.
   template <Floating T>
   [[nodiscard]] T scaled(std::int32_t exponent) const noexcept {
+    if (const auto word = static_cast<std::int64_t>(low()); exponent == 0 && *this == word)
+      return static_cast<T>(word);
     const BasicWide size = magnitude();
     const std::uint32_t dropped = std::max(size.width(), 128U) - 128;
     const BasicWide top = dropped == 0 ? size : size >> dropped;
@@ -131,6 +133,7 @@ class BasicWide {
   [[nodiscard]] constexpr BasicWide window(std::int64_t first_bit) const noexcept {
     BasicWide result;
     std::int64_t index = first_bit >> 6;
+#pragma GCC unroll 6
     for (std::uint64_t& out : result.limbs_) {
       out = static_cast<std::uint64_t>(((Uint128{limb(index + 1)} << 64) | limb(index)) >> (first_bit & 63));
       ++index;

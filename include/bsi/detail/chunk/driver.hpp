@@ -25,28 +25,24 @@ class Plan {
     if (cover == Cover::first) operands = operands.first(coverage.leaders);
     const Slices* smallest = nullptr;
     std::size_t count = 0;
-    std::size_t total = 0;
     std::uint64_t work = 0;
     for (const Slices* operand : operands) {
       if (operand == nullptr) continue;
       if (count++ == 0 || operand->keys().size() < smallest->keys().size()) smallest = operand;
-      total += operand->keys().size();
       // A chunk costs about as much to set up as this many keys do to compute.
       const std::uint64_t its_work = operand->size() + 16 * operand->keys().size();
       work = cover == Cover::all && count > 1 ? std::min(work, its_work) : work + its_work;
     }
     if (count == 0) return;
     chunks_ = smallest->keys().chunks();
-    const auto has_other_chunks = [this](const Slices* operand) {
-      return operand != nullptr &&
+    const auto has_other_chunks = [&](const Slices* operand) {
+      return operand != nullptr && operand != smallest &&
              !std::equal(chunks_.begin(), chunks_.end(), operand->keys().chunks().begin(),
                          operand->keys().chunks().end());
     };
-    if (count > 1 && std::any_of(operands.begin(), operands.end(), has_other_chunks)) {
-      storage_ = Buffer<ChunkId>(
-          cover == Cover::all ? chunks_.size() : std::min<std::size_t>(total, chunk_size) + kernel_overrun);
-      chunks_ = {storage_.data(), cover == Cover::all ? intersect() : unite(operands)};
-    }
+    if (std::any_of(operands_.begin(), operands_.end(), has_other_chunks) &&
+        (cover == Cover::any || !takes_all()) && count > 1)
+      chunks_ = cover == Cover::all ? intersect() : unite(operands);
     parts_ = std::min(part_count(options, work), std::max<std::size_t>(chunks_.size(), 1));
   }
 
@@ -68,7 +64,23 @@ class Plan {
   }
 
  private:
-  [[nodiscard]] std::size_t intersect() noexcept {
+  /// Passing a short chunk over costs more than taking it along. So where all are short, and few would be
+  /// passed over, the plan has the chunks of every operand.
+  [[nodiscard]] bool takes_all() {
+    constexpr std::uint64_t short_keys = 128;
+    const std::size_t most = chunks_.size() + chunks_.size() / 2;
+    const auto suits = [most](const Slices* operand) {
+      return operand == nullptr ||
+             (operand->keys().size() <= most && operand->size() <= short_keys * operand->keys().size());
+    };
+    if (!std::all_of(operands_.begin(), operands_.end(), suits)) return false;
+    const std::span<const ChunkId> all = unite(operands_);
+    if (all.size() <= most) chunks_ = all;
+    return all.size() <= most;
+  }
+
+  [[nodiscard]] std::span<const ChunkId> intersect() {
+    storage_ = Buffer<ChunkId>(chunks_.size());
     std::span<const ChunkId> candidates = chunks_;
     for (const Slices* operand : operands_) {
       if (operand == nullptr) continue;
@@ -81,17 +93,18 @@ class Plan {
       }
       candidates = {storage_.data(), kept};
     }
-    return candidates.size();
+    return candidates;
   }
 
-  [[nodiscard]] std::size_t unite(Operands operands) {
+  [[nodiscard]] std::span<const ChunkId> unite(Operands operands) {
     const Kernels& kernels = active_kernels();
-    std::array<Word, chunk_words> seen{};
+    alignas(line_bytes) std::array<Word, chunk_words> seen{};
     for (const Slices* operand : operands) {
       if (operand != nullptr)
         kernels.spread(operand->keys().chunks().data(), operand->keys().size(), seen.data(), nullptr);
     }
-    return kernels.list(seen.data(), chunk_words, storage_.data());
+    storage_ = Buffer<ChunkId>(kernels.count(seen.data(), seen.data(), chunk_words) + kernel_overrun);
+    return {storage_.data(), kernels.list(seen.data(), chunk_words, storage_.data())};
   }
 
   Operands operands_;

@@ -24,7 +24,7 @@ struct Coverage {
   Coverage(Cover its_cover, std::size_t its_leaders = 1) noexcept : cover(its_cover), leaders(its_leaders) {}
 
   Cover cover;
-  /// How many operands Cover::first means. None of them is null.
+  /// How many operands Cover::first means, null ones included.
   std::size_t leaders;
 };
 
@@ -33,10 +33,7 @@ using Operands = std::span<const Slices* const>;
 
 class Scan {
  public:
-  Scan(Operands operands, Coverage coverage)
-      : cover_(coverage.cover),
-        leaders_(cover_ == Cover::first ? coverage.leaders : operands.size()),
-        side_of_(operands.size()) {
+  Scan(Operands operands, Coverage coverage) : cover_(coverage.cover), side_of_(operands.size()) {
     std::size_t count = 0;
     for (const Slices* operand : operands)
       count += operand != nullptr ? Slices::first_layer + operand->width() : 0;
@@ -47,6 +44,7 @@ class Scan {
     for (std::size_t i = 0; i < operands.size(); ++i) {
       if (operands[i] == nullptr) continue;
       side_of_[i] = &sides_.emplace_back(*operands[i], next);
+      if (cover_ != Cover::first || i < coverage.leaders) ++leaders_;
       for (std::size_t j = 0; j < Slices::first_layer + operands[i]->width(); ++j)
         *next++ = Cursor(operands[i]->bitmap(By::position, j));
     }
@@ -72,7 +70,10 @@ class Scan {
       has_unpacked = has_unpacked || side.is_unpacked();
       if (side.pieces().size() > 0 && leads(side)) covering_.push_back(&side);
     }
-    if (cover_ != Cover::all && covering_.size() > 1) {
+    last_overlap_ = {};
+    if (covering_.size() < (cover_ == Cover::all ? sides_.size() : 1)) {
+      frame_ = Frame::bare(workspace_, 0);
+    } else if (cover_ != Cover::all && covering_.size() > 1) {
       frame_ = thin > 0 || is_short(covering_) ? merged_over_any(workspace_, covering_)
                                                : painted_over_any(workspace_, covering_, has_unpacked);
     } else {
@@ -172,16 +173,16 @@ class Scan {
     return static_cast<std::size_t>(&side - sides_.data()) < leaders_;
   }
 
-  /// The same as `count_thin` where every side has the chunks side by side, and 0 where that would fill no
-  /// frame.
+  /// The same as `count_thin`, a side at a time, where the chunks follow each other in every side. It is 0
+  /// where that would not half fill a frame.
   [[nodiscard]] std::size_t count_following(std::span<const ChunkId> chunks) noexcept {
-    const std::size_t united = cover_ == Cover::all ? 1 : std::min(leaders_, sides_.size());
-    if (united > 2) return 0;
-    const std::uint32_t enough = united == 2 ? frame_keys / 2 : frame_keys;
+    const auto united = static_cast<std::uint32_t>(cover_ == Cover::all ? 1 : leaders_);
     std::size_t count = chunks.size();
-    for (Side& side : sides_) count = count > 0 ? side.look_at_following(chunks.first(count), enough) : 0;
-    const auto is_full = [&](const Side& side) { return side.keys_in_first(count) >= enough; };
-    return count == chunks.size() || std::any_of(sides_.begin(), sides_.end(), is_full) ? count : 0;
+    for (Side& side : sides_)
+      count = count > 0 ? side.look_at_following(chunks.first(count), leads(side) ? united : 1) : 0;
+    std::uint64_t keys = 0;
+    for (const Side& side : sides_) keys += side.keys_in_first(count);
+    return count == chunks.size() || keys >= frame_keys / 2 ? count : 0;
   }
 
   /// Looks at chunks until a frame is full, and returns how many can share it. None can if the first needs
@@ -234,12 +235,23 @@ class Scan {
       const Wanted wanted = cover_ == Cover::all                         ? Wanted::theirs
                             : cover_ == Cover::first && side.is_packed() ? Wanted::both
                                                                          : Wanted::ours;
-      const Overlapping shared = lasting_overlap(workspace_, frame_.pieces(), own, wanted);
+      const Overlapping shared = overlap_with(own, wanted);
       alignment = {wanted != Wanted::ours ? shared.theirs : nullptr,
                    wanted != Wanted::theirs ? shared.ours : nullptr};
     }
     side.align(workspace_, alignment);
     return side;
+  }
+
+  /// Columns of one table have the same keys, which are then aligned once.
+  [[nodiscard]] Overlapping overlap_with(const Pieces& own, Wanted wanted) {
+    if (last_overlap_.pieces != nullptr && last_overlap_.wanted == wanted &&
+        are_same(*last_overlap_.pieces, own))
+      return last_overlap_.shared;
+    Overlapping shared = lasting_overlap(workspace_, frame_.pieces(), own, wanted);
+    if (shared.ours != nullptr && frame_.count(shared.ours) == frame_.size()) shared.ours = nullptr;
+    last_overlap_ = {&own, wanted, shared};
+    return shared;
   }
 
   /// Some slots that a packed side has, as a choice among its ranks.
@@ -259,13 +271,18 @@ class Scan {
   }
 
   Cover cover_;
-  std::size_t leaders_;
+  std::size_t leaders_ = 0;
   Buffer<Cursor> cursors_;
   std::vector<Side> sides_;
   /// By operand.
   std::vector<Side*> side_of_;
   std::vector<Side*> covering_;
   std::array<Container, Slices::most_bitmaps> containers_;
+  struct {
+    const Pieces* pieces = nullptr;
+    Wanted wanted = Wanted::both;
+    Overlapping shared;
+  } last_overlap_;
   Workspace workspace_;
   Frame frame_ = Frame::bare(workspace_, 0);
 };

@@ -90,33 +90,39 @@ class Side {
     range_.span = is_unpacked_ ? 0 : first_ranks_[last - 1] + pieces_->size(last - 1) - range_.first;
   }
 
-  /// How many of some chunks are the next in its directory and short, with ranks that follow each other. That
-  /// is the usual case, and needs no header. It stops at `enough` keys.
+  /// How many of some chunks are short here, or missing, with ranks that follow each other and no chunk of
+  /// its own in between. That is the usual case. It is one of `sharers` sides whose keys the frame unites,
+  /// and stops at its share.
   [[nodiscard]] std::size_t look_at_following(std::span<const ChunkId> chunks,
-                                              std::uint32_t enough) noexcept {
-    const std::size_t next = next_ = advance_to(keys_->chunks(), next_, chunks[0]);
-    const std::span<const ChunkId> own = keys_->chunks().subspan(next);
-    const std::span<const Ranks> ranks = slices_->ranks_from(next);
+                                              std::uint32_t sharers) noexcept {
+    next_ = advance_to(keys_->chunks(), next_, chunks[0]);
+    const std::span<const ChunkId> own = keys_->chunks().subspan(next_);
+    const std::size_t taken =
+        measure(rank(own.first(std::min(own.size(), chunks.size())), chunks.back() + 1U), sharers);
+    if (taken < own.size()) chunks = chunks.first(rank(chunks, own[taken]));
+    has_holes_ = chunks.size() != taken || !std::equal(chunks.begin(), chunks.end(), own.begin());
+    if (!has_holes_) return chunks.size();
+    std::array<std::uint32_t, frame_pieces + 1> own_starts;
+    std::copy_n(starts_, taken + 1, own_starts.begin());
     std::uint32_t* const starts = starts_;
-    const std::size_t most = std::min(chunks.size(), ranks.size());
-    std::size_t count = 0;
-    for (std::uint32_t size = 0; count < most && size < enough; starts[++count] = size) {
-      const Ranks each = ranks[count];
-      if (own[count] != chunks[count] || each.size == 0 || each.first != ranks[0].first + size) break;
-      if (each.size > Pieces::least_on_a_plane && keys_->kind(next + count) != Container::Kind::array) break;
-      size += each.size;
-    }
-    return count;
+    std::size_t at = 0;
+    std::size_t piece = 0;
+    // It stays at a chunk that is not asked for.
+    for (; piece < chunks.size() && at < taken; starts[++piece] = own_starts[at])
+      at += own[at] == chunks[piece] ? 1U : 0U;
+    std::fill(starts + piece + 1, starts + chunks.size() + 1, own_starts[at]);
+    return at < taken ? rank(chunks, own[at]) : chunks.size();
   }
 
   /// The keys in the first pieces that it looked at.
   [[nodiscard]] std::uint32_t keys_in_first(std::size_t count) const noexcept { return starts_[count]; }
 
   void take_following(Workspace& workspace, std::span<const ChunkId> chunks) {
+    if (has_holes_) list_containers(chunks.size());
     pieces_ = &workspace.lasting().make<Pieces>(workspace.kernels(), workspace.lasting(), chunks, starts_,
-                                                Pieces::Source{.bitmap = keys_, .first = next_});
-    range_ = {.first = slices_->ranks(next_).first, .span = pieces_->size()};
-    next_ += chunks.size() - 1;
+                                                has_holes_ ? Pieces::Source{.containers = containers_}
+                                                           : Pieces::Source{.bitmap = keys_, .first = next_});
+    if (has_codes_) range_ = {.first = slices_->ranks(next_).first, .span = pieces_->size()};
   }
 
   [[nodiscard]] const Pieces& pieces() const noexcept { return *pieces_; }
@@ -168,6 +174,50 @@ class Side {
  private:
   static constexpr std::uint32_t no_rank = ~std::uint32_t{0};
 
+  /// Sets the starts of at most `most` of its next chunks, and returns of how many. A vector's ranks spare it
+  /// the headers.
+  [[nodiscard]] std::size_t measure(std::size_t most, std::uint32_t sharers) noexcept {
+    const std::uint32_t enough = frame_keys / sharers;
+    const std::uint32_t longest = std::min(array_limit, shared_chunk_keys / sharers);
+    const std::uint32_t longest_of_any_kind = longest / (array_limit / Pieces::least_on_a_plane);
+    const std::size_t next = next_;
+    std::uint32_t* const starts = starts_;
+    // `size_at` gives 0 for a chunk that cannot follow.
+    const auto measure_by = [&](auto size_at) {
+      std::size_t count = 0;
+      for (std::uint32_t size = 0; count < most && size < enough; starts[++count] = size) {
+        const std::uint32_t each = size_at(count, size);
+        if (each - 1 >= longest_of_any_kind &&
+            (each - 1 >= longest || keys_->kind(next + count) != Container::Kind::array))
+          break;
+        size += each;
+      }
+      return count;
+    };
+    if (!has_codes_)
+      return measure_by(
+          [&](std::size_t i, std::uint32_t /*before*/) { return (*keys_)[next + i].cardinality(); });
+    const std::span<const Ranks> ranks = slices_->ranks_from(next);
+    most = std::min(most, ranks.size());
+    return measure_by([&](std::size_t i, std::uint32_t before) {
+      return ranks[i].first == ranks[0].first + before ? ranks[i].size : 0;
+    });
+  }
+
+  /// A hole lies where the next array does, so that it does not end a stretch of them.
+  void list_containers(std::size_t count) noexcept {
+    const std::uint32_t* const starts = starts_;
+    Container* const containers = containers_;
+    std::size_t piece = 0;
+    for (std::size_t at = next_; starts[piece] < starts[count]; ++piece) {
+      const std::uint32_t size = starts[piece + 1] - starts[piece];
+      const Container own = (*keys_)[at];
+      containers[piece] = own.kind == Container::Kind::array || size == 0 ? Container{own.data, size} : own;
+      at += size > 0 ? 1U : 0U;
+    }
+    std::fill(containers + piece, containers + count, Container{});
+  }
+
   const Slices* slices_;
   const Bitmap* keys_;
   Cursor* cursors_;
@@ -181,6 +231,8 @@ class Side {
   RankRange range_;
   Plane slots_ = nullptr;
   bool has_codes_;
+  /// Whether it lacks some of the following chunks.
+  bool has_holes_ = false;
   bool is_unpacked_ = false;
   bool is_aligned_ = false;
 };

@@ -17,8 +17,9 @@ namespace bsi::detail {
 /// part. Its keys are gathered in two halves: those that the vector lacks, and those that it has.
 class Grouper {
  public:
-  using Visitor =
-      FunctionRef<void(std::uint64_t group, std::uint64_t keys, const GroupTotals::Totals& valued)>;
+  template <std::movable Result>
+  using Maker =
+      FunctionRef<Result(std::uint64_t group, std::uint64_t keys, const GroupTotals::Totals& valued)>;
 
   /// The dimensions come from `for_grouping`. The second and the vector may be null. With a layout, it finds
   /// extremes and squares too.
@@ -37,40 +38,63 @@ class Grouper {
     return second_ != nullptr ? second_->values + 1 : 1;
   }
 
-  /// Hands over the groups of the keys of either dimension, within a mask unless that is null, in order.
-  void run(const Slices* mask, const Options& options, Visitor visit) const {
+  /// The groups of the keys of either dimension, within a mask unless that is null, in order.
+  template <std::movable Result>
+  [[nodiscard]] std::vector<Result> run(const Slices* mask, const Options& options,
+                                        Maker<Result> make) const {
+    const GroupTotals halves = gather(mask, options);
+    std::vector<Result> found;
+    found.reserve(std::min<std::uint64_t>(halves.filled(), wanted_.groups / 2));
     std::uint64_t group = 0;
     std::uint64_t lacking = 0;
-    gather(mask, options).for_each([&](std::uint64_t half, const GroupTotals::Totals& totals) {
-      if (lacking > 0 && half / 2 != group) visit(group, std::exchange(lacking, 0), {});
+    halves.for_each([&](std::uint64_t half, const GroupTotals::Totals& totals) {
+      if (lacking > 0 && half / 2 != group) found.push_back(make(group, std::exchange(lacking, 0), {}));
       group = half / 2;
       if (half % 2 == 0) {
         lacking = totals.count;
       } else {
-        visit(group, std::exchange(lacking, 0) + totals.count, totals);
+        found.push_back(make(group, std::exchange(lacking, 0) + totals.count, totals));
       }
     });
-    if (lacking > 0) visit(group, lacking, {});
+    if (lacking > 0) found.push_back(make(group, lacking, {}));
+    return found;
   }
 
  private:
+  /// Places among the scan's operands, after the mask.
+  static constexpr std::size_t first_at = 1, second_at = 2, vector_at = 3;
+
   [[nodiscard]] GroupTotals gather(const Slices* mask, const Options& options) const {
-    Slices made;
-    const Slices* keys = &first_.keys;
-    if (second_ != nullptr) keys = &(made = combine(*keys, second_->keys, SetOperation::either));
-    if (mask != nullptr) keys = &(made = combine(*keys, *mask, SetOperation::both));
-    const std::array operands{keys, vector_, &first_.keys, second_ != nullptr ? &second_->keys : nullptr};
-    return reduce<GroupTotals>(operands, Cover::first, options, [&](Scan& scan, GroupTotals& totals) {
+    // The scan follows the mask, so one that is longer than the dimensions is cut down first.
+    Slices cut;
+    if (mask != nullptr && mask->size() > wanted_.keys) {
+      if (second_ != nullptr) cut = combine(first_.keys, second_->keys, SetOperation::either);
+      mask = &(cut = combine(second_ != nullptr ? cut : first_.keys, *mask, SetOperation::both));
+    }
+    const std::array operands{mask, &first_.keys, second_ != nullptr ? &second_->keys : nullptr, vector_};
+    const Coverage coverage(Cover::first, mask != nullptr ? first_at : vector_at);
+    return reduce<GroupTotals>(operands, coverage, options, [&](Scan& scan, GroupTotals& totals) {
       totals.prepare(wanted_);
-      const std::uint32_t width = vector_ != nullptr ? scan.width(1) : 0;
-      if (wanted_.prefers_circuits(scan.frame(), scan.frame().size(), wanted_.groups / 2, width, 0)) {
-        on_planes(scan, totals);
+      const Frame& frame = scan.frame();
+      const Plane keys = mask != nullptr ? known_keys(scan) : frame.present();
+      const std::uint32_t size = frame.count(keys);
+      if (size == 0) return;
+      const std::uint32_t width = vector_ != nullptr ? scan.width(vector_at) : 0;
+      if (wanted_.prefers_circuits(frame, size, wanted_.groups / 2, width, 0)) {
+        on_planes(scan, keys, totals);
       } else if (first_.multi_valued || (second_ != nullptr && second_->multi_valued)) {
-        on_tagged_rows(scan, totals);
+        on_tagged_rows(scan, keys, totals);
       } else {
-        on_rows(scan, totals);
+        on_rows(scan, keys, totals);
       }
     });
+  }
+
+  /// The frame's keys that either dimension has.
+  [[nodiscard]] Plane known_keys(Scan& scan) const {
+    const Frame& frame = scan.frame();
+    return frame.both(frame.present(), frame.either(scan.keys(first_at),
+                                                    second_ != nullptr ? scan.keys(second_at) : zero_plane));
   }
 
   /// Hands over each ordinal that some keys have, NULL's included, with those that have it.
@@ -90,17 +114,17 @@ class Grouper {
     }
   }
 
-  void on_planes(Scan& scan, GroupTotals& totals) const {
+  void on_planes(Scan& scan, Plane known, GroupTotals& totals) const {
     const Frame& frame = scan.frame();
-    const Planes x = vector_ != nullptr ? scan.codes(1) : Planes{};
-    const Plane valued = vector_ != nullptr ? scan.keys(1) : zero_plane;
+    const Planes x = vector_ != nullptr ? scan.codes(vector_at) : Planes{};
+    const Plane valued = vector_ != nullptr ? scan.keys(vector_at) : zero_plane;
     const auto add = [&](std::uint64_t group, Plane keys) {
       totals.add(frame, 2 * group, frame.without(keys, valued), {}, {});
       totals.add(frame, 2 * group + 1, frame.both(keys, valued), x, {});
     };
-    split(scan, 2, first_, frame.present(), [&](std::uint64_t high, Plane keys) {
+    split(scan, first_at, first_, known, [&](std::uint64_t high, Plane keys) {
       if (second_ == nullptr) return add(high, keys);
-      split(scan, 3, *second_, keys,
+      split(scan, second_at, *second_, keys,
             [&](std::uint64_t low, Plane both) { add(high * low_groups() + low, both); });
     });
   }
@@ -111,19 +135,19 @@ class Grouper {
     Planes codes{};
   };
 
-  [[nodiscard]] Valued close_up(Focus& focus) const {
-    focus.narrow(focus.frame().present(), focus.frame().size());
-    return vector_ != nullptr ? Valued{focus.keys(1), focus.codes(1)} : Valued{};
+  [[nodiscard]] Valued close_up(Focus& focus, Plane keys) const {
+    focus.narrow(keys, focus.frame().count(keys));
+    return vector_ != nullptr ? Valued{focus.keys(vector_at), focus.codes(vector_at)} : Valued{};
   }
 
-  void on_rows(Scan& scan, GroupTotals& totals) const {
+  void on_rows(Scan& scan, Plane keys, GroupTotals& totals) const {
     Focus focus(scan);
-    const Valued x = close_up(focus);
+    const Valued x = close_up(focus, keys);
     const Frame& frame = focus.frame();
-    const Planes high = second_ != nullptr ? ordinal_planes(first_, focus, 2) : Planes{};
+    const Planes high = second_ != nullptr ? ordinal_planes(first_, focus, first_at) : Planes{};
     // The half is one more digit, below the last ordinal's.
-    const Planes last =
-        second_ != nullptr ? ordinal_planes(*second_, focus, 3) : ordinal_planes(first_, focus, 2);
+    const Planes last = second_ != nullptr ? ordinal_planes(*second_, focus, second_at)
+                                           : ordinal_planes(first_, focus, first_at);
     Plane* const digits = allocate_digits(frame, last.width + 1);
     digits[0] = x.keys;
     std::copy_n(last.digits, last.width, digits + 1);
@@ -141,12 +165,12 @@ class Grouper {
     }
   }
 
-  void on_tagged_rows(Scan& scan, GroupTotals& totals) const {
-    const Labels high(&first_, scan, 2);
-    const Labels low(second_, scan, 3);
-    const std::span<const Offset> slots = scan.frame().list(scan.frame().present());
+  void on_tagged_rows(Scan& scan, Plane keys, GroupTotals& totals) const {
+    const Labels high(&first_, scan, first_at);
+    const Labels low(second_, scan, second_at);
+    const std::span<const Offset> slots = scan.frame().list(keys);
     Focus focus(scan);
-    const Valued x = close_up(focus);
+    const Valued x = close_up(focus, keys);
     const Frame& frame = focus.frame();
     Code* const tile = allocate_tile(frame);
     Code* const halves = allocate_tile(frame);
