@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from math import ceil
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,6 +11,7 @@ from threading import Event, Thread
 from time import perf_counter
 
 import psutil
+from pyspark.sql import SparkSession
 
 from bsi.spark import Store
 from cluster import local_cluster
@@ -87,51 +89,68 @@ def megabytes(folder: Path) -> float:
     )
 
 
+def scorecard_from(store: Store) -> list[float]:
+    card = store.scorecard("checkout", control="old", metrics="spend", first_day=FIRST_DAY)
+    return [row.mean or 0 for row in card] + [row.mean_std_error or 0 for row in card]
+
+
+def scorecard_in_sql(spark: SparkSession) -> list[float]:
+    arms = spark.sql(TOTALS).collect()
+    return [arm.mean for arm in arms] + [(arm.variance / arm.units) ** 0.5 for arm in arms]
+
+
 def store_against_sql(units: int, engines: Engines, data: str) -> list[Cell]:
     shards = units // UNITS_IN_SHARD
     settings = {"spark.sql.shuffle.partitions": str(8 * shards)}
-    with local_cluster(settings) as spark, TemporaryDirectory(prefix="bsi-peers-") as path:
-        logs, rows = Logs(spark, units), Path(path, "rows")
-        logs.users().drop("country").write.parquet(str(rows / "exposures"))
-        logs.events().write.partitionBy("day").parquet(str(rows / "events"))
-        exposures, events = (spark.read.parquet(str(rows / name)) for name in ("exposures", "events"))
-        exposures.createOrReplaceTempView("exposures")
-        events.createOrReplaceTempView("events")
-        store = Store(spark, Path(path, "store"), shards=shards)
-        answers: dict[str, list[float]] = {}
+    answers: dict[str, list[float]] = {}
+    with TemporaryDirectory(prefix="bsi-peers-") as path:
+        rows, folder = Path(path, "rows"), Path(path, "store")
+        with local_cluster(settings) as spark:
+            logs = Logs(spark, units)
+            logs.users().drop("country").write.parquet(str(rows / "exposures"))
+            logs.events().write.partitionBy("day").parquet(str(rows / "events"))
+            exposures, events = (spark.read.parquet(str(rows / name)) for name in ("exposures", "events"))
+            exposures.createOrReplaceTempView("exposures")
+            events.createOrReplaceTempView("events")
+            store = Store(spark, folder, shards=shards)
+            write_spend = partial(store.write_metric, "spend", unit="user", value="cents", day="day")
 
-        def ingest() -> None:
-            store.write_exposure("checkout", exposures, unit="user", group="arm", day="joined")
-            store.write_metric("spend", events, unit="user", value="cents", day="day")
+            def ingest() -> None:
+                store.write_exposure("checkout", exposures, unit="user", group="arm", day="joined")
+                write_spend(events)
 
-        def from_store() -> None:
-            card = store.scorecard("checkout", control="old", metrics="spend", first_day=FIRST_DAY)
-            answers["store"] = [row.mean or 0 for row in card] + [row.mean_std_error or 0 for row in card]
+            writing = cost_of(ingest, watches_memory=True)
+            sizes = megabytes(folder), megabytes(rows)
+            last_day = events.where(events["day"] == logs.last_day)
+            daily = cost_of(lambda: write_spend(last_day), watches_memory=True)
+            ours = best_cost(lambda: answers.update(store=scorecard_from(store)), 15)
+            theirs = best_cost(lambda: answers.update(sql=scorecard_in_sql(spark)), 35)
+        # Executors keep the memory that they once took, so a query's is seen on new ones.
+        with local_cluster(settings) as spark:
+            first = cost_of(lambda: scorecard_from(Store(spark, folder)), watches_memory=True)
+    for found, expected in zip(answers["store"], answers["sql"], strict=True):
+        check("the store's scorecard", found, expected)
 
-        def from_rows() -> None:
-            arms = spark.sql(TOTALS).collect()
-            answers["sql"] = [arm.mean for arm in arms] + [(arm.variance / arm.units) ** 0.5 for arm in arms]
+    def row(job: str, cost: Cost, **more: float) -> Row:
+        return Row(
+            "The store's costs",
+            {
+                "": f"{data}: {job}",
+                "seconds": cost.milliseconds / 1000,
+                "CPU seconds": cost.cpu_milliseconds / 1000,
+                "a Python worker's MB": cost.python_megabytes,
+                "an executor's JVM's MB": cost.java_megabytes,
+                **more,
+            },
+        )
 
-        writing = cost_of(ingest, watches_memory=True)
-        ours, theirs = best_cost(from_store, 15), best_cost(from_rows, 35)
-        for found, expected in zip(answers["store"], answers["sql"], strict=True):
-            check("the store's scorecard", found, expected)
-        table = "Spark SQL, on Parquet rows"
-        paid = ceil(writing.cpu_milliseconds / (theirs.cpu_milliseconds - ours.cpu_milliseconds))
-        return [
-            Comparison(table, data, "time", ours.milliseconds, theirs.milliseconds),
-            Comparison(table, data, "CPU_time", ours.cpu_milliseconds, theirs.cpu_milliseconds),
-            Comparison(table, data, "size", megabytes(Path(path, "store")), megabytes(rows)),
-            Row(
-                "The store's writes",
-                {
-                    "": data,
-                    "shards": shards,
-                    "seconds": writing.milliseconds / 1000,
-                    "CPU seconds": writing.cpu_milliseconds / 1000,
-                    "queries that pay for it": paid,
-                    "a Python worker's MB": writing.python_megabytes,
-                    "an executor's JVM's MB": writing.java_megabytes,
-                },
-            ),
-        ]
+    table = "Spark SQL, on Parquet rows"
+    paid = ceil(writing.cpu_milliseconds / (theirs.cpu_milliseconds - ours.cpu_milliseconds))
+    return [
+        Comparison(table, data, "time", ours.milliseconds, theirs.milliseconds),
+        Comparison(table, data, "CPU_time", ours.cpu_milliseconds, theirs.cpu_milliseconds),
+        Comparison(table, data, "size", *sizes),
+        row("writing it all", writing, queries_that_pay_for_it=paid),
+        row("writing one day", daily),
+        row("a new cluster's first query", first),
+    ]

@@ -49,6 +49,7 @@ SWEEPS: dict[str, Suite] = {
     "scale_wide": alone.buckets,
     "scale_stream": alone.stream,
     "growth": alone.growth,
+    "scale_spark": partial(on_spark.store_against_sql, 50_000_000),
 }
 
 SUITES = USUAL | SWEEPS
