@@ -168,6 +168,23 @@ TEST(Allocation, ALazySumMakesNoVector) {
   EXPECT_LT(peak_for(1, 1000), std::size_t{32} << 20);
 }
 
+TEST(Allocation, FewKeysUnderLongMasksDoNotListThem) {
+  constexpr std::uint32_t chunks = 256;
+  bsi::RoaringBitmap low;
+  bsi::RoaringBitmap high;
+  std::vector<std::uint32_t> keys;
+  for (std::uint32_t start = 0; start < chunks << 16; start += 1 << 16) {
+    low.addRange(start, start + 60'000);
+    high.addRange(start + 100, start + 60'100);
+    keys.push_back(start + 500);
+  }
+  const Ints few = Ints::from_columns(keys, std::vector<std::int64_t>(chunks, 3));
+  const auto one = bsi::Mask<std::uint32_t>::from_roaring(low);
+  const auto other = bsi::Mask<std::uint32_t>::from_roaring(high);
+  EXPECT_LT(peak_of([&] { EXPECT_EQ(bsi::sum(bsi::lazy(few), bsi::lazy(one) & other), 3 * chunks); }),
+            std::size_t{2} << 20);
+}
+
 TEST(Allocation, ReadersStayWithinTheirStatedBounds) {
   // The inputs that grow most: a container for each key, and a few runs that do not look like runs.
   bsi::RoaringBitmap lone;

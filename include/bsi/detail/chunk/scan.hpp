@@ -177,9 +177,14 @@ class Scan {
   /// where that would not half fill a frame.
   [[nodiscard]] std::size_t count_following(std::span<const ChunkId> chunks) noexcept {
     const auto united = static_cast<std::uint32_t>(cover_ == Cover::all ? 1 : leaders_);
-    std::size_t count = chunks.size();
-    for (Side& side : sides_)
-      count = count > 0 ? side.look_at_following(chunks.first(count), leads(side) ? united : 1) : 0;
+    const auto among_first = [&](std::size_t count) {
+      for (Side& side : sides_)
+        count = count > 0 ? side.look_at_following(chunks.first(count), leads(side) ? united : 1) : 0;
+      return count;
+    };
+    // Or a thin side would look far ahead for each chunk of a dense one.
+    if (among_first(1) == 0) return 0;
+    const std::size_t count = among_first(chunks.size());
     std::uint64_t keys = 0;
     for (const Side& side : sides_) keys += side.keys_in_first(count);
     return count == chunks.size() || keys >= frame_keys / 2 ? count : 0;
@@ -243,10 +248,11 @@ class Scan {
     return side;
   }
 
-  /// Columns of one table have the same keys, which are then aligned once.
+  /// Columns of one table have the same keys, which are then aligned once. Comparing keys lists them, so it
+  /// is done only where aligning would list them too.
   [[nodiscard]] Overlapping overlap_with(const Pieces& own, Wanted wanted) {
-    if (last_overlap_.pieces != nullptr && last_overlap_.wanted == wanted &&
-        are_same(*last_overlap_.pieces, own))
+    if (last_overlap_.pieces != nullptr && last_overlap_.wanted == wanted && !own.is_one_plane() &&
+        !prefers_search(frame_.pieces(), own) && are_same(*last_overlap_.pieces, own))
       return last_overlap_.shared;
     Overlapping shared = lasting_overlap(workspace_, frame_.pieces(), own, wanted);
     if (shared.ours != nullptr && frame_.count(shared.ours) == frame_.size()) shared.ours = nullptr;
