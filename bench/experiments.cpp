@@ -155,6 +155,11 @@ using DayRows = std::vector<Table<std::int64_t>>;
   return static_cast<double>(x + y + xx + yy + xy);
 }
 
+/// Shared, because a copy would count its units again in the first timed call.
+[[nodiscard]] std::shared_ptr<const Experiment> kept_experiment(const Trial& data, std::uint32_t arms) {
+  return std::make_shared<const Experiment>(data.arms(arms));
+}
+
 template <bsi::detail::Number Arm>
 void add_methods(const Workload& workload, std::uint32_t arms, std::initializer_list<std::string> methods) {
   for (const std::string& method : methods) {
@@ -163,9 +168,9 @@ void add_methods(const Workload& workload, std::uint32_t arms, std::initializer_
       const Trial& data = trial(workload);
       const bsi::Analysis analysis{.variance =
                                        method == "buckets" ? bsi::Variance::buckets : bsi::Variance::units};
-      const auto score = [analysis, test = Experiment(data.arms(arms)), x = data.vector(0),
+      const auto score = [analysis, test = kept_experiment(data, arms), x = data.vector(0),
                           y = method == "cuped" ? data.vector(1) : Vector()] {
-        return y.empty() ? test.mean(x, analysis) : test.cuped(x, y, analysis);
+        return y.empty() ? test->mean(x, analysis) : test->cuped(x, y, analysis);
       };
       counters["answer"] =
           method == "cuped"
@@ -204,8 +209,8 @@ void add_ranked(const Workload& workload, std::uint32_t arms) {
   const std::string suffix = "_" + std::to_string(arms) + "_arms/bsi";
   add(workload.name + "/capped" + suffix, [=](Counters& counters) {
     const Trial& data = trial(workload);
-    const auto score = [test = Experiment(data.arms(arms)), x = data.vector(0)] {
-      return test.mean(x, {.cap = 0.99});
+    const auto score = [test = kept_experiment(data, arms), x = data.vector(0)] {
+      return test->mean(x, {.cap = 0.99});
     };
     Table<std::int64_t> rows = data.rows(0);
     const std::int64_t cap = high_value(sorted_values(data, 1)[0]);
@@ -215,8 +220,8 @@ void add_ranked(const Workload& workload, std::uint32_t arms) {
   });
   add(workload.name + "/quantile" + suffix, [=](Counters& counters) {
     const Trial& data = trial(workload);
-    const auto score = [test = Experiment(data.arms(arms)), x = data.vector(0)] {
-      return test.quantile(x, 0.99);
+    const auto score = [test = kept_experiment(data, arms), x = data.vector(0)] {
+      return test->quantile(x, 0.99);
     };
     const bsi::Scorecard card = score();
     for (std::size_t arm = 0; const auto& own : sorted_values(data, arms)) {
@@ -255,11 +260,11 @@ void add_days(const Workload& workload) {
       auto days = std::make_shared<std::map<std::uint32_t, Vector>>();
       for (std::uint32_t day = 0; day < day_count; ++day) (*days)[day] = data.vector(day);
       const auto score =
-          [method, days, test = Experiment(data.arms(2)),
+          [method, days, test = kept_experiment(data, 2),
            exposure = bsi::Vector<std::uint32_t, std::uint8_t>::from_columns(data.keys, data.exposure)] {
-            if (method == "window") return test.windowed(*days, exposure, week, day_count - 1);
-            if (method == "retention") return test.retention(*days, exposure, week, day_count - 1);
-            return test.daily(*days, exposure, 0, day_count - 1);
+            if (method == "window") return test->windowed(*days, exposure, week, day_count - 1);
+            if (method == "retention") return test->retention(*days, exposure, week, day_count - 1);
+            return test->daily(*days, exposure, 0, day_count - 1);
           };
       const std::vector<Sums> sums = method == "14_days"
                                          ? daily_loop(day_rows(data), data, data.arm_of_each<std::uint8_t>(2))
