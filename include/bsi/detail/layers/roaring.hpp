@@ -13,6 +13,12 @@
 #include "bsi/detail/layers/container.hpp"
 #include "bsi/detail/layers/roaring_headers.hpp"
 
+// The amalgamated header of 0.3.0 to 4.4.3 leaves out the containers, which bsi reads and writes. The
+// message stops the compiler, as in roaring_headers.hpp.
+#if !defined(BITSET_CONTAINER_TYPE) && !defined(BITSET_CONTAINER_TYPE_CODE)
+#include "bsi cannot use this amalgamated CRoaring. Use an installed CRoaring, or amalgamate 4.5.0 or later"
+#endif
+
 namespace bsi::detail {
 
 namespace croaring {
