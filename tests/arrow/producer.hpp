@@ -19,6 +19,8 @@ struct Array {
   /// An empty one is a null pointer.
   std::vector<std::string> buffers{""};
   std::vector<Array> children{}, dictionary{};
+  std::string metadata{};
+  std::int64_t flags = ARROW_FLAG_NULLABLE;
 
   Array slice(std::int64_t first, std::int64_t count) const {
     Array part = *this;
@@ -59,13 +61,14 @@ inline Array texts(const std::string& format, const std::vector<std::optional<st
   std::vector<bool> valid;
   std::string offsets, data = "..";
   const auto add_offset = [&] {
-    offsets += format == "u" ? bytes_of(static_cast<std::int32_t>(data.size())) : bytes_of(data.size());
+    offsets += format == "u" || format == "z" ? bytes_of(static_cast<std::int32_t>(data.size()))
+                                              : bytes_of(data.size());
   };
   for (const auto& value : values) {
     valid.push_back(value.has_value());
     const std::string text = value.value_or("");
     const auto size = static_cast<std::int32_t>(text.size());
-    if (format != "vu") {
+    if (format[0] != 'v') {
       add_offset();
     } else if (size <= 12) {
       offsets += value ? bytes_of(size) + text + std::string(12 - text.size(), 0) : std::string(16, '\x7B');
@@ -75,7 +78,7 @@ inline Array texts(const std::string& format, const std::vector<std::optional<st
     }
     data += text;
   }
-  if (format == "vu")
+  if (format[0] == 'v')
     return {format,
             name,
             std::ssize(values),
@@ -84,6 +87,21 @@ inline Array texts(const std::string& format, const std::vector<std::optional<st
             {packed(valid), offsets, "unused", data, bytes_of(std::array{std::size_t{6}, data.size()})}};
   add_offset();
   return {format, name, std::ssize(values), 0, -1, {packed(valid), offsets, data}};
+}
+
+inline Array extension(Array storage, const std::string& name, const std::string& parameters = "") {
+  storage.metadata = bytes_of(std::int32_t{2});
+  for (const std::string& text :
+       {std::string("ARROW:extension:metadata"), parameters, std::string("ARROW:extension:name"), name})
+    storage.metadata += bytes_of(static_cast<std::int32_t>(text.size())) + text;
+  return storage;
+}
+
+inline Array ordered(const std::vector<std::optional<std::int8_t>>& indexes, Array dictionary) {
+  Array array = numbers("c", indexes);
+  array.dictionary = {std::move(dictionary)};
+  array.flags |= ARROW_FLAG_DICTIONARY_ORDERED;
+  return array;
 }
 
 inline Array table(std::vector<Array> columns) {
@@ -118,8 +136,8 @@ Struct lend(const Array& array) {
   if constexpr (std::same_as<Struct, ArrowSchema>) {
     return {holder->source.format.c_str(),
             holder->source.name.c_str(),
-            nullptr,
-            2,
+            array.metadata.empty() ? nullptr : holder->source.metadata.data(),
+            array.flags,
             std::ssize(array.children),
             holder->children.data(),
             dictionary,

@@ -5,12 +5,14 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
+#include "bsi/arrow/detail/respelled.hpp"
 #include "bsi/arrow/detail/tile.hpp"
 #include "bsi/arrow/input.hpp"
 
@@ -36,6 +38,19 @@ class ArrowColumns {
 
   ArrowColumns(ArrowInput table, std::span<const std::string_view> names) { add(std::move(table), names); }
 
+  /// Takes a table's columns by their positions, counted from 0. A position may repeat.
+  ArrowColumns(ArrowInput table, std::span<const std::size_t> places) {
+    const std::span children = children_of(table.schema());
+    for (const std::size_t place : places) {
+      if (place >= children.size()) {
+        throw ValueError(detail::concatenate({"bsi: the table has ", detail::number_text(children.size()),
+                                              " columns, so none at position ", detail::number_text(place)}));
+      }
+      add_child(children, place);
+    }
+    sources_.push_back({std::move(table)});
+  }
+
   [[nodiscard]] std::size_t size() const noexcept { return columns_.size(); }
   [[nodiscard]] const detail::Field& field(std::size_t column) const noexcept {
     return columns_[column].field;
@@ -43,14 +58,21 @@ class ArrowColumns {
 
   /// As ArrowInput's.
   void rewind() noexcept {
-    for (Source& source : sources_) source.input.rewind();
+    keeps_batches_ = true;
+    for (Source& source : sources_) {
+      source.input.rewind();
+      source.batch = nullptr;
+      source.batches = 0;
+    }
   }
 
-  /// Hands over the same rows of every column, up to `most` at a time.
+  /// Hands over the same rows of every column, up to `most` at a time. The cells, and views of their texts,
+  /// last until the next batch is read, or after `rewind` for as long as this object does.
   void for_each(std::size_t most, detail::FunctionRef<void(std::span<const detail::ArrowCells>)> visit) {
     std::vector<detail::ArrowCells> cells(columns_.size());
-    for (std::uint64_t row = 0;; row += cells[0].size) {
-      std::size_t size = most;
+    std::size_t size = 0;
+    for (std::uint64_t row = 0;; row += size) {
+      size = most;
       std::size_t ended = 0;
       for (Source& source : sources_) {
         size = std::min(size, rows_left(source));
@@ -73,6 +95,8 @@ class ArrowColumns {
     ArrowInput input;
     const ArrowArray* batch = nullptr;
     std::int64_t place = 0;
+    /// How many have been read in this pass, including the present one.
+    std::uint64_t batches = 0;
   };
 
   struct Column {
@@ -80,16 +104,28 @@ class ArrowColumns {
     std::size_t source;
     /// Negative if the source is the column.
     std::int64_t child;
+    /// The batches that have been rewritten as text, by their numbers.
+    std::map<std::uint64_t, detail::Respelled> respelled{};
   };
 
   [[nodiscard]] static std::string_view name_of(const ArrowSchema& schema) noexcept {
     return schema.name != nullptr ? schema.name : "";
   }
   [[nodiscard]] static bool is_table(const ArrowSchema& schema) noexcept {
-    return std::string_view(schema.format) == "+s";
+    return std::string_view(schema.format) == "+s" && detail::extension_name(schema).empty();
+  }
+  [[nodiscard]] static std::span<ArrowSchema* const> children_of(const ArrowSchema& schema) {
+    if (!is_table(schema))
+      throw ValueError("bsi: columns were named, but the Arrow data is one column and no table");
+    return {schema.children, static_cast<std::size_t>(schema.n_children)};
   }
   [[nodiscard]] static std::string title_of(const ArrowSchema& schema) {
     return "column " + detail::key_text(name_of(schema));
+  }
+
+  void add_child(std::span<ArrowSchema* const> children, std::size_t place) {
+    columns_.push_back({detail::field_of(*children[place], title_of(*children[place])), sources_.size(),
+                        static_cast<std::int64_t>(place)});
   }
 
   void add(ArrowInput input, const char* title) {
@@ -103,10 +139,7 @@ class ArrowColumns {
   }
 
   void add(ArrowInput table, std::span<const std::string_view> names) {
-    const ArrowSchema& schema = table.schema();
-    if (!is_table(schema))
-      throw ValueError("bsi: columns were named, but the Arrow data is one column and no table");
-    const std::span children(schema.children, static_cast<std::size_t>(schema.n_children));
+    const std::span children = children_of(table.schema());
     for (const std::string_view name : names) {
       const auto is_named = [name](const ArrowSchema* child) { return name_of(*child) == name; };
       if (const auto count = std::count_if(children.begin(), children.end(), is_named); count != 1) {
@@ -118,8 +151,7 @@ class ArrowColumns {
                                  detail::key_text(name), ". Its columns are ", all}));
       }
       const auto found = std::find_if(children.begin(), children.end(), is_named);
-      columns_.push_back(
-          {detail::field_of(**found, title_of(**found)), sources_.size(), found - children.begin()});
+      add_child(children, static_cast<std::size_t>(found - children.begin()));
     }
     sources_.push_back({std::move(table)});
   }
@@ -130,35 +162,42 @@ class ArrowColumns {
       source.place = 0;
       source.batch = source.input.next();
       if (source.batch == nullptr) return 0;
+      ++source.batches;
     }
     return static_cast<std::size_t>(source.batch->length - source.place);
   }
 
+  /// The present batch of a column whose storage is not plain, as text. Each batch is rewritten once.
+  [[nodiscard]] const ArrowArray& respelled(Column& column, const ArrowArray& array) {
+    const std::uint64_t number = sources_[column.source].batches;
+    if (!keeps_batches_ && !column.respelled.contains(number)) column.respelled.clear();
+    return column.respelled.try_emplace(number, column.field, array).first->second.array();
+  }
+
   /// Checks all that can be checked without the buffers' sizes, which the interface does not give.
-  [[nodiscard]] detail::ArrowCells cells_of(const Column& column, std::uint64_t row, std::size_t size) const {
+  [[nodiscard]] detail::ArrowCells cells_of(Column& column, std::uint64_t row, std::size_t size) {
     const Source& source = sources_[column.source];
     const ArrowArray& batch = *source.batch;
     const detail::Field& field = column.field;
-    const auto require = [&field](bool holds) {
-      if (!holds) throw ValueError(field.about("has a batch that does not match its schema"));
-    };
-    const auto has_buffers = [](const ArrowArray& array, std::int64_t count) {
-      return array.offset >= 0 && array.n_buffers >= count &&
-             (array.length == 0 || array.buffers[1] != nullptr);
-    };
     const bool is_child = column.child >= 0;
-    require(!is_child || (column.child < batch.n_children && batch.n_buffers >= 1 && batch.offset >= 0));
-    const ArrowArray& array = is_child ? *batch.children[column.child] : batch;
-    require(!is_child || array.length >= batch.offset + batch.length);
+    field.require_layout(!is_child ||
+                         (column.child < batch.n_children && batch.n_buffers >= 1 && batch.offset >= 0));
+    const ArrowArray& given = is_child ? *batch.children[column.child] : batch;
+    field.require_layout(!is_child || given.length >= batch.offset + batch.length);
+    const ArrowArray& array =
+        field.storage == detail::Field::Storage::plain ? given : respelled(column, given);
     if (field.type != detail::Field::Type::null) {
-      require(field.index_bytes == 0 || (array.dictionary != nullptr && has_buffers(array, 2)));
-      require(has_buffers(field.index_bytes > 0 ? *array.dictionary : array, field.is_text() ? 3 : 2));
+      field.require_layout(field.index_bytes == 0 ||
+                           (array.dictionary != nullptr && detail::has_buffers(array, 2)));
+      field.require_layout(
+          detail::has_buffers(field.index_bytes > 0 ? *array.dictionary : array, field.is_text() ? 3 : 2));
     }
     return {&field, &array, is_child ? &batch : nullptr, source.place, row, size};
   }
 
   std::vector<Source> sources_;
   std::vector<Column> columns_;
+  bool keeps_batches_ = false;
 };
 
 }  // namespace bsi

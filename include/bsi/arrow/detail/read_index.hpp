@@ -35,6 +35,7 @@ class ItemReader {
 
   ItemReader(Tile& tile, Values<Value> traits, [[maybe_unused]] std::optional<std::int32_t> decimals)
       : tile_(tile), traits_(traits) {
+    if constexpr (std::same_as<Value, std::string>) check_labels(tile);
     if constexpr (Integer<Value>) {
       constexpr Layout layout{.int_bits = std::same_as<Value, bool> ? 1 : 8 * sizeof(Value),
                               .is_signed = std::is_signed_v<Value>};

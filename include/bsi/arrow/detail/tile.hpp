@@ -11,10 +11,12 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "bsi/arrow/detail/decimals.hpp"
 #include "bsi/arrow/detail/field.hpp"
 #include "bsi/detail/algorithms/row_source.hpp"
+#include "bsi/detail/base/utf8.hpp"
 
 namespace bsi::detail {
 
@@ -82,7 +84,8 @@ class Tile {
   [[nodiscard]] Decimal decimal(std::size_t i) const noexcept {
     if (!has_wide_) return {Layout{.is_signed = field_.is_signed}.widen(words_[i]), field_.scale};
     const std::int64_t count = field_.bytes / 8;
-    Wide digits = item_in<std::int64_t>(values_->buffers[1], (place(i) + 1) * count - 1);
+    Wide digits = Layout{.is_signed = field_.is_signed}.widen(
+        item_in<Code>(values_->buffers[1], (place(i) + 1) * count - 1));
     for (std::int64_t word = count - 1; word-- > 0;)
       digits = (digits << 64) + item_in<Code>(values_->buffers[1], place(i) * count + word);
     return {digits, field_.scale};
@@ -194,9 +197,11 @@ class Tile {
     const std::int64_t count = field_.bytes / 8;
     load_each([count](const void* buffer, std::int64_t at) { return item_in<Code>(buffer, at * count); });
     Code excess = 0;
+    const Code sign_bit = field_.is_signed ? 1 : 0;
     for (std::size_t i = 0; i < size_; ++i) {
       for (std::int64_t word = 1; is_valid(i) && word < count; ++word)
-        excess |= item_in<Code>(values_->buffers[1], place(i) * count + word) + (words_[i] >> 63);
+        excess |=
+            item_in<Code>(values_->buffers[1], place(i) * count + word) + ((words_[i] >> 63) & sign_bit);
     }
     has_wide_ = excess != 0;
   }
@@ -224,7 +229,10 @@ class Tile {
   }
 
   void load_words() noexcept {
-    if (field_.type == Type::boolean) {
+    if (field_.type == Type::boolean && field_.bytes == 1) {
+      load_each(
+          [](const void* buffer, std::int64_t at) { return Code{item_in<std::uint8_t>(buffer, at) != 0}; });
+    } else if (field_.type == Type::boolean) {
       load_each([](const void* buffer, std::int64_t at) { return Code{bit_in(buffer, at)}; });
     } else if (field_.type == Type::floating) {
       load_reals();
@@ -284,6 +292,34 @@ inline void for_each_tile(const ArrowCells& cells, FunctionRef<void(Tile&)> visi
   for (std::size_t first = 0; first < cells.size; first += Tile::most) {
     Tile tile(cells.part(first, std::min(Tile::most, cells.size - first)));
     visit(tile);
+  }
+}
+
+/// The texts of an ordered dictionary of text, from the least to the greatest, whether or not a row has them.
+/// Each batch has a dictionary of its own. Any other column gives an empty list.
+[[nodiscard]] inline std::vector<std::string> dictionary_order(const ArrowCells& cells) {
+  std::vector<std::string> order;
+  if (!cells.field->is_ordered || !cells.field->is_text()) return order;
+  const Field plain{cells.field->type, cells.field->bytes};
+  const ArrowArray* const dictionary = cells.array->dictionary;
+  for_each_tile({&plain, dictionary, nullptr, 0, 0, static_cast<std::size_t>(dictionary->length)},
+                [&](const Tile& tile) {
+                  for (std::size_t i = 0; i < tile.size(); ++i) {
+                    if (tile.is_valid(i)) order.emplace_back(tile.text(i));
+                  }
+                });
+  return order;
+}
+
+/// Labels are shown to people, so binary ones must be text. Throws a ValueError that names the first row
+/// whose bytes are not UTF-8.
+inline void check_labels(const Tile& tile) {
+  for (std::size_t i = 0; tile.field().is_binary && i < tile.size(); ++i) {
+    if (tile.is_valid(i) && !is_utf8(tile.text(i))) {
+      throw ValueError(tile.field().about(
+          concatenate({"has the bytes ", key_text(tile.text(i)), " in ", tile.row_text(i),
+                       ", which are not UTF-8; binary values can be keys, but labels must be text"})));
+    }
   }
 }
 

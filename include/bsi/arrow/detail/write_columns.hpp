@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "bsi/arrow/detail/exported.hpp"
+#include "bsi/detail/base/utf8.hpp"
 #include "bsi/detail/typed/access.hpp"
 #include "bsi/index/detail/indexed_column.hpp"
 #include "bsi/index/detail/values.hpp"
@@ -41,10 +42,12 @@ void mark_nulls(ExportedColumn& column, IsValid is_valid) {
   column.buffers.pop_back();
 }
 
+/// Arrow's strings must be UTF-8, so the column is binary if any text is not.
 template <std::invocable<std::size_t> At>
 void add_texts(ExportedColumn& column, std::size_t count, At at) {
   std::size_t bytes = 0;
   for (std::size_t i = 0; i < count; ++i) bytes += std::string_view(at(i)).size();
+  bool is_text = true;
   const auto write = [&]<Integer Place>(Place* offsets) {
     char* const start = add_buffer<char>(column, bytes);
     char* next = start;
@@ -54,10 +57,14 @@ void add_texts(ExportedColumn& column, std::size_t count, At at) {
       next = std::copy(text.begin(), text.end(), next);
       offsets[i + 1] = static_cast<Place>(next - start);
     }
+    if (is_ascii({start, bytes})) return;
+    for (std::size_t i = 0; is_text && i < count; ++i)
+      is_text = is_utf8({start + offsets[i], start + offsets[i + 1]});
   };
-  column.format = bytes >> 31 == 0 ? "u" : "U";
-  column.format == "u" ? write(add_buffer<std::int32_t>(column, count + 1))
-                       : write(add_buffer<std::int64_t>(column, count + 1));
+  const bool is_large = bytes >> 31 != 0;
+  is_large ? write(add_buffer<std::int64_t>(column, count + 1))
+           : write(add_buffer<std::int32_t>(column, count + 1));
+  column.format = is_text ? (is_large ? "U" : "u") : (is_large ? "Z" : "z");
 }
 
 /// A column with no null. `at` gives a T, or for text a view that lasts.

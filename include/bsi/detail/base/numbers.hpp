@@ -9,6 +9,8 @@
 #include <string>
 #include <string_view>
 
+#include "bsi/detail/base/utf8.hpp"
+
 namespace bsi::detail {
 
 __extension__ using Int128 = __int128;
@@ -42,7 +44,20 @@ template <Integer T>
 [[nodiscard]] std::string key_text(T key) {
   return number_text(key);
 }
-[[nodiscard]] inline std::string key_text(std::string_view key) { return concatenate({"\"", key, "\""}); }
+/// Text is put in quotes. A zero byte, which would end the message, and bytes that are not UTF-8 are shown in
+/// hexadecimal, as in "\xff".
+[[nodiscard, gnu::cold]] inline std::string key_text(std::string_view key) {
+  constexpr std::string_view digits = "0123456789abcdef";
+  std::string shown = "\"";
+  while (!key.empty()) {
+    const auto byte = static_cast<std::uint8_t>(key[0]);
+    const std::size_t length = byte == 0 ? 0 : utf8_length(key);
+    length > 0 ? shown.append(key.substr(0, length))
+               : shown.append({'\\', 'x', digits[byte / 16U], digits[byte % 16U]});
+    key.remove_prefix(length > 0 ? length : 1);
+  }
+  return shown + '"';
+}
 
 /// The most decimal places, either way, that a value may stand for: more than the exponent of any double.
 inline constexpr std::int32_t most_decimals = 400;
