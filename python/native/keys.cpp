@@ -195,7 +195,9 @@ void bind_keys(nb::module_& module) {
   nb::class_<Exported>(module, "Exported")
       .def(
           "__arrow_c_stream__",
-          [](const Exported& exported, nb::handle /*requested_schema*/) {
+          [](const Exported& exported, const std::optional<nb::capsule>& requested) {
+            if (requested)
+              check_requested(exported.table, *static_cast<ArrowSchema*>(requested->data("arrow_schema")));
             auto stream = std::make_unique<ArrowArrayStream>();
             LentStream::lend(exported.table, stream.get());
             return nb::capsule(stream.release(), "arrow_array_stream", release_stream);

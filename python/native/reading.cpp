@@ -18,6 +18,14 @@ namespace {
           static_cast<ArrowArray*>(capsules.at(1).data("arrow_array"))};
 }
 
+// A stream's producer may wait for other threads that need the GIL, even to give its schema.
+template <class... Arguments>
+requires std::constructible_from<ArrowColumns, Arguments...>
+[[nodiscard]] ArrowColumns columns_of(Arguments&&... arguments) {
+  const nb::gil_scoped_release release;
+  return ArrowColumns(std::forward<Arguments>(arguments)...);
+}
+
 [[nodiscard]] bool needs_survey(const Field& field) noexcept {
   return field.type == Field::Type::floating ||
          (field.type == Field::Type::decimal && field.precision > 18 && field.scale > 0);
@@ -161,25 +169,33 @@ void KeyChoice::watch(std::span<const Code> keys) {
 
 void bind_reading(nb::module_& module) {
   using Capsules = std::vector<nb::capsule>;
-  // A stream's producer may wait for other threads that need the GIL, even to give its schema.
   nb::class_<ArrowSource>(module, "Source")
       .def_static("of_columns",
                   [](const std::vector<Capsules>& columns, nb::object progress) {
                     ArrowInput keys = input_of(columns.at(0));
-                    std::optional<ArrowInput> values;
-                    if (columns.size() > 1) values = input_of(columns[1]);
-                    const nb::gil_scoped_release release;
-                    return new ArrowSource(values ? ArrowColumns(std::move(keys), std::move(*values))
-                                                  : ArrowColumns(std::move(keys)),
+                    if (columns.size() == 1)
+                      return new ArrowSource(columns_of(std::move(keys)), std::move(progress));
+                    return new ArrowSource(columns_of(std::move(keys), input_of(columns[1])),
                                            std::move(progress));
                   })
       .def_static("of_table",
                   [](const Capsules& table, const std::vector<std::string>& names, nb::object progress) {
                     const std::vector<std::string_view> views(names.begin(), names.end());
-                    ArrowInput input = input_of(table);
-                    const nb::gil_scoped_release release;
-                    return new ArrowSource(ArrowColumns(std::move(input), views), std::move(progress));
-                  });
+                    return new ArrowSource(columns_of(input_of(table), views), std::move(progress));
+                  })
+      .def_static("of_places",
+                  [](const Capsules& table, const std::vector<std::size_t>& places, nb::object progress) {
+                    return new ArrowSource(columns_of(input_of(table), places), std::move(progress));
+                  })
+      .def(
+          "close", [](ArrowSource& source) { source.columns.release(); }, WithoutGil());
+  module.def("column_names", [](const nb::capsule& capsule) {
+    if (std::string_view(capsule.name()) == "arrow_schema")
+      return ArrowColumns::names_in(*static_cast<ArrowSchema*>(capsule.data()));
+    auto* const stream = static_cast<ArrowArrayStream*>(capsule.data("arrow_array_stream"));
+    const nb::gil_scoped_release release;
+    return ArrowColumns::names_in(*schema_of(*stream).get());
+  });
   module.def("survey", survey_figures, WithoutGil());
   module.def("meaning_after", meaning_after);
   module.def("read_vector", read_vector, nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg(),

@@ -144,8 +144,8 @@ def test_columns_of_every_library():
     assert bsi.Vector(duckdb.sql("SELECT 4"), numpy.array(["1970-01-03"], "datetime64[D]"))[4] == 2
     with pytest.raises(ValueError, match="null key in row 1"):
         bsi.Vector(pandas.Series([1, None]), [1, 2])
-    with pytest.raises(ValueError, match="duration"):
-        bsi.Vector([1], pa.array([1], pa.duration("s")))
+    with pytest.raises(ValueError, match="time of day"):
+        bsi.Vector([1], pa.array([1], pa.time32("s")))
 
 
 def test_the_others_read_ours():

@@ -56,6 +56,19 @@ class ArrowColumns {
     return columns_[column].field;
   }
 
+  /// The names of a table's columns. Throws ValueError if the schema is that of one column.
+  [[nodiscard]] static std::vector<std::string> names_in(const ArrowSchema& table) {
+    std::vector<std::string> names;
+    for (const ArrowSchema* child : children_of(table)) names.emplace_back(name_of(*child));
+    return names;
+  }
+
+  /// Releases the streams and their batches before this object ends. It then has no rows.
+  void release() noexcept {
+    for (Column& column : columns_) column.respelled.clear();
+    sources_.clear();
+  }
+
   /// As ArrowInput's.
   void rewind() noexcept {
     keeps_batches_ = true;

@@ -44,6 +44,27 @@ class Owned {
   T value_{};
 };
 
+[[noreturn]] inline void throw_released() {
+  throw ValueError("bsi: the Arrow data is null, or has already been released");
+}
+
+/// Throws IoError, with the stream's own message, if one of its calls returned an error.
+inline void check_status(ArrowArrayStream& stream, std::int32_t status) {
+  if (status == 0) return;
+  const char* const cause = stream.get_last_error(&stream);
+  throw IoError(concatenate({"bsi: the Arrow stream failed: ",
+                             cause != nullptr ? cause : std::generic_category().message(status)}));
+}
+
+/// Asks a stream for its schema, and leaves its batches unread.
+[[nodiscard]] inline Owned<ArrowSchema> schema_of(ArrowArrayStream& stream) {
+  if (stream.release == nullptr) throw_released();
+  ArrowSchema fetched{};
+  check_status(stream, stream.get_schema(&stream, &fetched));
+  if (fetched.release == nullptr) throw_released();
+  return Owned(&fetched);
+}
+
 }  // namespace detail
 
 /// It takes the structs over at once, as Arrow's consumers do, and releases each exactly once whatever
@@ -56,24 +77,19 @@ class ArrowInput {
   // For the library's own functions.
 
   [[nodiscard]] const ArrowSchema& schema() {
-    if (schema_.is_live()) return *schema_.get();
-    if (!stream_.is_live()) throw_released();
-    ArrowSchema fetched{};
-    check(stream_.get()->get_schema(stream_.get(), &fetched));
-    schema_ = detail::Owned(&fetched);
-    if (!schema_.is_live()) throw_released();
+    if (!schema_.is_live()) schema_ = detail::schema_of(*stream_.get());
     return *schema_.get();
   }
 
   /// The next batch, which lasts until the one after is asked for. Null at the end.
   [[nodiscard]] const ArrowArray* next() {
-    if (!stream_.is_live() && !only_.is_live()) throw_released();
+    if (!stream_.is_live() && !only_.is_live()) detail::throw_released();
     if (!stream_.is_live()) return place_++ == 0 ? only_.get() : nullptr;
     if (place_ < held_.size()) return held_[place_++].get();
     if (has_ended_) return nullptr;
     if (!holds_) held_.clear();
     ArrowArray fetched{};
-    check(stream_.get()->get_next(stream_.get(), &fetched));
+    detail::check_status(*stream_.get(), stream_.get()->get_next(stream_.get(), &fetched));
     detail::Owned batch(&fetched);
     has_ended_ = !batch.is_live();
     if (has_ended_) return nullptr;
@@ -90,17 +106,6 @@ class ArrowInput {
   }
 
  private:
-  [[noreturn]] static void throw_released() {
-    throw ValueError("bsi: the Arrow data is null, or has already been released");
-  }
-
-  void check(std::int32_t status) {
-    if (status == 0) return;
-    const char* const cause = stream_.get()->get_last_error(stream_.get());
-    throw IoError(detail::concatenate({"bsi: the Arrow stream failed: ",
-                                       cause != nullptr ? cause : std::generic_category().message(status)}));
-  }
-
   detail::Owned<ArrowArrayStream> stream_;
   detail::Owned<ArrowSchema> schema_;
   detail::Owned<ArrowArray> only_;

@@ -1,99 +1,34 @@
-"""From whatever holds a column or a table to the Arrow structs that the extension reads, and back."""
+"""Hands Arrow data to the extension, and takes its results back."""
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from typing import TYPE_CHECKING, Any
 
 from bsi import _core
-from bsi._errors import ColumnError, InputError, RangeError, check_names
+from bsi._columns import ArrowArray, ArrowStream, arrow_column, paired
+from bsi._errors import ColumnError, InputError
 
 if TYPE_CHECKING:
     import pyarrow
 
-
-class ArrowStream(Protocol):
-    def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
+Table = ArrowStream | ArrowArray | str | os.PathLike[str] | dict[Any, Any]
 
 
-class ArrowArray(Protocol):
-    def __arrow_c_array__(self, requested_schema: Any = None) -> tuple[object, object]: ...
-
-
-Column = ArrowStream | ArrowArray | Iterable[object]
-Table = ArrowStream | ArrowArray | str | os.PathLike[str] | dict[str, Any]
-
-
-def speaks_arrow(data: object) -> bool:
-    return hasattr(data, "__arrow_c_array__") or hasattr(data, "__arrow_c_stream__")
-
-
-def capsules_of(data: object) -> list[object] | None:
+def capsules_of(data: Any) -> list[object]:
+    """The capsules of a schema and an array, or the capsule of a stream."""
     if hasattr(data, "__arrow_c_array__"):
         return list(data.__arrow_c_array__())
-    if hasattr(data, "__arrow_c_stream__"):
-        return [data.__arrow_c_stream__()]
-    return None
-
-
-def array_of(column: object, title: str) -> "pyarrow.Array":
-    """From NumPy, pandas, or any iterable."""
-    import pyarrow
-
-    # A mapping would give its keys.
-    refused = (str, bytes) if title == "keys" else (str, bytes, Mapping)
-    if isinstance(column, refused) or not isinstance(column, Iterable):
-        raise TypeError(f"{title} must be a column, not {type(column).__name__}")
-    items = column if hasattr(column, "__array__") else list(column)
-    try:
-        try:
-            return pyarrow.array(items, from_pandas=True)
-        except OverflowError:
-            return pyarrow.array(items, pyarrow.uint64(), from_pandas=True)
-    except OverflowError as error:
-        raise RangeError(f"{title} has an integer that does not fit 64 bits: {error}") from None
-    except pyarrow.ArrowException as error:
-        raise InputError(f"{title} cannot be read as one column: {error}") from None
-
-
-def column_capsules(column: object, title: str) -> list[object]:
-    return capsules_of(column) or list(array_of(column, title).__arrow_c_array__())
+    return [data.__arrow_c_stream__()]
 
 
 def opened(table: object, names: Sequence[str]) -> tuple[object, int]:
     """Something with the Arrow protocol that has the columns, and its rows, or 0 if those are not known."""
-    import pyarrow
+    from bsi._tables import open_table
 
-    names = list(dict.fromkeys(names))
-    if isinstance(table, str | os.PathLike):
-        from bsi._parquet import parquet_batches
-
-        return parquet_batches(Path(table), names)
-    library = type(table).__module__.partition(".")[0]
-    if isinstance(table, dict) or library == "pandas":
-        # pandas would convert all its columns, and fail on one that nobody asked for.
-        frame: Any = table
-        if library == "pandas" and (indexed := [name for name in names if name in frame.index.names]):
-            frame = frame.reset_index([name for name in indexed if name not in frame.keys()])  # noqa: SIM118
-        check_names(names, frame.keys())
-        columns = {name: frame[name] for name in names}
-        try:
-            table = pyarrow.table(
-                {
-                    name: own if speaks_arrow(own) else array_of(own, repr(name))
-                    for name, own in columns.items()
-                }
-            )
-        except pyarrow.ArrowInvalid as error:
-            raise InputError(f"the columns make no table: {error}") from None
-    elif library == "polars" and hasattr(table, "collect_schema") and hasattr(table, "lazy"):
-        check_names(names, table.collect_schema().names())
-        table = table.lazy().select(names).collect()
-    if not speaks_arrow(table):
-        raise TypeError(f"expected an Arrow-compatible table or a Parquet path, not {type(table).__name__}")
-    return table, getattr(table, "num_rows", getattr(table, "height", 0))
+    own = open_table(table)
+    return own.read(own.places_of(list(dict.fromkeys(names)))), own.rows
 
 
 @contextmanager
@@ -114,12 +49,30 @@ def progress(rows: int) -> Iterator[Callable[[int], None]]:
             print(f"\r{' ' * len(shown)}\r", end="", file=sys.stderr, flush=True)
 
 
+# An exception keeps the variables of every frame that it has left. So that a failed read releases its streams
+# at once, no variable below holds a capsule, and each source is closed.
+
+
 @contextmanager
 def columns_source(keys: object, *values: object) -> Iterator[_core.Source]:
-    with progress(0) as show:
-        yield _core.Source.of_columns(
-            [column_capsules(keys, "keys"), *(column_capsules(own, "values") for own in values)], show
-        )
+    """A column of keys, and perhaps one of values, for the extension to read."""
+    titles = ["keys", "values"][: 1 + len(values)]
+    columns = list(map(arrow_column, paired([keys, *values], titles), titles))
+    with (
+        progress(0) as show,
+        closing(_core.Source.of_columns(list(map(capsules_of, columns)), show)) as source,
+    ):
+        yield source
+
+
+@contextmanager
+def source_of(data: object, places: Sequence[int], rows: int = 0) -> Iterator[_core.Source]:
+    """The columns at some positions of an Arrow table, for the extension to read."""
+    with (
+        progress(rows) as show,
+        closing(_core.Source.of_places(capsules_of(data), list(places), show)) as source,
+    ):
+        yield source
 
 
 @contextmanager
@@ -127,19 +80,13 @@ def table_source(table: object, names: Sequence[str], rows: int = 0) -> Iterator
     """`table` is one that has been `opened`."""
     with progress(rows) as show:
         try:
-            source = _core.Source.of_table(capsules_of(table) or [], list(names), show)
+            source = _core.Source.of_table(capsules_of(table), list(names), show)
         except InputError as error:
             if str(error).startswith("the table has no column"):
                 raise ColumnError(str(error)) from None
             raise
-        yield source
-
-
-@contextmanager
-def named_source(table: object, *names: str) -> Iterator[_core.Source]:
-    data, rows = opened(table, names)
-    with table_source(data, names, rows) as source:
-        yield source
+        with closing(source):
+            yield source
 
 
 def table_of(exported: _core.Exported) -> "pyarrow.Table":

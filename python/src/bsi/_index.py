@@ -8,12 +8,14 @@ from functools import reduce
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 from bsi import _core
-from bsi._arrow import Column, Table, columns_source, named_source, table_of
+from bsi._arrow import Table, columns_source, table_of
 from bsi._codes import SetOperation, choice, options
+from bsi._columns import Column
 from bsi._errors import EncodingError, InputError
 from bsi._keys import Encoding, Keyed, KeyType, counted, keys_for
 from bsi._mask import Mask
 from bsi._numbers import EPOCH, Unit, plain
+from bsi._tables import Name, named_source
 
 if TYPE_CHECKING:
     import pyarrow
@@ -92,7 +94,7 @@ class Index(Keyed):
 
     @staticmethod
     def from_table(
-        table: Table, key: str = "key", value: str = "value", **chosen: Unpack[IndexOptions]
+        table: Table, key: Name = "key", value: Name = "value", **chosen: Unpack[IndexOptions]
     ) -> "Index":
         """From columns of a table, a stream or a Parquet path, read a batch at a time."""
         with named_source(table, key, value) as source:
@@ -203,7 +205,7 @@ class Index(Keyed):
     __hash__ = None  # type: ignore[assignment]
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return self._own.export().__arrow_c_stream__()
+        return self._own.export().__arrow_c_stream__(requested_schema)
 
     def __len__(self) -> int:
         return self._own.size()

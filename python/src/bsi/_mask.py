@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, overload
 
 from bsi import _core
-from bsi._arrow import Column, Table, columns_source, named_source, table_of
+from bsi._arrow import Table, columns_source, table_of
 from bsi._codes import Aggregate, Overflow, SetOperation, options
+from bsi._columns import Column
 from bsi._keys import Encoding, Key, Keyed, KeyType, counted, key_of, keys_for
+from bsi._tables import Name, named_source
 
 if TYPE_CHECKING:
     import pyarrow
@@ -62,8 +64,8 @@ class Mask(AnyMask):
     @staticmethod
     def from_table(
         table: Table,
-        key: str = "key",
-        flag: str | None = None,
+        key: Name = "key",
+        flag: Name | None = None,
         *,
         encoding: Encoding | None = None,
         key_type: KeyType | None = None,
@@ -99,7 +101,7 @@ class Mask(AnyMask):
         return table_of(self._column(threads).export(options(threads)))
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return self._column().export(options()).__arrow_c_stream__()
+        return self._column().export(options()).__arrow_c_stream__(requested_schema)
 
     def __len__(self) -> int:
         return self.count()

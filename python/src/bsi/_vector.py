@@ -5,13 +5,15 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 from bsi import _core
-from bsi._arrow import Column, Table, columns_source, named_source, table_of
+from bsi._arrow import Table, columns_source, table_of
 from bsi._codes import Overflow, Statistic, Step, choice, options
+from bsi._columns import Column
 from bsi._errors import InputError
 from bsi._keys import Encoding, Key, KeyType, counted, key_of, keys_for
 from bsi._mask import SHOWN_KEYS, AnyMask, Mask, listed, mask_column, optional_mask, restored_column
 from bsi._numbers import Number, Scalar, plain
 from bsi._pointwise import Pointwise, stored_column
+from bsi._tables import Name, named_source
 
 if TYPE_CHECKING:
     import pyarrow
@@ -60,8 +62,8 @@ class Vector(Pointwise[Mask]):
     @staticmethod
     def from_table(
         table: Table,
-        key: str = "key",
-        value: str = "value",
+        key: Name = "key",
+        value: Name = "value",
         *,
         encoding: Encoding | None = None,
         key_type: KeyType | None = None,
@@ -137,7 +139,7 @@ class Vector(Pointwise[Mask]):
         return self.keys() == other.keys() and len(self != other) == 0
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return self._own.export(options()).__arrow_c_stream__()
+        return self._own.export(options()).__arrow_c_stream__(requested_schema)
 
     def __len__(self) -> int:
         return self._own.size()

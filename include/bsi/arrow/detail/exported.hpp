@@ -26,6 +26,25 @@ struct ExportedColumn {
 
 using ExportedTable = std::shared_ptr<const std::vector<ExportedColumn>>;
 
+/// A consumer may ask for other types, which a producer is free to ignore, but not for other columns. Throws
+/// ValueError if it does.
+inline void check_requested(const ExportedTable& table, const ArrowSchema& requested) {
+  if (requested.release == nullptr) throw_released();
+  std::string ours;
+  std::string theirs;
+  for (const ExportedColumn& column : *table)
+    ours.append(ours.empty() ? "" : ", ").append(key_text(column.name));
+  for (std::int64_t i = 0; i < requested.n_children; ++i) {
+    const char* const name = requested.children[i]->name;
+    theirs.append(i == 0 ? "" : ", ").append(key_text(name != nullptr ? name : ""));
+  }
+  if (ours != theirs) {
+    throw ValueError(
+        concatenate({"bsi: the requested schema has ", theirs.empty() ? "no fields" : "the fields ", theirs,
+                     ", but the table has ", ours}));
+  }
+}
+
 /// What one struct keeps alive. A consumer may move a child out, so each has its own.
 template <ArrowStruct T>
 struct Loan {
