@@ -31,9 +31,13 @@ def data():
 
 
 @pytest.fixture(scope="session")
-def program():
-    """Runs the C++ scorecard program, which `./dev test python` builds."""
-    path = ROOT / "build/release/examples/scorecard"
+def command():
+    """The start of the program's command line for a scorecard. `./dev test python` builds the program."""
+    return [ROOT / "build/release/examples/scorecard"]
+
+
+@pytest.fixture(scope="session")
+def program(command):
     return lambda *arguments: (
-        subprocess.run([path, *map(str, arguments)], check=True, capture_output=True, text=True).stdout
+        subprocess.run([*command, *map(str, arguments)], check=True, capture_output=True, text=True).stdout
     )
