@@ -20,20 +20,12 @@ set(vector_sources
   native/keys.cpp
   native/module.cpp
   native/reading.cpp)
-# The scorecard program's own study, tables and page.
 set(experiment_sources
   native/experiment.cpp
   native/results.cpp
-  native/scorecard.cpp
-  "${root}/examples/scorecard/study.cpp")
-nanobind_add_module(_core NOMINSIZE ${vector_sources} ${experiment_sources}
-  "${root}/examples/scorecard/page.cpp"
-  "${root}/examples/scorecard/plots.cpp"
-  "${root}/examples/scorecard/roster.cpp"
-  "${root}/examples/scorecard/tables.cpp"
-  "${root}/examples/scorecard/wording.cpp"
-  "${root}/examples/table/date.cpp")
-target_include_directories(_core PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}" "${root}/examples")
+  native/scorecard.cpp)
+nanobind_add_module(_core NOMINSIZE ${vector_sources} ${experiment_sources})
+target_include_directories(_core PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(_core PRIVATE bsi::bsi)
 
 # Each translation unit compiles the library again, so the sources share two. Their names must not clash.

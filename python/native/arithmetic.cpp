@@ -10,7 +10,7 @@
 #include <utility>
 #include <variant>
 
-#include "native/scales.hpp"
+#include <bsi/table/detail/float_scale.hpp>
 
 namespace bsi::python {
 namespace {

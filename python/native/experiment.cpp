@@ -7,13 +7,13 @@
 #include <utility>
 #include <vector>
 
+#include <bsi/study/detail/settings.hpp>
 #include "native/arithmetic.hpp"
-#include "scorecard/settings.hpp"
 
 namespace bsi::python {
 namespace {
 
-[[nodiscard]] Analysis analysis_of(const examples::Settings& settings, bool by_buckets = false) noexcept {
+[[nodiscard]] Analysis analysis_of(const tabular::Settings& settings, bool by_buckets = false) noexcept {
   return {settings.confidence,
           by_buckets ? Variance::buckets : Variance::units,
           {.overflow = Overflow::check, .threads = settings.threads},
@@ -68,7 +68,7 @@ class AnyExperiment {
   [[nodiscard]] double sample_ratio_p() const noexcept { return sample_ratio(trial_.arms()).p; }
 
   [[nodiscard]] Scorecard score(std::uint8_t method, const AnyColumn& x, const MaybeColumn& y,
-                                const examples::Settings& settings, bool by_buckets) const {
+                                const tabular::Settings& settings, bool by_buckets) const {
     const MaybeColumn first = own(x);
     const MaybeColumn second = own(y);
     const Analysis analysis = analysis_of(settings, by_buckets);
@@ -127,7 +127,7 @@ using DayColumns = std::vector<std::pair<std::int64_t, AnyColumn>>;
 [[nodiscard]] std::pair<AnyColumn, AnyColumn> over_days(const DayColumns& days,
                                                         const AnyColumn& first_exposure,
                                                         std::int64_t first_day, std::int64_t last_day,
-                                                        const examples::Settings& settings) {
+                                                        const tabular::Settings& settings) {
   if (first_exposure.type.meaning.decimals != 0)
     throw ValueError("the first exposures must be dates, or whole numbers of days");
   const Options options = analysis_of(settings).options;
@@ -157,7 +157,7 @@ class ShardSearch {
  public:
   /// `totals` are the metric's over all the shards, and no code's magnitude has more than `width` binary
   /// digits.
-  ShardSearch(const Totals& totals, std::uint32_t width, const examples::Settings& settings)
+  ShardSearch(const Totals& totals, std::uint32_t width, const tabular::Settings& settings)
       : tallied_(totals.tallied()),
         comparison_(comparison_for(tallied_, settings)),
         search_(search_for(width, settings.cap)) {}
@@ -176,7 +176,7 @@ class ShardSearch {
 
  private:
   [[nodiscard]] static std::optional<QuantileComparison> comparison_for(const Tallied& tallied,
-                                                                        const examples::Settings& settings) {
+                                                                        const tabular::Settings& settings) {
     return settings.quantile
                ? std::optional(QuantileComparison(tallied.arms, *settings.quantile, analysis_of(settings)))
                : std::nullopt;
@@ -222,7 +222,7 @@ void bind_experiments(nb::module_& module) {
            })
       .def(
           "score",
-          [](const Totals& totals, std::uint8_t method, const examples::Settings& settings, bool by_buckets) {
+          [](const Totals& totals, std::uint8_t method, const tabular::Settings& settings, bool by_buckets) {
             return totals.tallied().score(static_cast<Method>(method), analysis_of(settings, by_buckets));
           },
           WithoutGil());
@@ -238,7 +238,7 @@ void bind_experiments(nb::module_& module) {
   module.def("over_days", over_days, WithoutGil());
 
   nb::class_<ShardSearch>(module, "Search")
-      .def(nb::init<const Totals&, std::uint32_t, const examples::Settings&>())
+      .def(nb::init<const Totals&, std::uint32_t, const tabular::Settings&>())
       .def("sieves", &ShardSearch::sieves)
       .def("narrow", &ShardSearch::narrow)
       .def("cap", &ShardSearch::cap)

@@ -13,9 +13,9 @@
 #include <utility>
 #include <vector>
 
+#include <bsi/study/detail/log.hpp>
+#include <bsi/study/detail/roster.hpp>
 #include "native/keys.hpp"
-#include "scorecard/log.hpp"
-#include "scorecard/roster.hpp"
 
 namespace bsi::python {
 
@@ -24,7 +24,7 @@ class LabelCollector {
  public:
   void add(const Tile& tile) {
     const std::size_t first = codes.size();
-    codes.resize(first + tile.size(), examples::no_label);
+    codes.resize(first + tile.size(), tabular::no_label);
     for (std::size_t i = 0; i < tile.size(); ++i) {
       if (tile.is_valid(i)) codes[first + i] = code_of(tile, i);
     }
@@ -35,7 +35,7 @@ class LabelCollector {
     std::vector<std::uint32_t> order(found_.size());
     std::iota(order.begin(), order.end(), 0);
     std::ranges::sort(order, [this](std::uint32_t a, std::uint32_t b) { return found_[a] < found_[b]; });
-    std::vector<std::uint32_t> places(order.size() + 1, examples::no_label);
+    std::vector<std::uint32_t> places(order.size() + 1, tabular::no_label);
     for (const std::uint32_t code : order) {
       places[code] = static_cast<std::uint32_t>(labels.size());
       labels.push_back(found_[code].second);
@@ -51,21 +51,21 @@ class LabelCollector {
   struct Recent {
     Code word = 0;
     std::string_view text;
-    std::uint32_t code = examples::no_label;
+    std::uint32_t code = tabular::no_label;
   };
 
   [[nodiscard]] std::uint32_t code_of(const Tile& tile, std::size_t i) {
     const bool is_text = tile.field().is_text();
     const std::string_view text = is_text ? tile.text(i) : "";
-    if (is_text && text.empty()) return examples::no_label;
+    if (is_text && text.empty()) return tabular::no_label;
     const auto byte = [text](std::size_t at) { return Code{static_cast<std::uint8_t>(text[at])}; };
     const Code word =
         is_text ? (text.size() << 24) | (byte(0) << 16) | (byte(text.size() / 2) << 8) | byte(text.size() - 1)
                 : tile.words()[i];
     Recent& recent = recent_[(word * 0x9E3779B97F4A7C15) >> 56];
     // The word has all of a text of up to three bytes.
-    if (recent.code == examples::no_label || recent.word != word ||
-        (text.size() > 3 && recent.text != text) || tile.has_wide()) {
+    if (recent.code == tabular::no_label || recent.word != word || (text.size() > 3 && recent.text != text) ||
+        tile.has_wide()) {
       const std::uint32_t code = look_up(tile, i);
       recent = {word, found_[code].second, code};
     }
@@ -77,12 +77,12 @@ class LabelCollector {
     std::string label = tile.value_text(i);
     if (field.type == Field::Type::boolean) label = label == "1" ? "true" : "false";
     if (field.type == Field::Type::date)
-      label = examples::day_text(static_cast<std::int64_t>(tile.words()[i]), false);
+      label = tabular::day_text(static_cast<std::int64_t>(tile.words()[i]), false);
     if (field.type == Field::Type::timestamp)
       field.refuse("groups and segments need labels; cast it to dates or to text");
     const auto [place, is_new] = by_label_.try_emplace(label, static_cast<std::uint32_t>(found_.size()));
     if (!is_new) return place->second;
-    if (found_.size() == examples::most_labels)
+    if (found_.size() == tabular::most_labels)
       throw ValueError(
           field.about("has more than 1000 different values, which is the limit for groups and for segments"));
     const long double size = field.is_text() ? 0
@@ -119,10 +119,10 @@ struct TimeCollector {
       tile.field().refuse("dates, timestamps or whole numbers of days are needed; convert it first");
     const Code* const own = value_codes(tile, {{.int_bits = 64, .is_signed = true}});
     for (std::size_t i = 0; i < tile.size(); ++i)
-      ticks.push_back(tile.is_valid(i) ? static_cast<std::int64_t>(own[i]) : examples::no_time);
+      ticks.push_back(tile.is_valid(i) ? static_cast<std::int64_t>(own[i]) : tabular::no_time);
   }
 
-  [[nodiscard]] examples::TimeRows rows(const Field& field) const noexcept {
+  [[nodiscard]] tabular::TimeRows rows(const Field& field) const noexcept {
     return {ticks, field.type == Field::Type::timestamp ? field.ticks_in_day : 1};
   }
 

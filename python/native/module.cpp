@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include <bsi/table/detail/errors.hpp>
 #include "native/binding.hpp"
-#include "table/errors.hpp"
 
 namespace bsi::python {
 namespace {
@@ -32,9 +32,9 @@ void translate(const std::exception_ptr& thrown, void* /*payload*/) {
     raise_as("EncodingError", error.what());
   } catch (const Error& error) {
     raise_as("InputError", error.what());
-  } catch (const examples::InputError& error) {
+  } catch (const tabular::InputError& error) {
     raise_as("InputError", error.what());
-  } catch (const examples::UsageError& error) {
+  } catch (const tabular::UsageError& error) {
     raise_as("InputError", error.what());
   }
 }

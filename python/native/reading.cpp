@@ -6,7 +6,7 @@
 #include <string_view>
 #include <utility>
 
-#include "native/scales.hpp"
+#include <bsi/table/detail/float_scale.hpp>
 
 namespace bsi::python {
 namespace {

@@ -1,6 +1,6 @@
 // Settings and results, which are the scorecard program's, as are the rows, the table and the page.
 
-#include "scorecard/results.hpp"
+#include <bsi/study/detail/results.hpp>
 
 #include <cmath>
 #include <sstream>
@@ -8,20 +8,20 @@
 #include <utility>
 #include <vector>
 
+#include <bsi/study/detail/page.hpp>
+#include <bsi/study/detail/tables.hpp>
 #include "native/keys.hpp"
-#include "scorecard/page.hpp"
-#include "scorecard/tables.hpp"
 
 namespace bsi::python {
 namespace {
 
-using examples::Results;
-using examples::Settings;
+using tabular::Results;
+using tabular::Settings;
 
 [[nodiscard]] Exported export_rows(const Results& results) {
-  const std::vector<examples::ScoreRow> rows = score_rows(results);
+  const std::vector<tabular::ScoreRow> rows = score_rows(results);
   std::vector<ExportedColumn> columns;
-  for (const examples::ScoreColumn& own : examples::score_columns()) {
+  for (const tabular::ScoreColumn& own : tabular::score_columns()) {
     ExportedColumn& column = columns.emplace_back();
     if (own.text != nullptr) {
       column = column_of<std::string>(rows.size(),
@@ -55,7 +55,7 @@ template <void (*write)(std::ostream&, const Results&)>
   return units;
 }
 
-void write_rows(std::ostream& output, const Results& results) { write_csv(output, full_report(results)); }
+void write_rows(std::ostream& output, const Results& results) { write_csv(output, full_grid(results)); }
 
 }  // namespace
 
@@ -82,7 +82,7 @@ void bind_results(nb::module_& module) {
           },
           nb::arg().none())
       .def("set_overlap",
-           [](Settings& own, std::uint8_t rule) { own.overlap = static_cast<examples::OverlapRule>(rule); })
+           [](Settings& own, std::uint8_t rule) { own.overlap = static_cast<tabular::OverlapRule>(rule); })
       .def("check", &Settings::check);
 
   nb::class_<Scorecard>(module, "Card")
@@ -110,10 +110,10 @@ void bind_results(nb::module_& module) {
              own.segments.at(own.segments.size() - 1).metrics.push_back({name, card});
            })
       .def("export", export_rows)
-      .def("text", written<examples::write_text>)
+      .def("text", written<tabular::write_text>)
       .def("csv", written<write_rows>)
-      .def("page", written<examples::write_page>)
-      .def("fragment", written<examples::write_fragment>);
+      .def("page", written<tabular::write_page>)
+      .def("fragment", written<tabular::write_fragment>);
 }
 
 }  // namespace bsi::python

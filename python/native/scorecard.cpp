@@ -8,11 +8,11 @@
 #include <tuple>
 #include <vector>
 
+#include <bsi/study/detail/study.hpp>
+#include <bsi/table/detail/text.hpp>
+#include <bsi/table/detail/wrapping.hpp>
 #include "native/log_columns.hpp"
 #include "native/reading.hpp"
-#include "scorecard/study.hpp"
-#include "table/text.hpp"
-#include "table/wrapping.hpp"
 
 namespace bsi::python {
 namespace {
@@ -37,31 +37,31 @@ struct TablePlan {
   std::size_t rows = 0;
 };
 
-[[nodiscard]] std::vector<examples::PlannedArm> arms_of(const TablePlan& plan,
-                                                        const std::vector<std::string>& labels) {
+[[nodiscard]] std::vector<tabular::PlannedArm> arms_of(const TablePlan& plan,
+                                                       const std::vector<std::string>& labels) {
   if (std::ranges::find(labels, plan.control) == labels.end()) {
     std::string some;
     for (std::size_t i = 0; i < std::min<std::size_t>(labels.size(), 20); ++i)
-      some += (i > 0 ? ", " : "") + examples::in_quotes(labels[i]);
-    throw ValueError("the control " + examples::in_quotes(plan.control) + " is not a group. " +
+      some += (i > 0 ? ", " : "") + tabular::in_quotes(labels[i]);
+    throw ValueError("the control " + tabular::in_quotes(plan.control) + " is not a group. " +
                      (some.empty() ? "No row has one" : "The groups are " + some));
   }
-  std::vector<examples::PlannedArm> arms;
+  std::vector<tabular::PlannedArm> arms;
   for (std::uint32_t code = 0; code < labels.size(); ++code) arms.push_back({labels[code], code});
   for (const auto& [name, share] : plan.shares) {
     if (std::ranges::find(labels, name) == labels.end()) arms.push_back({name, std::nullopt});
   }
-  std::erase_if(arms, [&](const examples::PlannedArm& arm) {
+  std::erase_if(arms, [&](const tabular::PlannedArm& arm) {
     return std::ranges::find(plan.removed, arm.name) != plan.removed.end();
   });
   std::stable_partition(arms.begin(), arms.end(),
-                        [&](const examples::PlannedArm& arm) { return arm.name == plan.control; });
+                        [&](const tabular::PlannedArm& arm) { return arm.name == plan.control; });
   if (arms.empty() || arms[0].name != plan.control)
-    throw ValueError("a condition removes the control, " + examples::in_quotes(plan.control));
-  for (examples::PlannedArm& arm : arms) {
+    throw ValueError("a condition removes the control, " + tabular::in_quotes(plan.control));
+  for (tabular::PlannedArm& arm : arms) {
     if (plan.shares.empty()) break;
     if (!plan.shares.contains(arm.name))
-      throw ValueError("the group " + examples::in_quotes(arm.name) + " has no share");
+      throw ValueError("the group " + tabular::in_quotes(arm.name) + " has no share");
     arm.share = plan.shares.at(arm.name);
   }
   return arms;
@@ -89,7 +89,7 @@ class TableLog {
     finish();
   }
 
-  [[nodiscard]] const examples::Log& log() const noexcept { return log_; }
+  [[nodiscard]] const tabular::Log& log() const noexcept { return log_; }
 
  private:
   void reserve(std::size_t rows) {
@@ -149,8 +149,8 @@ class TableLog {
     if (plan_.by) log_.segments = {plan_.names[*plan_.by], segments_.codes, segments_.labels};
     for (std::size_t i = 0; i < amounts_.size(); ++i) {
       const std::string& name = plan_.names[amount_places_[i]];
-      if (const auto row = units_ ? examples::overflowing_row(log_.units, amounts_[i].codes) : std::nullopt)
-        throw OverflowError("the total of " + examples::in_quotes(name) + " for the id " +
+      if (const auto row = units_ ? tabular::overflowing_row(log_.units, amounts_[i].codes) : std::nullopt)
+        throw OverflowError("the total of " + tabular::in_quotes(name) + " for the id " +
                             log_.unit_text(log_.units[*row]) + " passes 64 bits");
       log_.amounts.push_back({name, amounts_[i].codes, amounts_[i].present, meanings_[i].decimals});
     }
@@ -175,7 +175,7 @@ class TableLog {
   LabelCollector groups_, segments_;
   TimeCollector dates_, exposures_;
   AmountCollector kept_;
-  examples::Log log_;
+  tabular::Log log_;
 };
 
 }  // namespace
@@ -205,8 +205,8 @@ void bind_scorecard(nb::module_& module) {
            [](TablePlan& plan, const std::string& name, double share) { plan.shares[name] = share; });
   module.def(
       "study",
-      [](ArrowSource& source, const TablePlan& plan, const examples::Settings& settings) {
-        return examples::study(TableLog(source, plan, {.threads = settings.threads}).log(), settings);
+      [](ArrowSource& source, const TablePlan& plan, const tabular::Settings& settings) {
+        return tabular::study(TableLog(source, plan, {.threads = settings.threads}).log(), settings);
       },
       WithoutGil());
 }

@@ -1,0 +1,53 @@
+// Matches the column names that a user types with those that a file holds.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "bsi/table/detail/text.hpp"
+
+namespace bsi::detail::tabular {
+
+/// Lower case for the Latin-1, Latin Extended-A, basic Greek and Cyrillic letters.
+[[nodiscard]] constexpr std::uint32_t lower_case(std::uint32_t point) noexcept {
+  const auto within = [point](std::uint32_t first, std::uint32_t last) {
+    return point >= first && point <= last;
+  };
+  if (within(U'A', U'Z') || (within(U'À', U'Þ') && point != U'×') || within(U'Α', U'Ω') ||
+      within(U'А', U'Я')) {
+    return point + 0x20U;
+  }
+  if (within(U'Ѐ', U'Џ')) {
+    return point + 0x50U;
+  }
+  // In Latin Extended-A each capital comes just before its small letter.
+  if (within(U'Ā', U'ķ') || within(U'Ŋ', U'ŷ')) {
+    return point | 1U;
+  }
+  if (within(U'Ĺ', U'ň') || within(U'Ź', U'ž')) {
+    return point + (point & 1U);
+  }
+  return point == U'ς' ? U'σ' : point;
+}
+
+/// A name without its case, spaces and underscores, so that "User ID" equals "user_id".
+[[nodiscard]] inline std::string folded_name(std::string_view name) {
+  std::string folded;
+  for (std::size_t index = 0; index < name.size(); ++index) {
+    std::uint32_t point = byte_of(name[index]);
+    if ((point & 0xE0U) == 0xC0U && index + 1 < name.size()) {
+      point = ((point & 0x1FU) << 6U) | (byte_of(name[++index]) & 0x3FU);
+    } else if (point >= 0x80U) {
+      folded += name[index];  // Longer characters have no case that `lower_case` knows.
+      continue;
+    }
+    if (point > U' ' && point != U'_' && point != U'\u00A0') {
+      append_utf8(folded, lower_case(point));
+    }
+  }
+  return folded;
+}
+
+}  // namespace bsi::detail::tabular

@@ -1,0 +1,46 @@
+// The ways in which a table says that it has no value.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "bsi/table/detail/errors.hpp"
+#include "bsi/table/detail/text.hpp"
+
+namespace bsi::detail::tabular {
+
+/// Whether a cell is empty, or is one of the texts that the user declared to be.
+[[nodiscard]] inline bool is_missing(std::string_view cell, std::span<const std::string> missing) noexcept {
+  return cell.empty() || std::find(missing.begin(), missing.end(), cell) != missing.end();
+}
+
+/// What R, Python, spreadsheets and databases write for no value. Among text it may be a word.
+[[nodiscard]] inline bool is_marker(std::string_view cell) noexcept {
+  constexpr std::array<std::string_view, 8> markers{"na",   "n/a", "#n/a", "null",
+                                                    "none", "nan", "nat",  "<na>"};
+  return cell == "\\N" || is_any_word(cell, markers);
+}
+
+/// The note for `count` markers that were read as empty.
+[[nodiscard]] inline std::string describe_markers(const ColumnPlace& place, std::uint64_t count,
+                                                  std::string_view first) {
+  return place.about("read " + counted(count, "cell") + " such as " + in_quotes(first) + " as empty");
+}
+
+/// A sentence that offers --missing, or nothing: dropping a cell such as "Oui" or "5 kg" would change the
+/// answer, so only what is plainly a placeholder gets the offer.
+[[nodiscard]] inline std::string missing_hint(std::string_view cell) {
+  constexpr std::array<std::string_view, 9> words{"unknown", "error", "missing", "nil",          "undefined",
+                                                  "n.a.",    "tbd",   "(blank)", "not available"};
+  const bool is_sheet_error = cell.starts_with('#') && (cell.ends_with('!') || cell.ends_with('?'));
+  const bool is_filler =
+      cell.find_first_not_of("-.?") == std::string_view::npos || cell == "–" || cell == "—";
+  if (!is_sheet_error && !is_filler && !is_any_word(cell, words)) return "";
+  return ". If it stands for an empty cell, pass --missing " + in_quotes(cell);
+}
+
+}  // namespace bsi::detail::tabular

@@ -1,0 +1,317 @@
+// Collects a column of cells as exact scaled integers.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "bsi/table/detail/amount.hpp"
+#include "bsi/table/detail/cell_options.hpp"
+#include "bsi/table/detail/code_column.hpp"
+#include "bsi/table/detail/date.hpp"
+#include "bsi/table/detail/errors.hpp"
+#include "bsi/table/detail/missing.hpp"
+#include "bsi/table/detail/numeral.hpp"
+#include "bsi/table/detail/text.hpp"
+
+namespace bsi::detail::tabular {
+
+/// What settles "1.234" or "1,234" when no cell of the column does.
+struct NumberHints {
+  bool comma_delimited = false;  ///< Such files come from places that write a decimal point.
+};
+
+/// A column has one decimal mark and at most one unit. Markers such as NA are absent. Costs 9 bytes a row.
+class NumberColumn {
+ public:
+  NumberColumn(ColumnPlace place, CellOptions options, NumberHints hints);
+
+  /// Adds a row. Throws `InputError` unless the cell is absent or a number that fits.
+  void append(std::string_view cell, std::uint64_t line);
+
+  /// As `append`, but returns false for a cell that is no number, which leaves the column unusable.
+  [[nodiscard]] bool try_append(std::string_view cell, std::uint64_t line);
+
+  /// Call after the last row. Settles the cells that have two readings, or throws `InputError`.
+  void finish();
+
+  /// After `finish`: makes a row absent.
+  void clear(std::size_t row) noexcept;
+  /// After `finish`: rounds to one decimal fewer. Returns false if there is none to give up.
+  [[nodiscard]] bool drop_decimal() { return codes_.drop_decimal(); }
+
+  [[nodiscard]] const ColumnPlace& place() const noexcept { return place_; }
+  [[nodiscard]] Scale scale() const noexcept { return codes_.scale(); }
+  /// One code a row; 0 where the cell is absent.
+  [[nodiscard]] std::span<const std::int64_t> codes() const noexcept { return codes_.codes(); }
+  /// One byte a row; 0 where the cell is absent.
+  [[nodiscard]] std::span<const std::uint8_t> present() const noexcept { return present_; }
+  /// A currency, `percent_sign` or nothing.
+  [[nodiscard]] std::string_view unit() const noexcept { return unit_; }
+  /// Whether it gave up decimals in order to fit.
+  [[nodiscard]] bool is_rounded() const noexcept { return codes_.is_rounded(); }
+  /// What the user should know of how the cells were read.
+  [[nodiscard]] std::vector<std::string> notes() const;
+
+ private:
+  // A cell such as "1,234", which waits for the column to show its decimal mark.
+  struct Undecided {
+    std::size_t row;
+    std::int32_t digits;  // 1234
+    DecimalMark separator;
+  };
+  // The cells of one kind, and the first of them.
+  struct Witness {
+    std::string cell;
+    std::uint64_t line = 0;
+    std::uint64_t count = 0;
+
+    void add(std::string_view seen, std::uint64_t seen_line);
+    [[nodiscard]] std::string describe() const;
+  };
+
+  [[nodiscard]] bool store_plain(std::string_view cell, std::uint64_t line);
+  [[nodiscard]] bool store_general(std::string_view cell, std::uint64_t line);
+  void store(std::size_t row, const Numeral& number, std::string_view cell, std::uint64_t line);
+  void weigh_unit(std::string_view unit, std::string_view cell, std::uint64_t line);
+  void settle_undecided();
+  void check_answers() const;
+  [[nodiscard]] std::optional<DecimalMark> hinted_mark() const;
+  [[noreturn]] void fail_on_other_mark(std::string_view cell, std::uint64_t line) const;
+
+  ColumnPlace place_;
+  CellOptions options_;
+  NumberHints hints_;
+  std::optional<DecimalMark> mark_;
+  std::string_view unit_;
+  bool unit_showed_mark_ = false;
+  CodeColumn codes_;
+  std::vector<std::uint8_t> present_;
+  std::vector<Undecided> undecided_;
+  Witness first_undecided_;
+  Witness mark_witness_;  // The cell that showed the mark.
+  Witness with_unit_;
+  Witness without_unit_;  // Other than zeros, which mean the same in any unit.
+  Witness markers_;
+  Witness answer_words_;
+  Witness answer_letters_;
+  Witness shortened_;
+};
+
+// The digits after the separator in a cell that has two readings.
+inline constexpr std::int32_t group_digits = 3;
+
+[[nodiscard]] inline DecimalMark opposite(DecimalMark mark) noexcept {
+  return mark == DecimalMark::point ? DecimalMark::comma : DecimalMark::point;
+}
+
+[[nodiscard]] inline std::string name_of(DecimalMark mark) {
+  return mark == DecimalMark::point ? "point" : "comma";
+}
+
+inline void NumberColumn::Witness::add(std::string_view seen, std::uint64_t seen_line) {
+  if (count++ != 0) return;
+  cell = seen;
+  line = seen_line;
+}
+
+inline std::string NumberColumn::Witness::describe() const {
+  return in_quotes(cell) + " on line " + std::to_string(line);
+}
+
+inline NumberColumn::NumberColumn(ColumnPlace place, CellOptions options, NumberHints hints)
+    : place_(std::move(place)),
+      options_(std::move(options)),
+      hints_(hints),
+      mark_(options_.mark),
+      codes_(options_.round_to) {}
+
+inline void NumberColumn::append(std::string_view cell, std::uint64_t line) {
+  if (try_append(cell, line)) return;
+  place_.fail(line, in_quotes(cell) + " is not a number" +
+                        (parse_date(cell) ? " but a date or a time, which can only be tested or grouped by"
+                                          : missing_hint(cell)));
+}
+
+inline bool NumberColumn::try_append(std::string_view cell, std::uint64_t line) {
+  const bool absent = is_missing(cell, options_.missing);
+  codes_.add_row();
+  present_.push_back(absent ? 0 : 1);
+  if (absent || store_plain(cell, line)) return true;
+  if (is_marker(cell)) {
+    markers_.add(cell, line);
+    present_.back() = 0;
+    return true;
+  }
+  if (const std::optional<bool> answer = parse_answer(cell)) {
+    (cell.size() == 1 ? answer_letters_ : answer_words_).add(cell, line);
+    store(present_.size() - 1, {.digits = *answer ? "1" : ""}, cell, line);
+    return true;
+  }
+  return store_general(cell, line);
+}
+
+// The fast path, for a cell such as -12.50 that tells nothing new about the column's mark or scale.
+inline bool NumberColumn::store_plain(std::string_view cell, std::uint64_t line) {
+  const bool negative = cell.front() == '-';
+  const std::string_view text = cell.substr(negative ? 1 : 0);
+  if (text.empty() || text.size() > most_code_decimals) return false;
+  std::int64_t digits = 0;
+  std::int32_t decimals = 0;
+  for (std::size_t index = 0; index < text.size(); ++index) {
+    if (is_digit(text[index])) {
+      digits = digits * 10 + (text[index] - '0');
+    } else if (mark_ && text[index] == static_cast<char>(*mark_) && decimals == 0 &&
+               index + 1 < text.size()) {
+      decimals = static_cast<std::int32_t>(text.size() - index - 1);
+    } else {
+      return false;
+    }
+  }
+  if (!codes_.store_last(negative ? -digits : digits, decimals)) return false;
+  if (without_unit_.count == 0 && digits != 0) without_unit_.add(cell, line);
+  return true;
+}
+
+inline bool NumberColumn::store_general(std::string_view cell, std::uint64_t line) {
+  const std::size_t row = present_.size() - 1;
+  const auto [text, unit] = split_amount(cell);
+  std::optional<Numeral> number = parse_numeral(text, mark_.value_or(DecimalMark::point));
+  if (mark_) {
+    if (!number && parse_numeral(text, opposite(*mark_))) fail_on_other_mark(cell, line);
+  } else if (const std::size_t at = text.find_first_of(".,"); at != std::string::npos) {
+    std::optional<Numeral> with_comma = parse_numeral(text, DecimalMark::comma);
+    if (number && with_comma) {
+      const auto separator = static_cast<DecimalMark>(text[at]);
+      const Numeral& grouped = separator == DecimalMark::comma ? *number : *with_comma;
+      const std::int64_t digits = to_code(grouped, 0, Rounding::nearest).value_or(0);
+      weigh_unit(unit, cell, line);
+      first_undecided_.add(cell, line);
+      undecided_.push_back({row, static_cast<std::int32_t>(digits), separator});
+      return true;
+    }
+    mark_ = number ? DecimalMark::point : DecimalMark::comma;
+    mark_witness_.add(cell, line);
+    if (!number) number = std::move(with_comma);
+  }
+  if (!number) return false;
+  if (!unit.empty() || !number->digits.empty()) weigh_unit(unit, cell, line);
+  if (is_shortened(cell)) shortened_.add(cell, line);
+  store(row, *number, cell, line);
+  return true;
+}
+
+inline void NumberColumn::store(std::size_t row, const Numeral& number, std::string_view cell,
+                                std::uint64_t line) {
+  if (codes_.store(row, number)) return;
+  place_.fail(line, "with " + in_quotes(cell) +
+                        " the column needs more than the 18 digits that 64 bits hold" +
+                        (options_.round_to.value_or(0) > 0 ? ". Keep fewer decimals with --round" : ""));
+}
+
+inline void NumberColumn::weigh_unit(std::string_view unit, std::string_view cell, std::uint64_t line) {
+  (unit.empty() ? without_unit_ : with_unit_).add(cell, line);
+  if (unit.empty() || unit == unit_) return;
+  if (!unit_.empty()) {
+    place_.fail(line, in_quotes(cell) + " is in " + std::string(unit) + ", but " + with_unit_.describe() +
+                          " is in " + std::string(unit_) + ". Write the whole column in one of them");
+  }
+  unit_ = unit;
+}
+
+inline std::optional<DecimalMark> NumberColumn::hinted_mark() const {
+  const auto all_have = [this](DecimalMark separator) {
+    return std::all_of(undecided_.begin(), undecided_.end(),
+                       [separator](const Undecided& cell) { return cell.separator == separator; });
+  };
+  // Money seldom has three decimals, so "$5.320" is as likely to be pesos in thousands.
+  const bool is_money = !unit_.empty() && unit_ != percent_sign;
+  const bool is_point = is_money ? groups_with_commas(unit_) && all_have(DecimalMark::comma)
+                                 : hints_.comma_delimited && all_have(DecimalMark::point);
+  return is_point ? std::optional(DecimalMark::point) : std::nullopt;
+}
+
+inline void NumberColumn::finish() {
+  if (!undecided_.empty()) settle_undecided();
+  check_answers();
+  if (unit_ == percent_sign && without_unit_.count != 0) {
+    place_.fail(without_unit_.line, in_quotes(without_unit_.cell) + " could be a fraction or a percentage, " +
+                                        "beside " + with_unit_.describe() +
+                                        ". Write the whole column in one way");
+  }
+}
+
+inline void NumberColumn::settle_undecided() {
+  if (!mark_) {
+    mark_ = hinted_mark();
+    unit_showed_mark_ = groups_with_commas(unit_);
+  }
+  if (!mark_) {
+    const std::string digits = std::to_string(undecided_.front().digits);
+    place_.fail(first_undecided_.line,
+                in_quotes(first_undecided_.cell) + " is ambiguous: it could be " + digits + " or " +
+                    format_code(digits, {group_digits, group_digits}) +
+                    ", and no cell of the column shows which. Name the decimal mark with " +
+                    "--decimal point or --decimal comma");
+  }
+  for (const Undecided& cell : undecided_) {
+    const std::int32_t decimals = cell.separator == mark_ ? group_digits : 0;
+    const std::string text = format_code(std::to_string(cell.digits), {decimals, decimals});
+    store(cell.row, parse_numeral(text, DecimalMark::point).value_or(Numeral{}), first_undecided_.cell,
+          first_undecided_.line);
+  }
+  undecided_ = {};
+}
+
+// Beside amounts, "N" may be "not known" and "Yes" may be any amount.
+inline void NumberColumn::check_answers() const {
+  const std::uint64_t answers = answer_words_.count + answer_letters_.count;
+  if (answers == 0 || std::cmp_equal(answers, std::ranges::count(present_, 1))) return;
+  const bool only_flags =
+      scale().stored == 0 && std::ranges::all_of(codes(), [](std::int64_t code) { return code >> 1 == 0; });
+  if (only_flags && answer_letters_.count == 0) return;
+  const Witness& answer = answer_letters_.count != 0 ? answer_letters_ : answer_words_;
+  place_.fail(answer.line, in_quotes(answer.cell) +
+                               " is not a number, and counts as 1 or 0 only in a column of yes and no");
+}
+
+inline void NumberColumn::clear(std::size_t row) noexcept {
+  codes_.clear(row);
+  present_[row] = 0;
+}
+
+inline std::vector<std::string> NumberColumn::notes() const {
+  std::vector<std::string> notes;
+  if (markers_.count != 0) notes.push_back(describe_markers(place_, markers_.count, markers_.cell));
+  if (unit_ == percent_sign) {
+    notes.push_back(place_.about("read percentages such as " + in_quotes(with_unit_.cell) +
+                                 " as the number before the sign, not as a fraction"));
+  }
+  if (unit_showed_mark_) {
+    notes.push_back(place_.about("read the comma in " + in_quotes(first_undecided_.cell) +
+                                 " as a separator of thousands. If it is not, pass --decimal comma"));
+  }
+  if (is_rounded()) {
+    notes.push_back(place_.about("rounded to " +
+                                 counted(static_cast<std::uint64_t>(scale().stored), "decimal") +
+                                 ", the most that fit 64 bits. --round keeps fewer"));
+  }
+  if (shortened_.count != 0) notes.push_back(place_.about(describe_shortened(shortened_.cell)));
+  return notes;
+}
+
+inline void NumberColumn::fail_on_other_mark(std::string_view cell, std::uint64_t line) const {
+  const DecimalMark mark = mark_.value_or(DecimalMark::point);
+  const std::string source = options_.mark ? "--decimal asks for" : mark_witness_.describe() + " needs";
+  place_.fail(line, in_quotes(cell) + " is a number only where the decimal mark is a " +
+                        name_of(opposite(mark)) + ", but " + source + " a " + name_of(mark) +
+                        ". Write the whole column in one way");
+}
+
+}  // namespace bsi::detail::tabular
