@@ -10,8 +10,6 @@
 #include <utility>
 #include <vector>
 
-#include "cli/keyed_table.hpp"
-
 namespace bsi::apps {
 
 struct Option {
@@ -57,11 +55,5 @@ class CommandLine {
 
 /// One line of help for each option.
 [[nodiscard]] std::string describe_options(std::span<const Option> options);
-
-/// The options that settle how a table is read, which every example accepts.
-[[nodiscard]] std::span<const Option> reading_options() noexcept;
-
-/// Interprets `reading_options`. Progress is on if standard error is a terminal.
-[[nodiscard]] ReadOptions to_read_options(const CommandLine& command_line);
 
 }  // namespace bsi::apps

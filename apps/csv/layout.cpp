@@ -173,7 +173,8 @@ void refuse_rivals_of_comma(const Sample& sample, const Reading& best, std::span
       const char symbol = rival.layout.delimiter.symbol;
       fail_at_line(sample.file, best.header.line,
                    "the table splits evenly both at commas and at " +
-                       (symbol == '\t' ? "tabs" : in_quotes({&symbol, 1})) + "; choose with --delimiter");
+                       (symbol == '\t' ? "tabs" : in_quotes({&symbol, 1})) + "; choose with " +
+                       option("delimiter"));
     }
   }
 }

@@ -19,11 +19,9 @@ namespace {
   return width;
 }
 
-[[nodiscard]] std::string position_name(std::size_t index) { return '#' + std::to_string(index + 1); }
-
 [[nodiscard]] std::string describe_guess(const TextSource& source) {
   return "not UTF-8, and was read as " + source.guessed_encoding() +
-         ", which is a guess. If names or labels look wrong, set --encoding";
+         ", which is a guess. If names or labels look wrong, set " + option("encoding");
 }
 
 }  // namespace
@@ -57,46 +55,9 @@ TableReader::TableReader(const std::string& path, std::span<const std::string> w
   }
 }
 
-ColumnPlace TableReader::column(std::string_view name) const {
-  const std::string folded = folded_name(name);
-  std::vector<std::size_t> exact;
-  std::vector<std::size_t> similar;
-  std::vector<std::size_t> numbered;
-  for (std::size_t index = 0; index < names_.size(); ++index) {
-    if (names_[index] == trimmed(name)) {
-      exact.push_back(index);
-    } else if (folded_name(names_[index]) == folded) {
-      similar.push_back(index);
-    } else if (position_name(index) == name) {
-      numbered.push_back(index);
-    }
-  }
-  for (const std::vector<std::size_t>* matches : {&exact, &similar, &numbered}) {
-    if (matches->size() > 1) {
-      fail_at_line(file(), layout_.header_line,
-                   in_quotes(name) + " names more than one column; choose by position, as '" +
-                       position_name(matches->front()) + "' or '" + position_name(matches->back()) + "'");
-    }
-    if (!matches->empty()) {
-      return {file(), matches->front(), names_[matches->front()]};
-    }
-  }
-  fail_at_line(file(), layout_.header_line,
-               "no column is named " + in_quotes(name) + ". " + describe_columns() +
-                   ". If the names are on another line, give it with --header-line");
-}
-
 std::string TableReader::describe_columns() const {
-  constexpr std::size_t most_listed = 100;  // About a screenful.
   std::string text = layout_.has_names ? "The columns are " : "The table has no names, so its columns are ";
-  const std::size_t listed = std::min(named_width_, most_listed);
-  for (std::size_t index = 0; index < listed; ++index) {
-    text += index == 0 ? "" : ", ";
-    text += names_[index].empty() ? position_name(index) : in_quotes(names_[index]);
-  }
-  if (listed < named_width_) {
-    text += " and " + std::to_string(named_width_ - listed) + " more";
-  }
+  text += list_names(std::span(names_).first(named_width_));
   if (!source_.guessed_encoding().empty()) text += ". The file is " + describe_guess(source_);
   return text;
 }
@@ -110,13 +71,13 @@ std::vector<std::string> TableReader::notes() const {
                     (layout_.has_names ? "column names" : "data") + " on " + line);
   }
   if (layout_.is_guessed && !layout_.has_names) {
-    notes.push_back("the table seems to have no header, so " + line +
-                    " is counted as data. --header-line 0 " +
-                    "says so outright; if that line names the columns, pass --header-line " +
-                    std::to_string(layout_.header_line));
+    notes.push_back("the table seems to have no header, so " + line + " is counted as data. " +
+                    option("header_line", "0") + " says so outright; if that line names the columns, pass " +
+                    option("header_line", std::to_string(layout_.header_line)));
   }
   if (layout_.has_value_as_name) {
-    notes.push_back("took " + line + " for the column names. If the table has none, pass --header-line 0");
+    notes.push_back("took " + line + " for the column names. If the table has none, pass " +
+                    option("header_line", "0"));
   }
   return notes;
 }
@@ -127,7 +88,7 @@ std::string TableReader::header_doubt() const {
   const bool may_end_titles = line_ <= most_title_lines && used_width(record_.cells) > named_width_;
   if (!layout_.is_guessed || (line_ != layout_.header_line + 1 && !may_end_titles)) return "";
   return ". If line " + std::to_string(layout_.header_line) +
-         " is a title, give the line of the column names with --header-line";
+         " is a title, give the line of the column names with " + option("header_line");
 }
 
 bool TableReader::next_row() {
@@ -191,8 +152,8 @@ void TableReader::check_width() {
   } else {
     cause += "Complete or remove the row";
   }
-  cause += overflows ? ", or set --delimiter or --header-line"
-                     : ", or pass --ragged if rows differ only by empty cells at their end";
+  cause += overflows ? ", or set " + option("delimiter") + " or " + option("header_line")
+                     : ", or pass " + option("ragged") + " if rows differ only by empty cells at their end";
   fail_in_column(std::min(width, expected), cause);
 }
 

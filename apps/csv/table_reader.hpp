@@ -38,10 +38,6 @@ class TableReader {
   [[nodiscard]] const Layout& layout() const noexcept { return layout_; }
   [[nodiscard]] const std::vector<std::string>& names() const noexcept { return names_; }
 
-  /// Finds a column by its exact name, else by its name in any case and spacing, else by its
-  /// position, as in `#3`. Throws unless there is exactly one.
-  [[nodiscard]] ColumnPlace column(std::string_view name) const;
-
   /// A sentence that lists the columns, for a message.
   [[nodiscard]] std::string describe_columns() const;
 

@@ -150,7 +150,7 @@ bool TextSource::append_block(std::string& text) {
   }
   if (first && looks_binary(std::string_view(text).substr(start))) {
     throw InputError(name_ + " is not a text table: it holds binary data. If it is text, name " +
-                     "its encoding with --encoding");
+                     "its encoding with " + option("encoding"));
   }
   if (at_end_) {
     progress_.clear();
@@ -214,8 +214,8 @@ void TextSource::convert(std::string& text) {
     }
     if (guessed_encoding_.empty()) {
       throw InputError(name_ + " is not valid " + encoding_ + " at byte " +
-                       std::to_string(read_count_ - input_left + 1) +
-                       ": it is damaged, or needs another --encoding");
+                       std::to_string(read_count_ - input_left + 1) + ": it is damaged, or needs another " +
+                       option("encoding"));
     }
     // A wrong guess must not stop a job that needs only the numbers.
     append_windows_1252(text, *input++);

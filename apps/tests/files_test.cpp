@@ -24,8 +24,8 @@ TEST(Header, MayBeMissing) {
   EXPECT_EQ(sums_of("1,10\n2,20\n", "--value '#2' --by '#1' --where '#2>5' --header-line 0"), "1=10 2=20");
   EXPECT_EQ(notes_of("1,10\n2,20\n", "--value '#2' --header-line 0"), "");
   EXPECT_EQ(sums_of("1,10\n2,20\n", "--value '#2' --header-line 1"), "all=20");
-  const Outcome scored = run_command(
-      BSI_SCORECARD_PATH, "- --group '#1' --control a --metric '#2' --format csv", "a,1\na,3\nb,5\n");
+  const Outcome scored =
+      run_command("scorecard", "- --group '#1' --control a --metric '#2' --format csv", "a,1\na,3\nb,5\n");
   EXPECT_EQ(cell_pairs(scored, 1, 3), "a=2 b=5");
 }
 

@@ -73,13 +73,14 @@ TEST(ScorecardMethods, DaysMayBeNumbersOrAnySpellingThatIsClear) {
         .at("mean");
   };
   EXPECT_EQ(mean_with("-1", "0"), 2);
+  EXPECT_EQ(mean_with("1709251200", "1709337600"), 2);
   EXPECT_EQ(mean_with("20240229", "20240301"), 2);
   EXPECT_EQ(mean_with("31/12/1969 12:00", "1/1/1970"), 2);
   EXPECT_EQ(mean_with("2024-03-01T10:00Z", "2024-03-01T23:00-05:00"), 2);
   EXPECT_EQ(mean_with("01/02/2024", "02/02/2024", "--dates dmy"), 2);
   for (const auto& [day, cause] :
        std::vector<std::pair<std::string, std::string>>{{"01/02/2024", "--dates dmy"},
-                                                        {"1709251200", "names no day"},
+                                                        {"2024030118", "names no day"},
                                                         {"2024-03", "names no day"},
                                                         {"soon", "names no day"},
                                                         {"", "no row has a value"}}) {

@@ -11,10 +11,10 @@
 #include <bsi/table/detail/code_range.hpp>
 #include <bsi/table/detail/condition.hpp>
 #include <bsi/table/detail/grid.hpp>
-#include <bsi/table/detail/key_column.hpp>
 #include <bsi/table/detail/number_column.hpp>
+#include <bsi/table/detail/table.hpp>
 #include <bsi/table/detail/text_column.hpp>
-#include "csv/library.hpp"
+#include "csv/csv_table.hpp"
 #include "tests/support.hpp"
 
 namespace bsi::apps {
@@ -44,14 +44,24 @@ using Cells = std::vector<std::string_view>;
   return message_of<InputError>([&] { return numbers_of(cells, options); });
 }
 
-[[nodiscard]] RowKeys keys_of(const Cells& cells, bool comma_delimited = false) {
-  KeyColumn column({"file", 0, "id"}, {}, comma_delimited);
-  for (const std::string_view cell : cells) EXPECT_EQ(column.append(cell), !cell.empty());
-  return column.finish();
+// Each id as it is spelled once all have been read, with "" for a row that has none.
+[[nodiscard]] std::vector<std::string> keys_of(const Cells& cells, bool comma_delimited = false) {
+  const std::string delimiter = comma_delimited ? "," : ";";
+  std::string text = "id" + delimiter + "x\n";
+  for (const std::string_view cell : cells) text.append(cell).append(delimiter).append("1\n");
+  const TemporaryFile file(text);
+  CsvTable source(file.path(), std::vector<std::string>{"id"}, table_options(delimiter, {}, {}, false));
+  Table table(source, "id", {});
+  Ids ids({});
+  Notes notes;
+  table.read(ids);
+  ids.finish(notes);
+  std::vector<std::string> keys;
+  for (const std::uint32_t unit : ids.units()) keys.push_back(unit == ids.count() ? "" : ids.spelling(unit));
+  return keys;
 }
 
-[[nodiscard]] RowKeys narrow(const std::vector<std::uint32_t>& keys) { return keys; }
-[[nodiscard]] RowKeys wide(const Cells& keys) { return std::vector<std::string>(keys.begin(), keys.end()); }
+[[nodiscard]] std::vector<std::string> wide(const Cells& keys) { return {keys.begin(), keys.end()}; }
 
 [[nodiscard]] bool holds(const std::string& condition, std::int64_t code, std::int32_t decimals) {
   const Condition parsed = parse_condition(condition);
@@ -105,7 +115,7 @@ TEST(NumberColumn, RefusesMixedMarks) {
 
 TEST(NumberColumn, RefusesWhatIsNoNumberUnlessDeclaredMissing) {
   for (const char* cell :
-       {"inf", "-", ".", "1e", "1.2.3", "1,23,4", "12 34", "0x10", "--1", "1.1.2024", "1,234 567"}) {
+       {"-", ".", "1e", "1.2.3", "1,23,4", "12 34", "0x10", "--1", "1.1.2024", "1,234 567"}) {
     EXPECT_THAT(number_error({"1.5", cell}), HasSubstr("is not a number")) << cell;
   }
   CellOptions options;
@@ -122,9 +132,7 @@ TEST(NumberColumn, RoundsEachCellOnceToTheDecimalsThatFit) {
 }
 
 TEST(NumberColumn, RefusesWholeDigitsPast64BitsAndKeepsToTheDecimalsAskedFor) {
-  for (const char* cell : {"9223372036854775808", "1e19"}) {
-    EXPECT_THAT(number_error({cell}), HasSubstr("18 digits")) << cell;
-  }
+  EXPECT_THAT(number_error({"9223372036854775808"}), HasSubstr("18 digits"));
   CellOptions options;
   options.round_to = 17;
   EXPECT_THAT(number_error({"1000", "0.30000000000000004"}, options), HasSubstr("--round"));
@@ -133,19 +141,19 @@ TEST(NumberColumn, RefusesWholeDigitsPast64BitsAndKeepsToTheDecimalsAskedFor) {
             "1000.00 0.30 1.01 -1.01 1.00 0.00");
 }
 
-TEST(KeyColumn, ReadsWholeNumbersInAnySpelling) {
+TEST(Ids, ReadsWholeNumbersInAnySpelling) {
   EXPECT_EQ(keys_of({"5", "", "007", "7.0", "4294967295", "1,066", "", "-0"}),
-            narrow({5, 0, 7, 7, 4294967295, 1066, 0, 0}));
-  EXPECT_EQ(keys_of({"1.234", "1234"}), narrow({1234, 1234}));
+            wide({"5", "", "7", "7", "4294967295", "1066", "", "0"}));
+  EXPECT_EQ(keys_of({"1.234", "1234"}), wide({"1234", "1234"}));
 }
 
-TEST(KeyColumn, KeepsWideAndNegativeIdsApart) {
+TEST(Ids, KeepsWideAndNegativeIdsApart) {
   EXPECT_EQ(keys_of({"0", "", "07", "4294967296"}), wide({"0", "", "7", "4294967296"}));
   EXPECT_EQ(keys_of({"4294967295", "-01", "18446744073709551615", "018446744073709551616"}),
             wide({"4294967295", "-1", "18446744073709551615", "18446744073709551616"}));
 }
 
-TEST(KeyColumn, KeepsEverySpellingOnceAnIdIsText) {
+TEST(Ids, KeepsEverySpellingOnceAnIdIsText) {
   for (const Cells& cells : {Cells{"7", "", "007", "7.0", "u17"}, Cells{"1.1", "1.10"}, Cells{"1000", "1e3"},
                              Cells{"1", "TRUE"}, Cells{"1", "1.000", "1000"}}) {
     EXPECT_EQ(keys_of(cells), wide(cells));

@@ -1,4 +1,4 @@
-// Runs a built example as a user does.
+// Runs the built program as a user does.
 #pragma once
 
 #include <gtest/gtest.h>
@@ -26,13 +26,13 @@ struct Outcome {
 }
 
 /// `input` arrives through a pipe, so the program cannot seek in it.
-[[nodiscard]] inline Outcome run_command(std::string_view program, const std::string& arguments,
+[[nodiscard]] inline Outcome run_command(const std::string& name, const std::string& arguments,
                                          std::string_view input) {
   const TemporaryFile source(input);
   const TemporaryFile output("");
   const TemporaryFile errors("");
-  const std::string command = "cat " + shell_word(source.path()) + " | " + shell_word(program) + ' ' +
-                              arguments + " >" + shell_word(output.path()) + " 2>" +
+  const std::string command = "cat " + shell_word(source.path()) + " | " + shell_word(BSI_PROGRAM_PATH) +
+                              ' ' + name + ' ' + arguments + " >" + shell_word(output.path()) + " 2>" +
                               shell_word(errors.path());
   const std::int32_t status = std::system(command.c_str());
   return {WEXITSTATUS(status), output.read(), errors.read()};

@@ -13,7 +13,7 @@
 namespace bsi::apps {
 
 [[nodiscard]] inline Outcome run_scorecard(const std::string& arguments, std::string_view input = "") {
-  return run_command(BSI_SCORECARD_PATH, arguments, input);
+  return run_command("scorecard", arguments, input);
 }
 
 // The cells of a CSV row that are not empty, by their columns' names.

@@ -17,7 +17,7 @@ using testing::AllOf;
 using testing::HasSubstr;
 
 [[nodiscard]] Outcome run_program(const std::string& arguments, std::string_view input = "") {
-  return run_command(BSI_SUMMARIZE_PATH, arguments, input);
+  return run_command("summarize", arguments, input);
 }
 
 // The first cells after "all" if the run succeeds with the expected CSV around them; otherwise all that it
@@ -90,6 +90,20 @@ TEST(Summarize, SumsPast64BitsButRefusesAKeyThatWouldWrap) {
   EXPECT_EQ(answer("- --value x --times x", table), "2,85070591730234615847396907784232501250");
   EXPECT_THAT(answer("- --key id --value x", table), HasSubstr("overflows 64 bits"));
   EXPECT_EQ(answer("- --key id --value x", table + "1,-2\n"), "1,9223372036854775806");
+}
+
+TEST(Summarize, RefusesFloatsThatNoCodeHolds) {
+  for (const std::string cell : {"inf", "-1e19"}) {
+    EXPECT_THAT(answer("- --value x", "x\n1\n" + cell), AllOf(HasSubstr("line 3"), HasSubstr("18 digits")))
+        << cell;
+    EXPECT_EQ(answer("- --value y --where 'x<5' --where 'x>0'", "x,y\n1,2\n" + cell + ",4"), "1,2");
+  }
+}
+
+TEST(Summarize, TakesMeasures) {
+  EXPECT_EQ(answer("- --key id --value 'count()'", orders), "4,6");
+  EXPECT_EQ(answer("- --value 'count()'", orders), "6,6");
+  EXPECT_EQ(answer("- --key id --value 'max(price)' --where 'count(price)>1'", orders), "2,5.20");
 }
 
 TEST(Summarize, TakesWideAndTextKeys) {

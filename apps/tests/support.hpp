@@ -1,4 +1,4 @@
-// Files and failures for the examples' tests.
+// Files and failures for the program's tests.
 #pragma once
 
 #include <gtest/gtest.h>
@@ -12,12 +12,14 @@
 #include <string>
 #include <string_view>
 
+#include "csv/library.hpp"
+
 namespace bsi::apps {
 
 /// A file with the given bytes, which lasts as long as this object.
 class TemporaryFile {
  public:
-  explicit TemporaryFile(std::string_view bytes) : path_(testing::TempDir() + "bsi-example-XXXXXX") {
+  explicit TemporaryFile(std::string_view bytes) : path_(testing::TempDir() + "bsi-program-XXXXXX") {
     if (close(mkstemp(path_.data())) != 0) throw std::runtime_error("cannot create " + path_);
     std::ofstream(path_, std::ios::binary) << bytes;
   }
@@ -36,13 +38,13 @@ class TemporaryFile {
   std::string path_;
 };
 
-/// The message of the `Error` that `work` throws.
-template <std::derived_from<std::exception> Error, std::invocable Work>
+/// The message of the `Error` that `work` throws, as the program spells it.
+template <std::derived_from<TableError> Error, std::invocable Work>
 [[nodiscard]] std::string message_of(Work work) {
   try {
     static_cast<void>(work());
   } catch (const Error& error) {
-    return error.what();
+    return spelled(error.message(), Spelling::flags);
   }
   return "(nothing was thrown)";
 }

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "csv/table_reader.hpp"
+#include "csv/csv_table.hpp"
 #include "tests/support.hpp"
 
 namespace bsi::apps {
@@ -21,14 +21,20 @@ using testing::HasSubstr;
 [[nodiscard]] std::string cells_of(std::string_view bytes, const TableOptions& options = {},
                                    const std::vector<std::string>& wanted = {"id", "amount"}) {
   const TemporaryFile file(bytes);
-  TableReader reader(file.path(), wanted, options);
+  CsvTable table(file.path(), wanted, options);
   std::vector<std::size_t> columns;
   columns.reserve(wanted.size());
-  for (const std::string& name : wanted) columns.push_back(reader.column(name).index);
+  for (const std::string& name : wanted) columns.push_back(table.column(name).index);
   std::string cells;
-  while (reader.next_row()) {
-    for (const std::size_t column : columns) cells.append(reader.cell(column)).push_back('|');
-    cells.back() = '/';
+  try {
+    table.open(columns).for_each(1, [&](std::span<const detail::ArrowCells> row) {
+      for (const detail::ArrowCells& cell : row)
+        for_each_tile(cell, [&](detail::Tile& tile) { cells.append(tile.text(0)).push_back('|'); });
+      cells.back() = '/';
+    });
+  } catch (const Error& error) {
+    table.explain(error);
+    throw;
   }
   return cells;
 }

@@ -44,11 +44,11 @@ namespace bsi::apps {
 }
 
 [[nodiscard]] inline Outcome summarize_table(std::string_view table, const std::string& options) {
-  return run_command(BSI_SUMMARIZE_PATH, "- --format csv " + options, table);
+  return run_command("summarize", "- --format csv " + options, table);
 }
 
 [[nodiscard]] inline Outcome score_table(std::string_view table, const std::string& options) {
-  return run_command(BSI_SCORECARD_PATH, "- --group arm " + options, table);
+  return run_command("scorecard", "- --group arm " + options, table);
 }
 
 /// Each group and its sum, as "a=1 b=2"; or the error.

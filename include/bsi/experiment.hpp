@@ -11,7 +11,8 @@
 
 #include "bsi/bsi.hpp"
 #include "bsi/experiment/daily.hpp"
-#include "bsi/experiment/detail/trial.hpp"
+#include "bsi/experiment/detail/split.hpp"
+#include "bsi/experiment/print.hpp"
 #include "bsi/experiment/scorecard.hpp"
 #include "bsi/experiment/totals.hpp"
 
@@ -31,22 +32,19 @@ class Experiment {
 
   /// The first arm is the control. A unit in two arms is left out, or else throws a ValueError that names it.
   explicit Experiment(std::vector<Arm> arms, Overlap overlap = Overlap::error) : arms_(std::move(arms)) {
-    detail::check_plan(sizes());
     std::vector<const detail::Slices*> masks;
     masks.reserve(arms_.size());
     for (const Arm& arm : arms_) {
       space_ = space_.join(detail::space_of(arm.units));
       masks.push_back(&detail::slices_of(arm.units));
     }
-    detail::Slices numbers = detail::numbered(masks);
-    const bool overlaps = numbers.size() != detail::units_in(sizes());
-    dropped_ = detail::Access::make<M>(space_, overlaps ? detail::in_several(masks) : detail::Slices{});
-    if (overlaps) {
-      if (overlap != Overlap::drop) throw_overlap();
+    const auto name = [this](detail::Position position) { return space_.key_text(position); };
+    detail::Split split = detail::split_units(sizes(), masks, overlap, name);
+    dropped_ = detail::Access::make<M>(space_, std::move(split.dropped));
+    if (!dropped_.empty()) {
       for (Arm& arm : arms_) arm.units -= dropped_;
-      numbers = detail::numbered(masks);
     }
-    trial_ = {sizes(), std::move(numbers)};
+    trial_ = std::move(split.trial);
   }
   Experiment(std::initializer_list<Arm> arms, Overlap overlap = Overlap::error)
       : Experiment(std::vector<Arm>(arms), overlap) {}
@@ -66,7 +64,7 @@ class Experiment {
   /// The mean for each unit.
   template <VectorOver<M> V>
   [[nodiscard]] Scorecard mean(const V& metric, const Analysis& analysis = {}) const {
-    return trial_.score(detail::Method::mean, measure(metric), {}, buckets(metric), analysis);
+    return trial_.score(detail::Method::mean, variate(metric), {}, buckets(metric), analysis);
   }
 
   /// The same for each of a range of metrics, in order.
@@ -97,7 +95,7 @@ class Experiment {
   template <VectorOver<M> Numerator, VectorOver<M> Denominator>
   [[nodiscard]] Scorecard ratio(const Numerator& numerator, const Denominator& denominator,
                                 const Analysis& analysis = {}) const {
-    return trial_.score(detail::Method::ratio, measure(numerator), measure(denominator),
+    return trial_.score(detail::Method::ratio, variate(numerator), variate(denominator),
                         buckets(numerator, denominator), analysis);
   }
 
@@ -105,7 +103,7 @@ class Experiment {
   template <VectorOver<M> V, VectorOver<M> Covariate>
   [[nodiscard]] Scorecard cuped(const V& metric, const Covariate& covariate,
                                 const Analysis& analysis = {}) const {
-    return trial_.score(detail::Method::cuped, measure(metric), measure(covariate),
+    return trial_.score(detail::Method::cuped, variate(metric), variate(covariate),
                         buckets(metric, covariate), analysis);
   }
 
@@ -113,10 +111,11 @@ class Experiment {
   template <VectorOver<M> V>
   [[nodiscard]] Scorecard quantile(const V& metric, double q, const Analysis& analysis = {}) const {
     static_cast<void>(buckets(metric));
-    return trial_.quantile(measure(metric), q, analysis);
+    return trial_.quantile(variate(metric), q, analysis);
   }
 
-  /// The mean of `since_exposure`, among the units that were exposed by the last day.
+  /// The mean of `since_exposure`, among the units that were exposed by the last day. Here and in the next
+  /// two, a day that `days` lacks counts as 0, and is among the scorecard's `missing_days`.
   template <detail::DailyVectors Days, VectorOver<M> Exposure>
   [[nodiscard]] Scorecard daily(const Days& days, const Exposure& first_exposure, std::int64_t first_day,
                                 std::int64_t last_day, const Analysis& analysis = {}) const {
@@ -141,13 +140,13 @@ class Experiment {
   /// too.
   template <VectorOver<M> V>
   [[nodiscard]] Totals totals(const V& metric, const Analysis& analysis = {}) const {
-    return Totals(trial_.totals(measure(metric), {}, buckets(metric), analysis));
+    return Totals(trial_.totals(variate(metric), {}, buckets(metric), analysis));
   }
 
   /// The same with a denominator or a covariate.
   template <VectorOver<M> V, VectorOver<M> Other>
   [[nodiscard]] Totals totals(const V& metric, const Other& other, const Analysis& analysis = {}) const {
-    return Totals(trial_.totals(measure(metric), measure(other), buckets(metric, other), analysis));
+    return Totals(trial_.totals(variate(metric), variate(other), buckets(metric, other), analysis));
   }
 
  private:
@@ -165,17 +164,8 @@ class Experiment {
     return all;
   }
 
-  [[noreturn]] void throw_overlap() const {
-    const typename M::key_type unit = *dropped_.begin();
-    const auto has_it = [&](const Arm& arm) { return arm.units.contains(unit); };
-    const auto first = std::find_if(arms_.begin(), arms_.end(), has_it);
-    const auto second = std::find_if(first + 1, arms_.end(), has_it);
-    throw ValueError(detail::concatenate({"bsi: unit ", detail::key_text(unit), " is in both arm \"",
-                                          first->name, "\" and arm \"", second->name, "\""}));
-  }
-
   template <AnyVector V>
-  [[nodiscard]] static detail::Measure measure(const V& vector) {
+  [[nodiscard]] static detail::Variate variate(const V& vector) {
     return {&detail::slices_of(vector), V::layout};
   }
 

@@ -33,7 +33,7 @@ def data():
 @pytest.fixture(scope="session")
 def command():
     """The start of the program's command line for a scorecard. `./dev test python` builds the program."""
-    return [ROOT / "build/release/apps/scorecard"]
+    return [ROOT / "build/release/apps/bsi", "scorecard"]
 
 
 @pytest.fixture(scope="session")

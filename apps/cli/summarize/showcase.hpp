@@ -20,12 +20,10 @@
 
 #include <bsi/table/detail/grid.hpp>
 #include "cli/summarize/hash_join.hpp"
-#include "cli/vectors/keys.hpp"
+#include "cli/summarize/summary.hpp"
 #include "csv/library.hpp"
 
 namespace bsi::apps {
-
-using Amounts = NarrowKeys::Amounts;
 
 /// Each user has a price and a number of units, either being absent one time in five.
 struct Users {
@@ -76,7 +74,7 @@ template <std::invocable Work>
           sliced > 0 ? with_decimals(rows / sliced, 1) + "x" : "-"};
 }
 
-[[nodiscard]] inline bool same_rows(const Amounts& vector, const Rows& rows) {
+[[nodiscard]] inline bool same_rows(const KeyAmounts& vector, const Rows& rows) {
   const auto columns = vector.to_columns();
   const HashIndex index(rows);
   for (std::size_t row = 0; row < columns.keys.size(); ++row) {
@@ -95,11 +93,11 @@ inline void run_showcase(std::uint32_t user_count, std::ostream& output) {
          << std::flush;
   const Users users = generate_users(user_count);
   const auto built = timed([&] {
-    return std::pair(Amounts::from_columns(users.prices.keys, users.prices.values),
-                     Amounts::from_columns(users.units.keys, users.units.values));
+    return std::pair(KeyAmounts::from_columns(users.prices.keys, users.prices.values),
+                     KeyAmounts::from_columns(users.units.keys, users.units.values));
   });
-  const Amounts& price = built.result.first;
-  const Amounts& units = built.result.second;
+  const KeyAmounts& price = built.result.first;
+  const KeyAmounts& units = built.result.second;
 
   const auto bills = timed([&] { return bsi::evaluate(bsi::lazy(price) * units + fee); });
   const auto revenue = timed([&] { return bsi::dot(price, units); });
@@ -123,7 +121,7 @@ inline void run_showcase(std::uint32_t user_count, std::ostream& output) {
             cheap.result.as<std::int64_t>() == row_cheap.result, bsi::to_string(cheap.result));
   write_aligned(output, times);
 
-  const auto memory_row = [](const std::string& label, const Amounts& vector, const Rows& rows) {
+  const auto memory_row = [](const std::string& label, const KeyAmounts& vector, const Rows& rows) {
     return cost_row(label, static_cast<double>(vector.memory_bytes()) / 1e6,
                     static_cast<double>(rows.memory_bytes()) / 1e6, " MB");
   };

@@ -91,6 +91,15 @@ struct Cap {
   std::uint64_t units = 0;
 };
 
+/// Days in the caller's own numbering, with both ends included.
+struct DayRange {
+  std::int64_t first = 0;
+  std::int64_t last = 0;
+
+  friend bool operator==(DayRange, DayRange) = default;
+};
+
+/// It prints as a table, with `<<`.
 struct Scorecard {
   /// The control first.
   std::vector<ArmScore> arms{};
@@ -98,6 +107,10 @@ struct Scorecard {
   std::optional<Cuped> cuped{};
   std::optional<Cap> cap{};
   bool is_ratio = false;
+  /// Of the intervals.
+  double confidence = 0.95;
+  /// Of a metric that is kept by day: the days that should have counted, but had no vector. They rise.
+  std::vector<DayRange> missing_days{};
 };
 
 /// How many decimal places a vector's values stand for: 2 for cents.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "bsi/experiment/detail/stored.hpp"
+#include "bsi/experiment/print.hpp"
 #include "bsi/io.hpp"
 
 namespace bsi {

@@ -3,13 +3,16 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "bsi/detail/algorithms/add_all.hpp"
 #include "bsi/detail/algorithms/cell_sums.hpp"
 #include "bsi/detail/algorithms/compare.hpp"
+#include "bsi/detail/algorithms/select.hpp"
 #include "bsi/experiment/scorecard.hpp"
 
 namespace bsi::detail {
@@ -31,6 +34,18 @@ class Period {
   }
 
   [[nodiscard]] bool has(Int128 day) const noexcept { return first_day_ <= day && day <= last_day_; }
+
+  /// Whether a day counts for a unit that is scored.
+  [[nodiscard]] bool counts(std::int32_t day, std::int32_t exposure) const noexcept {
+    const std::int64_t after = std::int64_t{day} - exposure;
+    return window_ ? after >= window_->from && after <= window_->to : after >= 0;
+  }
+
+  /// The first and last day that count for some unit, given the earliest and the latest exposure.
+  [[nodiscard]] std::pair<Int128, Int128> reach(Int128 earliest, Int128 latest) const noexcept {
+    if (!window_) return {std::max(first_day_, earliest), last_day_};
+    return {earliest + window_->from, latest + window_->to};
+  }
 
   /// The exposures of the units that are scored.
   [[nodiscard]] CodeRange scored(Layout exposure) const noexcept {
@@ -70,7 +85,24 @@ class Diary {
   /// The period has the day, and the vector outlasts this.
   void add(Int128 day, const Slices& vector) {
     days_.push_back(&vector);
+    numbers_.push_back(day);
     counting_.push_back(period_.counting(day, exposure_));
+  }
+
+  /// The days that it lacks, from the first to the last that counts for a unit of the mask `scored`.
+  [[nodiscard]] std::vector<DayRange> missing_days(const Slices& exposures, const Slices& scored,
+                                                   const Options& options) const {
+    std::vector<Int128> days = numbers_;
+    std::ranges::sort(days);
+    // Where no exposure could find a day missing, the exposures need not be searched.
+    const Int128 furthest = Int128{1} << exposures.width();
+    if (gaps(days, exposures.has_negatives() ? -furthest : 0, furthest).empty()) return {};
+    Selection selection(exposures, &scored, options);
+    if (selection.size() == 0) return {};
+    const auto day_at = [&](End end) {
+      return exposure_.widen(selection.find(0, end).code) >> exposure_.frac_bits;
+    };
+    return gaps(days, day_at(End::lowest), day_at(End::highest));
   }
 
   /// Of the units that have a value on a day that counts.
@@ -118,6 +150,22 @@ class Diary {
   }
 
  private:
+  [[nodiscard]] std::vector<DayRange> gaps(std::span<const Int128> days, Int128 earliest,
+                                           Int128 latest) const {
+    using Limits = std::numeric_limits<std::int64_t>;
+    const auto [first, last] = period_.reach(earliest, latest);
+    Int128 next = std::max<Int128>(first, Limits::min());
+    std::vector<DayRange> found;
+    const auto add_until = [&, end = std::min<Int128>(last, Limits::max())](Int128 day) {
+      if (const Int128 before = std::min(day - 1, end); next <= before)
+        found.push_back({static_cast<std::int64_t>(next), static_cast<std::int64_t>(before)});
+      next = std::max(next, day + 1);
+    };
+    for (const Int128 day : days) add_until(day);
+    add_until(last + 1);
+    return found;
+  }
+
   [[nodiscard]] std::vector<const Slices*> after(const Slices& exposures) const {
     std::vector operands{&exposures};
     operands.insert(operands.end(), days_.begin(), days_.end());
@@ -155,6 +203,7 @@ class Diary {
   Period period_;
   Layout exposure_;
   std::vector<const Slices*> days_;
+  std::vector<Int128> numbers_;
   std::vector<CodeRange> counting_;
 };
 

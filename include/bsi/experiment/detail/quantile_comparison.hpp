@@ -24,6 +24,7 @@ class QuantileComparison {
   QuantileComparison(std::vector<ArmSize> arms, double q, const Analysis& analysis)
       : arms_(std::move(arms)),
         q_(q),
+        confidence_(analysis.confidence),
         boundary_(analysis, units_in(arms_)),
         critical_(boundary_.critical(normal)) {
     check_quantile(q);
@@ -50,7 +51,7 @@ class QuantileComparison {
 
   /// From those ranks, once they are found.
   [[nodiscard]] Scorecard score(std::span<const Sought> found, Layout layout) const {
-    Scorecard card{.sample_ratio = sample_ratio(arms_)};
+    Scorecard card{.sample_ratio = sample_ratio(arms_), .confidence = confidence_};
     Located control;
     for (const ArmSize& arm : arms_) {
       const Located own = arm.units == 0 ? Located{} : locate(arm.units, found.first(3), layout);
@@ -133,6 +134,7 @@ class QuantileComparison {
 
   std::vector<ArmSize> arms_;
   double q_;
+  double confidence_;
   Boundary boundary_;
   double critical_;
 };

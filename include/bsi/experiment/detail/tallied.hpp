@@ -57,7 +57,9 @@ struct Tallied {
     if (analysis.variance == Variance::buckets && buckets == 0)
       throw ValueError("bsi: Variance::buckets needs totals that were gathered with it");
     const Estimator estimator(method, analysis.variance, totals, x, y);
-    Scorecard card{.sample_ratio = sample_ratio(arms), .is_ratio = method == Method::ratio};
+    Scorecard card{.sample_ratio = sample_ratio(arms),
+                   .is_ratio = method == Method::ratio,
+                   .confidence = analysis.confidence};
     const Estimate control = estimator.estimate(0);
     for (std::size_t i = 0; i < arms.size(); ++i) {
       const Estimate own = i == 0 ? control : estimator.estimate(i);

@@ -3,6 +3,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <atomic>
 #include <cmath>
 #include <cstdint>
 #include <optional>
@@ -17,8 +19,8 @@
 
 namespace bsi::detail {
 
-/// A metric. The default is none.
-struct Measure {
+/// A metric, a denominator or a covariate. The default is none.
+struct Variate {
   const Slices* codes = nullptr;
   Layout layout{};
 };
@@ -26,7 +28,7 @@ struct Measure {
 /// The order statistics of a metric over some units, where one with no value has 0.
 class Pool {
  public:
-  Pool(Measure x, const Slices& units, const Options& options)
+  Pool(Variate x, const Slices& units, const Options& options)
       : x_(x), selection_(*x.codes, &units, options), absent_(units.size() - selection_.size()) {}
 
   [[nodiscard]] Int128 at(std::uint64_t rank) {
@@ -41,7 +43,7 @@ class Pool {
   }
 
  private:
-  Measure x_;
+  Variate x_;
   Selection selection_;
   std::uint64_t absent_;
 };
@@ -54,6 +56,10 @@ class Pool {
   return analysis.cap < 1;
 }
 
+[[nodiscard]] inline Cap cap_at(Int128 code, Layout layout, std::uint64_t capped) noexcept {
+  return {static_cast<double>(static_cast<long double>(code) * unit_of(layout)), capped};
+}
+
 class Trial {
  public:
   Trial() = default;
@@ -63,16 +69,22 @@ class Trial {
 
   [[nodiscard]] const std::vector<ArmSize>& arms() const noexcept { return arms_; }
   [[nodiscard]] const Slices& numbers() const noexcept { return assignment_.numbers(); }
+  /// A mask of them all.
+  [[nodiscard]] const Slices& units() const { return assignment_.units(); }
+
+  /// Counts each arm's units itself.
+  [[nodiscard]] static Trial of(std::vector<ArmSize> arms, Slices numbers, const Options& options) {
+    const std::vector<std::uint64_t> sizes = arm_sizes(numbers, arms.size(), options);
+    for (std::size_t arm = 0; arm < arms.size(); ++arm) arms[arm].units = sizes[arm];
+    return {std::move(arms), std::move(numbers)};
+  }
 
   [[nodiscard]] Trial among(const Slices& mask, const Options& options) const {
-    Trial fewer(arms_, filter(numbers(), mask, options));
-    const std::vector<std::uint64_t> sizes = arm_sizes(fewer.numbers(), arms_.size(), options);
-    for (std::size_t arm = 0; arm < arms_.size(); ++arm) fewer.arms_[arm].units = sizes[arm];
-    return fewer;
+    return of(arms_, filter(numbers(), mask, options), options);
   }
 
   /// Adds the units that were above the cap to `capped`.
-  [[nodiscard]] Tallied tally(Measure x, Measure y, const Assignment::Wanted& wanted, std::uint64_t& capped,
+  [[nodiscard]] Tallied tally(Variate x, Variate y, const Assignment::Wanted& wanted, std::uint64_t& capped,
                               const Options& options) const {
     require_arms();
     const Slices none;
@@ -83,27 +95,45 @@ class Trial {
   }
 
   /// The totals for any method.
-  [[nodiscard]] Tallied totals(Measure x, Measure y, Interleaving interleaving,
+  [[nodiscard]] Tallied totals(Variate x, Variate y, Interleaving interleaving,
                                const Analysis& analysis) const {
     refuse_cap_of_totals(analysis);
     std::uint64_t capped = 0;
     return tally(x, y, {.interleaving = buckets_for(analysis, interleaving)}, capped, analysis.options);
   }
 
-  [[nodiscard]] Scorecard score(Method method, Measure x, Measure y, Interleaving interleaving,
+  [[nodiscard]] Scorecard score(Method method, Variate x, Variate y, Interleaving interleaving,
                                 const Analysis& analysis) const {
     Assignment::Wanted wanted{analysis.variance == Variance::units || method == Method::cuped,
                               buckets_for(analysis, interleaving)};
-    if (has_cap(analysis) && numbers().size() > 0)
-      wanted.cap = Pool(x, assignment_.units(), analysis.options).at(rank_at(analysis.cap, numbers().size()));
+    wanted.cap = cap_of(x, analysis);
     std::uint64_t capped = 0;
     Scorecard card = tally(x, y, wanted, capped, analysis.options).score(method, analysis);
-    if (wanted.cap)
-      card.cap = {static_cast<double>(static_cast<long double>(*wanted.cap) * unit_of(x.layout)), capped};
+    if (wanted.cap) card.cap = cap_at(*wanted.cap, x.layout, capped);
     return card;
   }
 
-  [[nodiscard]] Scorecard quantile(Measure x, double q, const Analysis& analysis) const {
+  /// The code that the analysis caps a metric at, if it has a cap and there is a unit.
+  [[nodiscard]] std::optional<Int128> cap_of(Variate x, const Analysis& analysis) const {
+    if (!has_cap(analysis) || numbers().size() == 0) return std::nullopt;
+    return Pool(x, units(), analysis.options).at(rank_at(analysis.cap, numbers().size()));
+  }
+
+  /// Each unit's code, or the cap if that is lower. Adds the units that were above it to `capped`.
+  [[nodiscard]] Slices lowered(Variate x, Int128 cap, std::uint64_t& capped, const Options& options) const {
+    std::atomic<std::uint64_t> count = 0;
+    Slices codes =
+        transform(std::array{&units(), x.codes}, Cover::first, options, [&](Scan& scan, Writer& writer) {
+          const Frame& frame = scan.frame();
+          const Plane above = frame.both(frame.present(), is_within(frame, scan.folded(1), {.low = cap + 1}));
+          count += frame.count(above);
+          writer.write(frame, choose(frame, above, constant(frame, cap), scan.codes(1)));
+        });
+    capped += count;
+    return codes;
+  }
+
+  [[nodiscard]] Scorecard quantile(Variate x, double q, const Analysis& analysis) const {
     require_arms();
     const QuantileComparison comparison(arms_, q, analysis);
     std::vector<Sought> ranks = comparison.ranks();
@@ -119,7 +149,7 @@ class Trial {
     return comparison.score(search.sought(), x.layout);
   }
 
-  [[nodiscard]] std::vector<Bin> census(Measure x, std::span<const Sieve> sieves,
+  [[nodiscard]] std::vector<Bin> census(Variate x, std::span<const Sieve> sieves,
                                         const Options& options) const {
     std::vector<std::uint64_t> sizes;
     sizes.reserve(arms_.size());
@@ -144,7 +174,9 @@ class Trial {
     const auto mean_in = [&](const Trial& trial) {
       return trial.score(Method::mean, {&x, layout.value_or(Layout{1})}, {}, interleaving, analysis);
     };
-    return scored.size() == numbers().size() ? mean_in(*this) : mean_in(among(scored, options));
+    Scorecard card = scored.size() == numbers().size() ? mean_in(*this) : mean_in(among(scored, options));
+    card.missing_days = diary.missing_days(own, scored, options);
+    return card;
   }
 
  private:
@@ -159,7 +191,7 @@ class Trial {
 
   /// Arms are much alike, so their ranks are likely to lie a little way around the same fractions of the
   /// pool.
-  [[nodiscard]] std::pair<Level, Level> likely_levels(Measure x, std::span<const Sought> ranks,
+  [[nodiscard]] std::pair<Level, Level> likely_levels(Variate x, std::span<const Sought> ranks,
                                                       const Options& options) const {
     double low = 1;
     double high = 0;

@@ -1,119 +1,127 @@
-// A log's amounts as vectors: one for all the rows, or one for each day.
+// From the rows of a metric or a covariate to a vector with each unit's value.
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <map>
 #include <optional>
+#include <span>
 #include <string>
+#include <tuple>
+#include <utility>
 #include <vector>
 
-#include "bsi/bsi.hpp"
-#include "bsi/study/detail/log.hpp"
 #include "bsi/study/detail/roster.hpp"
-#include "bsi/study/detail/settings.hpp"
-#include "bsi/table/detail/errors.hpp"
-#include "bsi/table/detail/text.hpp"
-#include "bsi/table/detail/wrapping.hpp"
+#include "bsi/table/detail/float_fit.hpp"
+#include "bsi/table/detail/unit_slices.hpp"
 
 namespace bsi::detail::tabular {
 
 /// Decimal amounts are held as whole numbers of their last digit, so every total is exact.
-using UnitAmounts = Vector<std::uint32_t, std::int64_t>;
-using DailyAmounts = std::map<std::int64_t, UnitAmounts>;
+struct Amounts {
+  Slices codes{};
+  std::int32_t decimals = 0;
+  Coarseness coarseness{};
 
-/// Some of a column's rows.
-struct ChosenRows {
-  std::vector<std::uint32_t> units;
-  std::vector<std::int64_t> codes;
-
-  void add(const Log& log, const AmountRows& column, std::size_t row) {
-    units.push_back(log.units[row]);
-    codes.push_back(column.codes[row]);
-  }
-
-  /// A part of a unit's rows may pass 64 bits though their whole does not.
-  [[nodiscard]] UnitAmounts totals(const Log& log, const AmountRows& column, const Options& options) const {
-    if (const auto row = overflowing_row(std::span(units), codes)) {
-      throw InputError("a total of " + in_quotes(column.name) + " for the id " + log.unit_text(units[*row]) +
-                       " overflows 64 bits");
-    }
-    return UnitAmounts::from_columns(units, codes, options);
-  }
+  [[nodiscard]] Variate variate() const noexcept { return {&codes, code_layout}; }
 };
 
-[[nodiscard]] inline DailyAmounts by_day(const Log& log, const Roster& roster, const AmountRows& column,
-                                         const Options& options) {
-  std::vector<ChosenRows> rows(static_cast<std::size_t>(roster.last_day - roster.first_day + 1));
-  for (std::size_t row = 0; row < log.units.size(); ++row) {
-    const std::int64_t day = log.dates.day(row);
-    if (day != no_time && column.present[row] != 0)
-      rows[static_cast<std::size_t>(day - roster.first_day)].add(log, column, row);
+/// For numbers that already have an entry for each unit.
+[[nodiscard]] inline Amounts amounts_of_units(const Numbers& values, const Measure& measure,
+                                              const Roster& roster, const Options& options) {
+  Amounts amounts;
+  std::optional<Numbers> better;
+  if (!values.is_exact()) {
+    Flags counted(values.size());
+    for (std::size_t unit = 0; unit < counted.size(); ++unit) counted[unit] = roster.has(unit) ? 1 : 0;
+    better = refitted(values, counted, measure.column->place, false, amounts.coarseness);
   }
-  DailyAmounts days;
-  for (std::int64_t day = roster.first_day; const ChosenRows& own : rows) {
-    if (!own.units.empty()) days[day] = own.totals(log, column, options);
-    ++day;
-  }
-  return days;
+  const Numbers& own = better ? *better : values;
+  amounts.codes = unit_vector(own, options);
+  amounts.decimals = own.type.scale.stored;
+  return amounts;
 }
 
-/// Whether a column says something of each unit that was known at its exposure: its cells agree, and one is
-/// from no later than that day, or every row of the unit has one.
-[[nodiscard]] inline bool is_fact(const Log& log, const Roster& roster, const AmountRows& column) {
-  struct Seen {
-    std::optional<std::int64_t> code;
-    bool is_early = false;
-    bool has_gap = false;
-  };
-  std::vector<Seen> units(log.unit_count);
-  bool has_later_cell = false;
-  for (std::size_t row = 0; row < log.units.size(); ++row) {
-    Seen& own = units[log.units[row]];
-    own.has_gap = own.has_gap || column.present[row] == 0;
-    if (column.present[row] == 0) continue;
-    if (own.code.value_or(column.codes[row]) != column.codes[row]) return false;
-    const std::int64_t day = log.dates.day(row);
-    own.code = column.codes[row];
-    own.is_early = own.is_early || day <= roster.exposures[log.units[row]];
-    has_later_cell = has_later_cell || day == no_time || day >= roster.exposures[log.units[row]];
-  }
-  // Cells that all come before the exposure are events, even if each is 1.
-  return has_later_cell && std::ranges::none_of(units, [](const Seen& own) {
-           return own.code && own.has_gap && !own.is_early;
-         });
-}
+/// Takes a measure's rows in one part, or in several, as the days of a trend come.
+class AmountsBuilder {
+ public:
+  /// `counted` flags the rows of all the parts, or is empty if every row counts.
+  AmountsBuilder(const StudyInputs& inputs, const Measure& measure, const Roster& roster,
+                 std::span<const std::uint8_t> counted, Notes& notes)
+      : inputs_(inputs),
+        measure_(measure),
+        roster_(roster),
+        better_(refitted_rows(counted)),
+        reducer_(measure, inputs.order_of(*measure.table), false, notes, better_ ? &*better_ : nullptr) {}
+  AmountsBuilder(const AmountsBuilder&) = delete;
+  AmountsBuilder& operator=(const AmountsBuilder&) = delete;
 
-/// In a log with dates, a covariate is either such a fact, which counts once, or events, of which only those
-/// before the day of exposure may count.
-[[nodiscard]] inline UnitAmounts dated_covariate(const Log& log, const Roster& roster,
-                                                 const Settings& settings, std::size_t index,
-                                                 std::vector<std::string>& notes) {
-  const AmountRows& column = log.amounts[index];
-  const bool is_metric =
-      std::ranges::any_of(log.questions, [&](const Question& question) { return question.column == index; });
-  const bool is_events = is_metric || !is_fact(log, roster, column);
-  std::vector<bool> is_taken(log.unit_count);
-  ChosenRows chosen;
-  for (std::size_t row = 0; row < log.units.size(); ++row) {
-    const std::uint32_t unit = log.units[row];
-    const std::int64_t day = log.dates.day(row);
-    if (column.present[row] == 0 ||
-        (is_events ? day == no_time || day >= roster.exposures[unit] : is_taken[unit]))
-      continue;
-    is_taken[unit] = true;
-    chosen.add(log, column, row);
+  void add(std::span<const std::uint8_t> counted) { reducer_.add(counted); }
+
+  /// Of the rows so far.
+  [[nodiscard]] const Numbers& values() {
+    return reducer_.values(inputs_.ids, [this](std::uint32_t unit) { return roster_.has(unit); });
   }
-  const std::string subject = "the covariate " + in_quotes(column.name);
-  if (is_events && chosen.units.empty()) {
-    throw InputError(
-        subject + " has neither one value for each unit nor any before a unit's exposure" +
-        (settings.has_exposed ? "" : ". Name the column of exposures with " + settings.option("exposed")));
+  [[nodiscard]] Amounts amounts(const Numbers& values, const Options& options) const {
+    Amounts made = amounts_of_units(values, measure_, roster_, options);
+    if (measure_.is_total()) made.coarseness = coarseness_;
+    return made;
   }
-  notes.push_back(subject + (is_events ? " is each unit's total before its exposure"
-                                       : " has one value for each unit, which counts once"));
-  return chosen.totals(log, column, {.threads = settings.threads});
+
+ private:
+  // Floats that are summed are rounded first, so that a total does not depend on the order of its rows.
+  [[nodiscard]] std::optional<Numbers> refitted_rows(std::span<const std::uint8_t> counted) {
+    if (!measure_.is_total()) return std::nullopt;
+    refuse_sum_of_dates(measure_);
+    const Numbers& rows = measure_.column->numbers.value();
+    if (rows.is_exact()) return std::nullopt;
+    Flags taking_part(counted.empty() ? rows.size() : 0);
+    for (std::size_t row = 0; row < taking_part.size(); ++row)
+      taking_part[row] = roster_.has(measure_.table->units()[row]) ? 1 : 0;
+    return refitted(rows, counted.empty() ? taking_part : counted, measure_.column->place, true, coarseness_);
+  }
+
+  const StudyInputs& inputs_;
+  const Measure& measure_;
+  const Roster& roster_;
+  Coarseness coarseness_;
+  std::optional<Numbers> better_;
+  Reducer reducer_;
+};
+
+/// 1 for each unit that has a day whose total is not 0, among the rows that are `counted`.
+[[nodiscard]] inline Amounts retained_units(const Measure& measure, std::span<const std::int32_t> days,
+                                            std::span<const std::uint8_t> counted, const Options& options,
+                                            Notes& notes) {
+  const std::span<const std::uint32_t> units = measure.table->units();
+  const Flags tallied = measure.is_tally() ? tallied_rows(measure, notes) : Flags{};
+  const Numbers* const numbers = measure.is_tally() ? nullptr : &measure.column->numbers.value();
+  Flags is_active(measure.table->unit_count());
+  Flags may_cancel(is_active.size());
+  for (std::size_t row = 0; row < units.size(); ++row) {
+    if (counted[row] == 0 || (numbers != nullptr ? numbers->is_zero(row) : tallied[row] == 0)) continue;
+    is_active[units[row]] = 1;
+    if (numbers != nullptr && numbers->codes[row] < 0) may_cancel[units[row]] = 1;
+  }
+  // A refund can cancel a day's order, so the units that have a negative value need each day's total.
+  std::vector<std::tuple<std::uint32_t, std::int32_t, std::int64_t>> rows;
+  for (std::size_t row = 0; numbers != nullptr && row < units.size(); ++row) {
+    if (counted[row] == 0 || may_cancel[units[row]] == 0) continue;
+    rows.emplace_back(units[row], days[row], numbers->codes[row]);
+    is_active[units[row]] = 0;
+  }
+  std::ranges::sort(rows);
+  for (auto next = rows.begin(); next != rows.end();) {
+    const auto [unit, day, first_code] = *next;
+    Int128 total = 0;
+    for (; next != rows.end() && std::get<0>(*next) == unit && std::get<1>(*next) == day; ++next)
+      total += std::get<2>(*next);
+    if (total != 0) is_active[unit] = 1;
+  }
+  return {unit_vector(
+      is_active.size(), [flags = is_active.data()](std::size_t unit) { return flags[unit] != 0; },
+      [](std::size_t /*unit*/) { return 1; }, options)};
 }
 
 }  // namespace bsi::detail::tabular

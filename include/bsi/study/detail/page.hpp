@@ -8,7 +8,6 @@
 
 #include "bsi/study/detail/plots.hpp"
 #include "bsi/study/detail/results.hpp"
-#include "bsi/study/detail/tables.hpp"
 #include "bsi/study/detail/wording.hpp"
 #include "bsi/table/detail/text.hpp"
 
@@ -66,7 +65,7 @@ inline constexpr std::string_view style = R"(<style>
 }
 
 inline void write_table(std::ostream& output, const Results& results, const MetricResult& metric) {
-  const Grid report = readable_grid(results, metric);
+  const Grid report = readable_grid(metric.card, results.study.retention);
   const double reach = reach_of(metric.card);
   output << "<div class='scroll'><table>\n<thead><tr>";
   for (const GridColumn& column : report.columns) {
@@ -87,7 +86,7 @@ inline void write_table(std::ostream& output, const Results& results, const Metr
 }
 
 inline void write_metric(std::ostream& output, const Results& results, const MetricResult& metric) {
-  const std::string_view heading = results.by ? "h3" : "h2";
+  const std::string_view heading = results.study.by ? "h3" : "h2";
   output << "<section>\n<" << heading << '>' << escaped(metric.name) << "</" << heading << ">\n";
   if (const std::string text = describe_adjustments(results, metric); !text.empty())
     output << "<p>" << escaped(text) << "</p>\n";
@@ -109,22 +108,23 @@ inline void write_fragment(std::ostream& output, const Results& results) {
   output << style << "<div class='scorecard'>\n";
   if (!results.title.empty()) output << "<h1>Scorecard for " << escaped(results.title) << "</h1>\n";
   for (const SegmentResult& segment : results.segments) {
-    if (results.by) output << "<h2>" << escaped(describe_segment(results, segment)) << "</h2>\n";
+    if (results.study.by) output << "<h2>" << escaped(describe_segment(results, segment)) << "</h2>\n";
     output << "<p class='check" << (segment.has_mismatch() ? " mismatch" : "") << "'>"
            << escaped(describe_sample_ratio(results, segment)) << "</p>\n";
     for (const MetricResult& metric : segment.metrics) write_metric(output, results, metric);
   }
   output << "<footer>\n";
+  for (const std::string& note : results.spelled_notes()) output << "<p>Note: " << escaped(note) << ".</p>\n";
   for (const std::string& sentence : describe_method(results))
     output << "<p>" << escaped(sentence) << "</p>\n";
   output << "<p>A dot is a difference and its bar the interval: <span class='higher'>above zero</span>, "
             "<span class='lower'>below zero</span>, or grey if it includes zero.</p>\n";
   if (!results.trend.empty()) {
     output << "<p>A line is the difference as it stood at the end of each day, and its band the interval."
-           << (results.settings.planned_units > 0
+           << (results.study.sequential
                    ? ""
                    : " Such a band leaves zero by chance far more often than on one planned day; with " +
-                         escaped(results.settings.option("sequential")) + " it does not.")
+                         escaped(results.option_name("sequential")) + " it does not.")
            << "</p>\n";
   }
   output << "</footer>\n</div>\n";

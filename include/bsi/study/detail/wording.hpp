@@ -5,7 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <iomanip>
+#include <ostream>
 #include <sstream>
 #include <string>
 #include <string_view>
@@ -18,54 +18,36 @@
 namespace bsi::detail::tabular {
 
 [[nodiscard]] inline std::string describe_test(const Results& results) {
-  const Settings& settings = results.settings;
+  const Study& study = results.study;
   const std::string subject =
-      settings.quantile ? "Each group's " + format_real(*settings.quantile) + " quantile" : "Each group";
+      study.quantile ? "Each group's " + format_real(*study.quantile) + " quantile" : "Each group";
   const std::string test =
-      settings.planned_units > 0
-          ? "a sequential test, which holds however often it is read and is tightest near " +
-                counted(settings.planned_units, "unit")
-      : settings.quantile ? "a two-sided test from order statistics"
-                          : "Welch's two-sided test";
+      study.sequential ? "a sequential test, which holds however often it is read and is tightest near " +
+                             counted(*study.sequential, "unit")
+      : study.quantile ? "a two-sided test from order statistics"
+                       : "Welch's two-sided test";
   return subject + " is compared with " + in_quotes(results.control()) + " by " + test +
-         ". A unit with no value " + (settings.skip_missing ? "is left out of that metric." : "counts as 0.");
+         ". A unit with no value " + (study.skip_missing ? "is left out of that metric." : "counts as 0.");
 }
 
 [[nodiscard]] inline std::string describe_days(const Results& results) {
-  const auto& window = results.settings.window;
-  if (!window) return "Rows count from the day of their unit's exposure, up to " + results.last_day + '.';
+  const auto& window = results.study.window;
+  if (!window) {
+    return std::string("Rows count from the ") + (counts_from_instant(results.study) ? "instant" : "day") +
+           " of their unit's exposure, up to " + results.last_day + '.';
+  }
   const std::string days = window->from == window->to
                                ? "day " + std::to_string(window->from)
                                : "days " + std::to_string(window->from) + " to " + std::to_string(window->to);
-  return (results.settings.retention ? "Retention is the share whose day's total is not 0 on "
-                                     : "Rows count on ") +
+  return (results.study.retention ? "Retention is the share whose day's total is not 0 on "
+                                  : "Rows count on ") +
          days + " after their exposure, among the units whose window had closed by " + results.last_day + '.';
-}
-
-/// To some significant digits, but never with fewer than its whole ones. Empty if undefined.
-[[nodiscard]] inline std::string rounded(double number, std::int32_t digits) {
-  if (!std::isfinite(number)) return "";
-  if (number == 0) return "0";
-  constexpr std::int32_t least_plain_power = -4;  // Where printf's %g turns to an exponent.
-  const auto power = static_cast<std::int32_t>(std::floor(std::log10(std::abs(number))));
-  std::ostringstream text;
-  if (power < least_plain_power) {
-    text << std::scientific << std::setprecision(digits - 1) << number;
-  } else {
-    text << std::fixed << std::setprecision(std::max(digits - 1 - power, 0)) << number;
-  }
-  return text.str();
-}
-
-/// The same with its sign, and perhaps a unit.
-[[nodiscard]] inline std::string with_sign(double number, std::int32_t digits, std::string_view unit = "") {
-  if (!std::isfinite(number)) return "";
-  return (number > 0 ? "+" : "") + rounded(number, digits) + std::string(unit);
 }
 
 /// Empty where there are no segments.
 [[nodiscard]] inline std::string describe_segment(const Results& results, const SegmentResult& segment) {
-  return results.by ? *results.by + ": " + (segment.value.empty() ? "(empty)" : segment.value) : "";
+  return results.study.by ? *results.study.by + ": " + (segment.value.empty() ? "(empty)" : segment.value)
+                          : "";
 }
 
 /// What a cap and CUPED did to a metric. Empty without either.
@@ -73,13 +55,15 @@ namespace bsi::detail::tabular {
   std::string text;
   if (const auto& cap = metric.card.cap) {
     text = std::string(metric.card.is_ratio ? "The numerator is capped at " : "Capped at ") +
-           format_real(cap->value) + ", the " + format_real(results.settings.cap) +
+           format_real(cap->value) + ", the " + format_real(results.study.cap.value_or(1)) +
            " quantile, which lowers " + counted(cap->units, "unit") + '.';
   }
-  if (!results.covariate || !metric.card.cuped) return text;
-  return text + (text.empty() ? "" : " ") + "Adjusted by CUPED on " + in_quotes(*results.covariate) +
-         ": theta is " + rounded(metric.card.cuped->theta, 4) + ", and " +
-         rounded(100 * metric.card.cuped->variance_reduction, 3) + "% of the variance is removed.";
+  if (const auto& cap = metric.denominator_cap)
+    text += " The denominator is capped at " + format_real(cap->value) + ", which lowers " +
+            counted(cap->units, "unit") + '.';
+  if (!results.study.covariate || !metric.card.cuped) return text;
+  return text + (text.empty() ? "" : " ") + "Adjusted by CUPED on " + in_quotes(*results.study.covariate) +
+         ": " + describe_cuped(*metric.card.cuped);
 }
 
 [[nodiscard]] inline std::string describe_sample_ratio(const Results& results, const SegmentResult& segment) {
@@ -92,7 +76,7 @@ namespace bsi::detail::tabular {
   }
   return "Sample ratio: p = " + rounded(segment.sample_ratio.p, 3) + " against " + split + ". " +
          (segment.has_mismatch() ? "The sizes do not fit it: check the assignment, or give the plan with " +
-                                       results.settings.option("share") + '.'
+                                       results.option_name("shares") + '.'
                                  : "The sizes fit it.");
 }
 
@@ -111,6 +95,32 @@ namespace bsi::detail::tabular {
     sentences.push_back("Only the units where " + printable(condition) + " are counted.");
   }
   return sentences;
+}
+
+/// The scorecard for a terminal, without its notes.
+inline void write_text(std::ostream& output, const Results& results) {
+  const bool has_segments = results.study.by.has_value();
+  for (const SegmentResult& segment : results.segments) {
+    if (has_segments) output << "== " << printable(describe_segment(results, segment)) << " ==\n\n";
+    for (const MetricResult& metric : segment.metrics) {
+      output << printable(metric.name) << '\n';
+      write_aligned(output, readable_grid(metric.card, results.study.retention));
+      if (const std::string text = describe_adjustments(results, metric); !text.empty())
+        output << text << '\n';
+      output << '\n';
+    }
+    output << describe_sample_ratio(results, segment) << (has_segments ? "\n\n" : "\n");
+  }
+  for (const std::string& sentence : describe_method(results)) output << sentence << '\n';
+}
+
+/// What one of the writers makes of the results.
+[[nodiscard]] inline std::string written(void (*write)(std::ostream&, const Results&),
+                                         const Results& results) {
+  std::ostringstream text;
+  text.imbue(std::locale::classic());
+  write(text, results);
+  return std::move(text).str();
 }
 
 }  // namespace bsi::detail::tabular

@@ -83,6 +83,12 @@ inline bool take_brackets(std::string_view& text) noexcept {
   return std::find(units.begin(), units.end(), unit) != units.end();
 }
 
+/// Whether the cell is an infinity, as pandas and R write one.
+[[nodiscard]] inline bool is_infinity(std::string_view cell) noexcept {
+  take_prefix(cell, "-");
+  return is_word(cell, "inf") || is_word(cell, "infinity");
+}
+
 /// Reads Yes, No, Y and N in any case.
 [[nodiscard]] inline std::optional<bool> parse_answer(std::string_view cell) noexcept {
   if (is_word(cell, "yes") || is_word(cell, "y")) return true;

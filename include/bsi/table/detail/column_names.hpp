@@ -1,10 +1,12 @@
-// Matches the column names that a user types with those that a file holds.
+// Matches the column names that a user types with those that a table has.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "bsi/table/detail/text.hpp"
 
@@ -48,6 +50,39 @@ namespace bsi::detail::tabular {
     }
   }
   return folded;
+}
+
+/// How a user names a column by its place, counted from 1.
+[[nodiscard]] inline std::string position_name(std::size_t index) { return '#' + std::to_string(index + 1); }
+
+/// The places of the columns that match a name best: exactly, else as `folded_name`, else by position.
+[[nodiscard]] inline std::vector<std::size_t> matching_names(std::span<const std::string> names,
+                                                             std::string_view name) {
+  std::vector<std::size_t> places;
+  const auto collect = [&](const auto& matches) {
+    for (std::size_t index = 0; index < names.size(); ++index) {
+      if (matches(index)) places.push_back(index);
+    }
+    return !places.empty();
+  };
+  const std::string folded = folded_name(name);
+  static_cast<void>(collect([&](std::size_t index) { return names[index] == name; }) ||
+                    collect([&](std::size_t index) { return names[index] == trimmed(name); }) ||
+                    collect([&](std::size_t index) { return folded_name(names[index]) == folded; }) ||
+                    collect([&](std::size_t index) { return position_name(index) == name; }));
+  return places;
+}
+
+/// The first names in quotes, for a message.
+[[nodiscard]] inline std::string list_names(std::span<const std::string> names) {
+  constexpr std::size_t most_listed = 100;  // About a screenful.
+  std::string text;
+  for (std::size_t index = 0; index < names.size() && index < most_listed; ++index) {
+    text += index == 0 ? "" : ", ";
+    text += names[index].empty() ? position_name(index) : in_quotes(names[index]);
+  }
+  return names.size() > most_listed ? text + " and " + std::to_string(names.size() - most_listed) + " more"
+                                    : text;
 }
 
 }  // namespace bsi::detail::tabular

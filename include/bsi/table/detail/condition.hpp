@@ -1,4 +1,4 @@
-// The conditions of --where and --or, as the user wrote them.
+// Conditions such as `age < 30`, as the user wrote them.
 #pragma once
 
 #include <algorithm>
@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "bsi/table/detail/amount.hpp"
+#include "bsi/table/detail/call.hpp"
 #include "bsi/table/detail/errors.hpp"
 #include "bsi/table/detail/numeral.hpp"
 #include "bsi/table/detail/text.hpp"
@@ -56,7 +57,7 @@ struct Condition {
   void check_unit(std::string_view column_unit) const;
 };
 
-/// A --where and each --or after it. It holds if any of them does.
+/// Alternatives. A clause holds if any of its conditions does.
 using Clause = std::vector<Condition>;
 
 [[nodiscard]] inline bool is_quote(char character) noexcept { return character == '\'' || character == '"'; }
@@ -173,7 +174,7 @@ inline bool Condition::accepts(bool is_below, bool is_above) const noexcept {
 }
 
 inline std::string Condition::about(const std::string& remark) const {
-  return "--where " + in_quotes(text) + ": " + remark;
+  return option("where", in_quotes(text)) + ": " + remark;
 }
 
 inline void Condition::check_unit(std::string_view column_unit) const {
@@ -192,7 +193,12 @@ inline void Condition::check_unit(std::string_view column_unit) const {
 [[nodiscard]] inline Condition parse_condition(std::string_view text) {
   Condition condition{std::string(text), "", Operator::equal, {}};
   text = trimmed(text);
-  for (std::size_t at = 0; at < text.size(); ++at) {
+  // The comparison inside a measure, as in "count(action=click) > 2", is the measure's own.
+  const std::optional<Call> call = leading_call(text);
+  if (call && call->length == text.size() && call->reduction == Reduction::any) {
+    return {condition.text, std::string(text), Operator::equal, {to_operand("1", condition)}};
+  }
+  for (std::size_t at = call ? call->length : 0; at < text.size(); ++at) {
     const std::string_view before = trimmed(text.substr(0, at));
     if (read_list(before, text.substr(at), condition) ||
         read_comparison(before, text.substr(at), condition)) {
@@ -202,8 +208,7 @@ inline void Condition::check_unit(std::string_view column_unit) const {
   if (read_emptiness(text, condition)) return condition;
   throw UsageError(
       condition.about("expected a column and then one of < <= > >= = == != with a value, in (a,b), not in "
-                      "(a,b), is empty or is not empty. Put it all in quotes so that the shell leaves it "
-                      "alone, as in 'price<100'"));
+                      "(a,b), is empty or is not empty, as in 'price<100'. A shell needs those quotes"));
 }
 
 /// Its conditions, joined by "or".

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "bsi/table/detail/date.hpp"
-#include "bsi/table/detail/text.hpp"
+#include "bsi/table/detail/option_names.hpp"
 
 namespace bsi::detail::tabular {
 
@@ -23,7 +23,8 @@ struct DateColumn {
 
 /// The question to ask when two orders give two answers.
 [[nodiscard]] inline std::string ask_for_order() {
-  return "nothing shows whether the day or the month comes first. Pass --dates dmy or --dates mdy";
+  return "nothing shows whether the day or the month comes first. Pass " + option("dates", "dmy") + " or " +
+         option("dates", "mdy");
 }
 
 /// `order` is the user's choice, if any.
@@ -48,7 +49,8 @@ struct DateColumn {
   }
 
   if (misfit != nullptr) {
-    column.disagreement = in_quotes(*misfit) + " is no date in the order that --dates asks for";
+    column.disagreement =
+        in_quotes(*misfit) + " is no date in the order that " + option("dates") + " asks for";
   } else if (order) {
     column.orders = {*order};
   } else if (day_first != nullptr && month_first != nullptr) {
@@ -66,7 +68,8 @@ struct DateColumn {
     const WrittenDate date = column.dates[*short_year].value_or(WrittenDate{});
     const std::string day = format_day(date.local(column.orders.front()));
     column.assumption = "read " + in_quotes(labels[*short_year]) + " as a date in " +
-                        day.substr(0, day.find('-')) + ". If the year comes first, pass --dates ymd";
+                        day.substr(0, day.find('-')) + ". If the year comes first, pass " +
+                        option("dates", "ymd");
   }
   return column;
 }

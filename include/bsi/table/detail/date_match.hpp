@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <optional>
-#include <set>
 #include <string>
 #include <vector>
 
@@ -53,22 +52,24 @@ inline void check_comparable(const Condition& condition, const WrittenDate& oper
   return DateOrder::ymd;
 }
 
+/// Whether any label is a date. A number of four digits is no sign of one.
+[[nodiscard]] inline bool has_dates(const DateColumn& column) noexcept {
+  return std::ranges::any_of(column.dates,
+                             [](const auto& date) { return date && date->form != DateForm::year; });
+}
+
 /// For each of the column's values, whether `Condition::accepts` it beside the operand. `dates` are those
-/// values as dates. Returns nothing if the operand is no date or the column has none. Throws `InputError`
+/// values as dates. There is at least one. Returns nothing if the operand is no date. Throws `InputError`
 /// where the answer would be a guess.
 [[nodiscard]] inline std::optional<std::vector<bool>> match_date(const Condition& condition,
                                                                  const Operand& operand,
                                                                  const TextColumn& column,
-                                                                 const DateColumn& dates,
-                                                                 std::set<std::string>& notes) {
+                                                                 const DateColumn& dates, Notes& notes) {
   const std::optional<WrittenDate> parsed = parse_date(operand.text);
   const auto has_cell = [&dates](const auto& is_wanted) {
     return std::ranges::any_of(dates.dates, [&](const auto& date) { return date && is_wanted(*date); });
   };
-  // A number of four digits is no sign of dates.
-  if (!parsed || !has_cell([](const WrittenDate& date) { return date.form != DateForm::year; })) {
-    return std::nullopt;
-  }
+  if (!parsed) return std::nullopt;
   // Labels such as "1.2.10" among other text are only equal or not.
   if (!condition.is_order() && column.kind() == LabelKind::text && dates.orders.empty()) return std::nullopt;
   if (dates.orders.empty()) throw InputError(condition.about(dates.disagreement));
@@ -95,12 +96,12 @@ inline void check_comparable(const Condition& condition, const WrittenDate& oper
   }
 
   if (!in_utc && passes != outcomes(order, true)) {
-    notes.insert(
+    notes.add(
         condition.about("each cell is compared by its own clock, whatever its zone. To compare "
                         "instants, give a time and a zone, as in 2024-03-01T00:00Z"));
   }
   if (in_utc && has_cell([](const WrittenDate& date) { return !date.zone; })) {
-    notes.insert(condition.about("cells with no zone are taken to be in UTC"));
+    notes.add(condition.about("cells with no zone are taken to be in UTC"));
   }
   const Moment midnight = wanted.local(operand_order(wanted, order, dots_follow_column));
   const auto is_later_that_day = [&](const WrittenDate& date) {
@@ -108,7 +109,7 @@ inline void check_comparable(const Condition& condition, const WrittenDate& oper
   };
   if (wanted.form == DateForm::day && condition.accepts(false, false) != condition.accepts(false, true) &&
       has_cell(is_later_that_day)) {
-    notes.insert(condition.about("a date alone is its midnight, so the rest of that day comes after it"));
+    notes.add(condition.about("a date alone is its midnight, so the rest of that day comes after it"));
   }
   return passes;
 }

@@ -1,70 +1,240 @@
-// Finds the code of a label that was seen before.
+// Hash tables that number distinct texts, or distinct 64-bit words, in the order of their first appearance.
+//
+// With a new key every few rows, cache misses cost more than all the rest of a job. So the tables are flat,
+// and take keys in batches: all of a batch's slots are requested from memory before the first is read.
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
+#include <cstring>
+#include <random>
 #include <span>
-#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
+#include "bsi/detail/base/buffer.hpp"
+#include "bsi/detail/base/numbers.hpp"
+
 namespace bsi::detail::tabular {
 
-/// A hash table of places in a list of labels. It is flat because, with a label for every few rows, the cache
-/// misses of `std::unordered_map` cost more than all the rest of a job.
-class LabelCodes {
+/// Hashes under secrets that are drawn once for each process, so that no file can be written to collide.
+/// Codes follow the order of appearance, so no result depends on the secrets.
+class SecretHash {
  public:
-  /// Starts to fetch what `code_of` will read for a batch, so that its cache misses overlap.
-  void prefetch(std::span<const std::string> batch, const std::vector<std::string>& labels) {
-    if (labels.size() < fewest_uncached) return;
-    places_.clear();
-    for (const std::string& label : batch) places_.push_back(place_of(hash_of(label)));
-    for (const std::size_t at : places_) __builtin_prefetch(&slots_[at]);
-    for (const std::size_t at : places_) {
-      if (slots_[at].count != 0) __builtin_prefetch(&labels[slots_[at].count - 1]);
-    }
+  [[nodiscard]] std::uint64_t operator()(std::uint64_t word) const noexcept {
+    return fold(fold(word ^ secrets_[0], secrets_[1]), secrets_[2]);
   }
 
-  /// The label's place in `labels`, which gains it if it is new. Give the same list each time.
-  [[nodiscard]] std::uint32_t code_of(std::string_view label, std::vector<std::string>& labels) {
-    if (labels.size() * 2 >= slots_.size()) grow();
-    const std::uint32_t hash = hash_of(label);
-    std::size_t at = place_of(hash);
-    for (; slots_[at].count != 0; at = place_of(at + 1)) {
-      if (slots_[at].hash == hash && labels[slots_[at].count - 1] == label) return slots_[at].count - 1;
+  [[nodiscard]] std::uint64_t operator()(std::string_view text) const noexcept {
+    const char* next = text.data();
+    std::size_t left = text.size();
+    std::uint64_t state = secrets_[1] + left * secrets_[2];
+    for (; left > 16; left -= 16, next += 16)
+      state = fold(load<std::uint64_t>(next) ^ secrets_[0], load<std::uint64_t>(next + 8) ^ state);
+    // The last 1 to 16 bytes are read as two words that may overlap.
+    std::array<std::uint64_t, 2> last{};
+    if (text.size() >= 8) {
+      last = {load<std::uint64_t>(next + std::min<std::ptrdiff_t>(static_cast<std::ptrdiff_t>(left) - 8, 0)),
+              load<std::uint64_t>(next + left - 8)};
+    } else if (left >= 4) {
+      last = {load<std::uint32_t>(next), load<std::uint32_t>(next + left - 4)};
+    } else if (left > 0) {
+      last = {load<std::uint8_t>(next) | (std::uint64_t{load<std::uint8_t>(next + left / 2)} << 8),
+              load<std::uint8_t>(next + left - 1)};
     }
-    labels.emplace_back(label);
-    slots_[at] = {hash, static_cast<std::uint32_t>(labels.size())};
-    return slots_[at].count - 1;
+    return fold(fold(last[0] ^ secrets_[0], last[1] ^ state), secrets_[2]);
   }
 
  private:
-  struct Slot {
-    std::uint32_t hash = 0;
-    std::uint32_t count = 0;  // Of the labels up to and including its own; 0 in a free slot.
-  };
-
-  // With their slots, this many labels take about a megabyte, which is a usual L2 cache.
-  static constexpr std::size_t fewest_uncached = 16'384;
-
-  [[nodiscard]] static std::uint32_t hash_of(std::string_view label) noexcept {
-    return static_cast<std::uint32_t>(std::hash<std::string_view>{}(label));
+  template <Integer T>
+  [[nodiscard]] static T load(const char* bytes) noexcept {
+    T word = 0;
+    std::memcpy(&word, bytes, sizeof word);
+    return word;
   }
-  [[nodiscard]] std::size_t place_of(std::size_t hash) const noexcept { return hash & (slots_.size() - 1); }
 
-  void grow() {
-    for (const Slot slot : std::exchange(slots_, std::vector<Slot>(slots_.size() * 2))) {
-      if (slot.count == 0) continue;
-      std::size_t at = place_of(slot.hash);
-      while (slots_[at].count != 0) at = place_of(at + 1);
-      slots_[at] = slot;
+  [[nodiscard]] static std::uint64_t fold(std::uint64_t a, std::uint64_t b) noexcept {
+    const Uint128 product = Uint128{a} * b;
+    return static_cast<std::uint64_t>(product) ^ static_cast<std::uint64_t>(product >> 64);
+  }
+
+  [[nodiscard]] static std::array<std::uint64_t, 3> drawn_once() {
+    static const std::array<std::uint64_t, 3> secrets = [] {
+      std::random_device device;
+      const auto draw = [&device] { return (std::uint64_t{device()} << 32) | device() | 1; };
+      return std::array{draw(), draw(), draw()};
+    }();
+    return secrets;
+  }
+
+  std::array<std::uint64_t, 3> secrets_ = drawn_once();
+};
+
+/// More misses than a processor keeps in flight, and few enough lines to stay in its first-level cache.
+inline constexpr std::size_t hashed_at_once = 128;
+
+/// Slots for linear probing: a power of two of them, at most half in use, and all zeros when free.
+template <std::default_initializable Slot>
+class Slots {
+ public:
+  explicit Slots(std::size_t count = 4 * hashed_at_once)
+      : slots_(output_column<Slot>(count)), shift_(std::countl_zero(count) + 1) {}
+
+  [[nodiscard]] std::size_t size() const noexcept { return slots_.size(); }
+  [[nodiscard]] bool has_room(std::size_t keys) const noexcept { return 2 * keys <= slots_.size(); }
+  [[nodiscard]] std::span<const Slot> all() const noexcept { return slots_; }
+  /// A hash's top bits choose its slot, so growing reads and writes the slots in order.
+  [[nodiscard]] Slot* first(std::uint64_t hash) noexcept { return &slots_[hash >> shift_]; }
+  [[nodiscard]] Slot* next(Slot* slot) noexcept { return slot == &slots_.back() ? slots_.data() : slot + 1; }
+
+ private:
+  std::vector<Slot> slots_;
+  std::int32_t shift_;
+};
+
+class WordCodes {
+ public:
+  /// Writes a code for each word.
+  void encode(std::span<const std::uint64_t> words, std::uint32_t* codes) {
+    std::array<Slot*, hashed_at_once> starts;
+    for (std::size_t first = 0; first < words.size(); first += hashed_at_once) {
+      const std::span batch = words.subspan(first, std::min(hashed_at_once, words.size() - first));
+      if (!slots_.has_room(words_.size() + batch.size())) grow();
+      for (std::size_t i = 0; i < batch.size(); ++i) prefetch_line(starts[i] = slots_.first(hash_(batch[i])));
+      for (std::size_t i = 0; i < batch.size(); ++i) {
+        Slot* slot = starts[i];
+        while (slot->word != batch[i] && slot->count != 0) slot = slots_.next(slot);
+        if (slot->count == 0) {
+          words_.push_back(batch[i]);
+          *slot = {batch[i], static_cast<std::uint32_t>(words_.size())};
+        }
+        codes[first + i] = slot->count - 1;
+      }
     }
   }
 
-  std::vector<Slot> slots_{Slot{}};  // A power of two of them, at most half in use.
-  std::vector<std::size_t> places_;  // Kept only to spare an allocation for each batch.
+  /// By their codes.
+  [[nodiscard]] std::span<const std::uint64_t> words() const noexcept { return words_; }
+
+ private:
+  struct [[gnu::packed]] Slot {
+    std::uint64_t word;
+    std::uint32_t count;  // One more than the code.
+  };
+
+  void grow() {
+    const Slots<Slot> old = std::exchange(slots_, Slots<Slot>(2 * slots_.size()));
+    for (const Slot& own : old.all()) {
+      if (own.count == 0) continue;
+      Slot* slot = slots_.first(hash_(own.word));
+      while (slot->count != 0) slot = slots_.next(slot);
+      *slot = own;
+    }
+  }
+
+  SecretHash hash_;
+  Slots<Slot> slots_;
+  std::vector<std::uint64_t> words_;
+};
+
+class LabelCodes {
+ public:
+  /// Writes a code for each text.
+  void encode(std::span<const std::string_view> texts, std::uint32_t* codes) {
+    std::array<std::uint64_t, hashed_at_once> hashes;
+    for (std::size_t first = 0; first < texts.size(); first += hashed_at_once) {
+      const std::span batch = texts.subspan(first, std::min(hashed_at_once, texts.size() - first));
+      if (!slots_.has_room(size() + batch.size())) grow();
+      for (std::size_t i = 0; i < batch.size(); ++i) prefetch_line(slots_.first(hashes[i] = hash_(batch[i])));
+      for (std::size_t i = 0; size() > most_cached && i < batch.size(); ++i) {
+        const Slot* const slot = candidate(slots_.first(hashes[i]), hashes[i]);
+        if (slot->entry == nullptr) continue;
+        prefetch_line(slot->entry);
+        prefetch_line(slot->entry + sizeof(Length) + batch[i].size() - 1);
+      }
+      for (std::size_t i = 0; i < batch.size(); ++i) codes[first + i] = place(batch[i], hashes[i]);
+    }
+  }
+
+  [[nodiscard]] std::uint32_t code_of(std::string_view text) {
+    if (!slots_.has_room(size() + 1)) grow();
+    return place(text, hash_(text));
+  }
+
+  [[nodiscard]] std::size_t size() const noexcept { return entries_.size(); }
+  [[nodiscard]] std::string_view operator[](std::size_t code) const noexcept {
+    return text_at(entries_[code]);
+  }
+
+ private:
+  using Length = std::uint32_t;
+
+  struct Slot {
+    const char* entry;  // A `Length`, and then the text.
+    std::uint32_t tag;  // The top half of the hash.
+    std::uint32_t code;
+  };
+
+  // With their slots, this many texts take about a megabyte, which is a usual second-level cache.
+  static constexpr std::size_t most_cached = 16'384;
+
+  [[nodiscard]] static std::string_view text_at(const char* entry) noexcept {
+    Length length = 0;
+    std::memcpy(&length, entry, sizeof length);
+    return {entry + sizeof length, length};
+  }
+
+  // The first slot from this one on that is free or has the hash's tag.
+  [[nodiscard]] Slot* candidate(Slot* slot, std::uint64_t hash) noexcept {
+    while (slot->tag != hash >> 32 && slot->entry != nullptr) slot = slots_.next(slot);
+    return slot;
+  }
+
+  [[nodiscard]] std::uint32_t place(std::string_view text, std::uint64_t hash) {
+    Slot* slot = candidate(slots_.first(hash), hash);
+    for (; slot->entry != nullptr; slot = candidate(slots_.next(slot), hash)) {
+      if (text_at(slot->entry) == text) return slot->code;
+    }
+    entries_.push_back(copy(text));
+    *slot = {entries_.back(), static_cast<std::uint32_t>(hash >> 32), static_cast<std::uint32_t>(size() - 1)};
+    return slot->code;
+  }
+
+  [[nodiscard]] const char* copy(std::string_view text) {
+    const std::size_t bytes = sizeof(Length) + text.size();
+    if (blocks_.empty() || used_ + bytes > blocks_.back().size()) {
+      // Blocks double from 4 KiB to 16 MiB.
+      blocks_.emplace_back(std::max(bytes, std::size_t{4096} << std::min<std::size_t>(blocks_.size(), 12)));
+      used_ = 0;
+    }
+    char* const entry = blocks_.back().data() + std::exchange(used_, used_ + bytes);
+    const auto length = static_cast<Length>(text.size());
+    std::memcpy(entry, &length, sizeof length);
+    std::copy(text.begin(), text.end(), entry + sizeof length);
+    return entry;
+  }
+
+  void grow() {
+    const Slots<Slot> old = std::exchange(slots_, Slots<Slot>(2 * slots_.size()));
+    // Up to 2^32 slots, the tag has all the bits that choose one.
+    const bool has_enough_bits = slots_.size() >> 33 == 0;
+    for (const Slot& own : old.all()) {
+      if (own.entry == nullptr) continue;
+      Slot* slot = slots_.first(has_enough_bits ? std::uint64_t{own.tag} << 32 : hash_(text_at(own.entry)));
+      while (slot->entry != nullptr) slot = slots_.next(slot);
+      *slot = own;
+    }
+  }
+
+  SecretHash hash_;
+  Slots<Slot> slots_;
+  std::vector<const char*> entries_;
+  std::vector<Buffer<char>> blocks_;
+  std::size_t used_ = 0;  // Of the last block.
 };
 
 }  // namespace bsi::detail::tabular

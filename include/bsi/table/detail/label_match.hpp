@@ -4,13 +4,14 @@
 #include <algorithm>
 #include <cstddef>
 #include <optional>
-#include <set>
 #include <span>
 #include <string>
+#include <unordered_map>
 #include <utility>
 #include <vector>
 
 #include "bsi/table/detail/amount.hpp"
+#include "bsi/table/detail/column_names.hpp"
 #include "bsi/table/detail/condition.hpp"
 #include "bsi/table/detail/date_column.hpp"
 #include "bsi/table/detail/date_match.hpp"
@@ -62,58 +63,6 @@ namespace bsi::detail::tabular {
          "dates, so they have no order. Only a value in quotes is compared letter by letter";
 }
 
-// Reads the column's dates at most once, and only if an operand is one.
-class LabelMatcher {
- public:
-  LabelMatcher(const Condition& condition, const TextColumn& column, std::set<std::string>& notes)
-      : condition_(condition), column_(column), notes_(notes) {}
-
-  // For each of the first labels, whether `Condition::accepts` it. The others do not pass.
-  [[nodiscard]] std::vector<bool> match(const Operand& operand) {
-    if (operand.is_quoted || (is_marker(operand.text) && !condition_.is_order())) {
-      return match_text(operand, column_.labels());
-    }
-    if (column_.kind() == LabelKind::numbers) {
-      if (const std::optional<Numeral> number = number_for(operand, column_)) return match_number(*number);
-    }
-    if (parse_date(operand.text)) {
-      if (!dates_) dates_ = read_dates(column_.values(), column_.options().date_order);
-      if (auto passes = match_date(condition_, operand, column_, *dates_, notes_)) return std::move(*passes);
-    }
-    if (const std::string mismatch = mismatch_of(condition_, operand, column_); !mismatch.empty()) {
-      if (condition_.is_order()) throw InputError(condition_.about(mismatch));
-      notes_.insert(condition_.about(mismatch));
-    }
-    return match_text(operand, column_.values());
-  }
-
- private:
-  [[nodiscard]] std::vector<bool> match_text(const Operand& operand,
-                                             std::span<const std::string> labels) const {
-    std::vector<bool> passes;
-    passes.reserve(labels.size());
-    for (const std::string& label : labels) {
-      passes.push_back(condition_.accepts(label < operand.text, operand.text < label));
-    }
-    return passes;
-  }
-
-  [[nodiscard]] std::vector<bool> match_number(const Numeral& operand) const {
-    condition_.check_unit(column_.unit());
-    std::vector<bool> passes;
-    passes.reserve(column_.numbers().size());
-    for (const Numeral& number : column_.numbers()) {
-      passes.push_back(condition_.accepts(is_less(number, operand), is_less(operand, number)));
-    }
-    return passes;
-  }
-
-  const Condition& condition_;
-  const TextColumn& column_;
-  std::set<std::string>& notes_;
-  std::optional<DateColumn> dates_;
-};
-
 /// Whether the condition is about spellings: it quotes a value, or names a marker such as NA.
 [[nodiscard]] inline bool tests_spelling(const Condition& condition) {
   return std::ranges::any_of(condition.operands, [](const Operand& operand) {
@@ -121,24 +70,128 @@ class LabelMatcher {
   });
 }
 
-/// For each of the column's labels, whether it passes. Numbers and dates are compared as such, or it throws
-/// `InputError`; only text is ordered by its bytes.
-[[nodiscard]] inline std::vector<bool> match_labels(const Condition& condition, const TextColumn& column,
-                                                    std::set<std::string>& notes) {
-  std::vector<bool> passes(column.labels().size());
-  LabelMatcher matcher(condition, column, notes);
-  for (const Operand& operand : condition.operands) {
-    const std::vector<bool> accepted = matcher.match(operand);
-    for (std::size_t code = 0; code < accepted.size(); ++code) passes[code] = passes[code] || accepted[code];
+/// One byte for each label, row or unit, which is 1 if it passes.
+using Flags = std::vector<std::uint8_t>;
+
+/// Decides conditions on one column. Numbers and dates are compared as such, or it throws `InputError`; only
+/// text is ordered by its bytes. An item of a list costs one look-up, so a long list takes linear time.
+class LabelMatcher {
+ public:
+  LabelMatcher(const TextColumn& column, Notes& notes) : column_(column), notes_(notes) {}
+
+  /// For each of the column's labels, whether it passes.
+  [[nodiscard]] Flags match(const Condition& condition) {
+    Flags passes(column_.labels().size());
+    if (column_.kind() == LabelKind::numbers) condition.check_unit(column_.unit());
+    has_noted_ = false;
+    dates_compared_ = 0;
+    for (const Operand& operand : condition.operands) accept(condition, operand, passes);
+    const std::size_t values = column_.values().size();
+    if (condition.relation == Operator::not_equal) {
+      const bool quotes_a_value = std::ranges::any_of(condition.operands, &Operand::is_quoted);
+      for (std::uint8_t& own : std::span(passes).first(quotes_a_value ? passes.size() : values)) own ^= 1;
+      if (!quotes_a_value) std::fill(passes.begin() + static_cast<std::ptrdiff_t>(values), passes.end(), 0);
+    }
+    for (std::size_t code = 0; condition.operands.empty() && code < passes.size(); ++code)
+      passes[code] = (code < values) == (condition.relation == Operator::not_empty) ? 1 : 0;
+    return passes;
   }
-  const bool quotes_a_value = std::ranges::any_of(condition.operands, &Operand::is_quoted);
-  for (std::size_t code = 0; code < passes.size(); ++code) {
-    const bool is_value = code < column.values().size();
-    if (condition.relation == Operator::not_equal)
-      passes[code] = !passes[code] && (is_value || quotes_a_value);
-    if (condition.operands.empty()) passes[code] = is_value == (condition.relation == Operator::not_empty);
+
+ private:
+  // Sets the flags of the labels that `Condition::accepts` beside the operand.
+  void accept(const Condition& condition, const Operand& operand, Flags& passes) {
+    if (column_.kind() == LabelKind::ranked && condition.is_order())
+      return accept_ranks(condition, operand, passes);
+    if (operand.is_quoted || column_.kind() == LabelKind::ranked ||
+        (is_marker(operand.text) && !condition.is_order())) {
+      return accept_text(condition, operand, passes.size(), passes);
+    }
+    if (column_.kind() == LabelKind::numbers) {
+      if (const std::optional<Numeral> number = number_for(operand, column_))
+        return accept_numbers(condition, *number, passes);
+    }
+    if (parse_date(operand.text) && accept_dates(condition, operand, passes)) return;
+    if (const std::string mismatch = mismatch_of(condition, operand, column_); !mismatch.empty()) {
+      if (condition.is_order()) throw InputError(condition.about(mismatch));
+      if (!std::exchange(has_noted_, true)) notes_.add(condition.about(mismatch));
+    }
+    accept_text(condition, operand, column_.values().size(), passes);
   }
-  return passes;
-}
+
+  // Among the first `count` labels.
+  void accept_text(const Condition& condition, const Operand& operand, std::size_t count, Flags& passes) {
+    const std::vector<std::string>& labels = column_.labels();
+    for (std::size_t code = 0; condition.is_order() && code < count; ++code)
+      passes[code] = condition.accepts(labels[code] < operand.text, operand.text < labels[code]) ? 1 : 0;
+    if (condition.is_order()) return;
+    while (codes_.size() < labels.size()) codes_.emplace(labels[codes_.size()], codes_.size());
+    if (const auto found = codes_.find(operand.text); found != codes_.end() && found->second < count)
+      passes[found->second] = 1;
+  }
+
+  // The labels are sorted, so those that pass are neighbours.
+  static void accept_run(const Condition& condition, Flags& passes, std::ptrdiff_t first_equal,
+                         std::ptrdiff_t first_above, std::ptrdiff_t end) {
+    const bool takes_equal = condition.accepts(false, false);
+    std::fill(passes.begin() + (condition.accepts(true, false) ? 0
+                                : takes_equal                  ? first_equal
+                                                               : first_above),
+              passes.begin() + (condition.accepts(false, true) ? end
+                                : takes_equal                  ? first_above
+                                                               : first_equal),
+              1);
+  }
+
+  void accept_numbers(const Condition& condition, const Numeral& operand, Flags& passes) const {
+    const std::span<const Numeral> numbers = column_.numbers();
+    const auto [first, end] = std::equal_range(numbers.begin(), numbers.end(), operand, is_less);
+    accept_run(condition, passes, first - numbers.begin(), end - numbers.begin(), std::ssize(numbers));
+  }
+
+  void accept_ranks(const Condition& condition, const Operand& operand, Flags& passes) const {
+    const std::vector<std::string>& order = column_.order();
+    const std::vector<std::string>& labels = column_.labels();
+    const auto own = std::ranges::find(order, operand.text);
+    if (own == order.end()) {
+      throw InputError(condition.about(in_quotes(operand.text) +
+                                       " has no place in the column's order, which is " + list_names(order)));
+    }
+    auto first = labels.begin();
+    for (auto below = order.begin(); below != own && first != labels.end(); ++below)
+      first += *below == *first ? 1 : 0;
+    const bool is_there = first != labels.end() && *first == *own;
+    accept_run(condition, passes, first - labels.begin(), first - labels.begin() + (is_there ? 1 : 0),
+               std::ssize(labels));
+  }
+
+  // Returns false if the column has no dates.
+  [[nodiscard]] bool accept_dates(const Condition& condition, const Operand& operand, Flags& passes) {
+    // Each date of a list is compared with every label. This many comparisons take a few seconds.
+    constexpr std::size_t most_compared = 200'000'000;
+    if (!dates_) dates_ = read_dates(column_.values(), column_.options().date_order);
+    if (!has_dates_) has_dates_ = has_dates(*dates_);
+    if (!*has_dates_) return false;
+    if (dates_compared_++ > 0 && condition.operands.size() * passes.size() > most_compared) {
+      throw InputError(
+          condition.about("the list's dates times the column's distinct values pass the limit of " +
+                          std::to_string(most_compared) + ". Test ranges with >= and <"));
+    }
+    const std::optional<std::vector<bool>> accepted =
+        match_date(condition, operand, column_, *dates_, notes_);
+    for (std::size_t code = 0; accepted && code < accepted->size(); ++code)
+      passes[code] = (*accepted)[code] ? 1 : passes[code];
+    return accepted.has_value();
+  }
+
+  const TextColumn& column_;
+  Notes& notes_;
+  // Each of these is made when it is first needed.
+  std::unordered_map<std::string_view, std::size_t> codes_;
+  std::optional<DateColumn> dates_;
+  std::optional<bool> has_dates_;
+  // Of the present condition.
+  bool has_noted_ = false;
+  std::size_t dates_compared_ = 0;
+};
 
 }  // namespace bsi::detail::tabular

@@ -7,7 +7,6 @@
 #include <span>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "bsi/table/detail/column_names.hpp"
 #include "bsi/table/detail/label_codes.hpp"
@@ -44,9 +43,8 @@ namespace bsi::detail::tabular {
 /// A remark on the first such labels, or nothing.
 [[nodiscard]] inline std::string describe_lookalikes(std::span<const std::string> labels) {
   LabelCodes codes;
-  std::vector<std::string> outlines;
   for (std::size_t code = 0; code < labels.size(); ++code) {
-    if (const std::uint32_t first = codes.code_of(outline_of(labels[code]), outlines); first != code) {
+    if (const std::uint32_t first = codes.code_of(outline_of(labels[code])); first != code) {
       return in_quotes(labels[first]) + " and " + in_quotes(labels[code]) +
              " differ only in case, spacing, width or a full stop, and stay apart as labels";
     }

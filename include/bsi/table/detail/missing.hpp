@@ -25,14 +25,13 @@ namespace bsi::detail::tabular {
   return cell == "\\N" || is_any_word(cell, markers);
 }
 
-/// The note for `count` markers that were read as empty.
-[[nodiscard]] inline std::string describe_markers(const ColumnPlace& place, std::uint64_t count,
-                                                  std::string_view first) {
-  return place.about("read " + counted(count, "cell") + " such as " + in_quotes(first) + " as empty");
+/// The remark on `count` markers that were read as empty. `first` is in quotes.
+[[nodiscard]] inline std::string describe_markers(std::uint64_t count, const std::string& first) {
+  return "read " + counted(count, "cell") + " such as " + first + " as empty";
 }
 
-/// A sentence that offers --missing, or nothing: dropping a cell such as "Oui" or "5 kg" would change the
-/// answer, so only what is plainly a placeholder gets the offer.
+/// A sentence that offers the option `missing`, or nothing: dropping a cell such as "Oui" or "5 kg" would
+/// change the answer, so only what is plainly a placeholder gets the offer.
 [[nodiscard]] inline std::string missing_hint(std::string_view cell) {
   constexpr std::array<std::string_view, 9> words{"unknown", "error", "missing", "nil",          "undefined",
                                                   "n.a.",    "tbd",   "(blank)", "not available"};
@@ -40,7 +39,7 @@ namespace bsi::detail::tabular {
   const bool is_filler =
       cell.find_first_not_of("-.?") == std::string_view::npos || cell == "–" || cell == "—";
   if (!is_sheet_error && !is_filler && !is_any_word(cell, words)) return "";
-  return ". If it stands for an empty cell, pass --missing " + in_quotes(cell);
+  return ". If it stands for an empty cell, pass " + option("missing", in_quotes(cell));
 }
 
 }  // namespace bsi::detail::tabular

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -208,6 +209,17 @@ inline void drop_outer_zeros(Numeral& number) {
     text.insert(text.size() - shown, 1, '.');
   }
   return negative ? '-' + text : text;
+}
+
+/// The nearest double, or with `is_single` the nearest float. One that is too large is an infinity.
+[[nodiscard]] inline double to_real(const Numeral& number, bool is_single = false) {
+  const std::string text = '0' + number.digits + 'e' + std::to_string(number.exponent);
+  const auto read = [&](auto size) {
+    const bool fits = std::from_chars(text.data(), text.data() + text.size(), size).ec == std::errc{};
+    return fits || number.exponent < 0 ? static_cast<double>(size) : std::numeric_limits<double>::infinity();
+  };
+  const double size = is_single ? read(0.0F) : read(0.0);
+  return number.negative ? -size : size;
 }
 
 }  // namespace bsi::detail::tabular

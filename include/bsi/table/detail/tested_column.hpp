@@ -24,21 +24,21 @@ class TestedColumn {
       : missing_(options.missing), numbers_(place, options, hints), texts_(place, options) {}
 
   /// Adds a row. Throws `InputError`.
-  void append(std::string_view cell, std::uint64_t line) {
+  void append(std::string_view cell, std::uint64_t row) {
     // Markers and answers are words too, so they show nothing.
     if (is_missing(cell, missing_) || (!has_number_ && (is_marker(cell) || parse_answer(cell)))) {
-      if (!is_text()) numbers_.append(cell, line);
+      if (!is_text()) numbers_.append(cell, row);
       if (!has_number_) texts_.append(cell);
-    } else if (is_text() || (!has_number_ && !is_amount(cell))) {
-      if (is_amount(cell)) fail_on_mixture(first_text_, first_text_line_);
+    } else if (is_text() || (!has_number_ && !is_amount(cell) && !is_infinity(cell))) {
+      if (is_amount(cell)) fail_on_mixture(first_text_, first_text_row_);
       if (!is_text()) {
         first_text_ = cell;
-        first_text_line_ = line;
+        first_text_row_ = row;
       }
       texts_.append(cell);
     } else {
       has_number_ = true;
-      if (!numbers_.try_append(cell, line)) fail_on_mixture(cell, line);
+      if (!numbers_.try_append(cell, row)) fail_on_mixture(cell, row);
     }
   }
 
@@ -50,9 +50,10 @@ class TestedColumn {
   [[nodiscard]] TextColumn take_texts() noexcept { return std::move(texts_); }
 
  private:
-  [[noreturn]] void fail_on_mixture(std::string_view cell, std::uint64_t line) const {
-    place().fail(line, in_quotes(cell) + " is not a number, but other cells are" + missing_hint(cell) +
-                           ". To test only for equal text, quote the value, as in --where \"code='7'\"");
+  [[noreturn]] void fail_on_mixture(std::string_view cell, std::uint64_t row) const {
+    place().fail(row, in_quotes(cell) + " is not a number, but other cells are" + missing_hint(cell) +
+                          ". To test only for equal text, quote the value, as in " +
+                          option("where", "\"code='7'\""));
   }
 
   std::vector<std::string> missing_;
@@ -60,7 +61,7 @@ class TestedColumn {
   TextColumn texts_;
   bool has_number_ = false;
   std::string first_text_;
-  std::uint64_t first_text_line_ = 0;
+  std::uint64_t first_text_row_ = 0;
 };
 
 }  // namespace bsi::detail::tabular

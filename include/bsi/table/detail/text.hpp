@@ -86,9 +86,15 @@ template <std::predicate<char> Test>
                      [text](std::string_view word) { return is_word(text, word); });
 }
 
+[[nodiscard]] inline bool has_non_ascii(std::string_view text) noexcept {
+  std::uint8_t bits = 0;
+  for (const char character : text) bits |= byte_of(character);
+  return bits >= 0x80U;
+}
+
 /// The text with a space for each no-break space of any width, since no reader can tell them apart.
 [[nodiscard]] inline std::string with_plain_spaces(std::string_view text) {
-  if (std::none_of(text.begin(), text.end(), is_continuation)) return std::string(text);
+  if (!has_non_ascii(text)) return std::string(text);
   std::string plain;
   while (!text.empty()) {
     if (take_prefix(text, no_break_space) || take_prefix(text, "\u202F") || take_prefix(text, "\u2007")) {

@@ -11,6 +11,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 #include <utility>
 #include <vector>
 
@@ -27,7 +28,8 @@
 namespace bsi::detail::tabular {
 
 /// What all of a column's labels are, markers such as NA aside. Yes and no are numbers.
-enum class LabelKind : std::uint8_t { text, numbers, dates };
+/// `ranked` labels are text with an order of its own, as an ordered category has.
+enum class LabelKind : std::uint8_t { text, numbers, dates, ranked };
 
 /// Holds each label once, and 4 bytes a row. A no-break space is a space.
 class TextColumn {
@@ -38,9 +40,29 @@ class TextColumn {
   TextColumn(ColumnPlace place, CellOptions options)
       : place_(std::move(place)), options_(std::move(options)) {}
 
-  void append(std::string_view cell);
+  void reserve(std::size_t rows) {
+    codes_.reserve(rows);
+    prefer_huge_pages(codes_.data(), rows * sizeof(std::uint32_t));
+  }
+
+  /// A cell's code until `finish`, without adding a row.
+  [[nodiscard]] std::uint32_t add_label(std::string_view cell) {
+    if (is_missing(cell, options_.missing)) return absent;
+    return has_non_ascii(cell) ? known_.code_of(with_plain_spaces(cell)) : known_.code_of(cell);
+  }
+  void append_codes(std::span<const std::uint32_t> codes) {
+    codes_.insert(codes_.end(), codes.begin(), codes.end());
+  }
+  void append(std::string_view cell) { codes_.push_back(add_label(cell)); }
+  /// The distinct labels so far.
+  [[nodiscard]] std::size_t size() const noexcept { return std::max(known_.size(), labels_.size()); }
+
+  /// Declares the order of the labels. Each batch of a stream may declare one, and the longest counts. Throws
+  /// `InputError` if two disagree.
+  void add_order(std::vector<std::string> order);
+
   /// Makes a row absent.
-  void clear(std::size_t row);
+  void clear(std::size_t row) noexcept { codes_[row] = absent; }
 
   /// Call after the last row. Sorts the labels as their kind does, and text by its bytes.
   void finish();
@@ -59,17 +81,23 @@ class TextColumn {
   /// The currency or percent sign of a column of numbers, if any.
   [[nodiscard]] std::string_view unit() const noexcept { return unit_; }
 
+  /// Of a ranked column: all the labels that it could have, rising.
+  [[nodiscard]] const std::vector<std::string>& order() const noexcept { return order_; }
+
   /// One a row: an index in `labels`, or `absent`.
   [[nodiscard]] std::span<const std::uint32_t> codes() const noexcept { return codes_; }
   /// The same by meaning: a marker is `absent`, and all spellings of a date have the code of one.
   [[nodiscard]] std::vector<std::uint32_t> value_codes() const;
-  /// Takes time in proportion to the labels.
+  /// The label that is spelled so, or else the one that is the same number or date. It takes time in
+  /// proportion to the labels.
   [[nodiscard]] std::optional<std::uint32_t> find(std::string_view label) const;
 
   /// The first labels in quotes, for a message.
   [[nodiscard]] std::string describe_labels() const;
   /// What the user should know of how the cells were read.
   [[nodiscard]] const std::vector<std::string>& notes() const noexcept { return notes_; }
+  /// The same about the markers that count as empty, for a use that takes them so. Empty if there are none.
+  [[nodiscard]] const std::string& marker_note() const noexcept { return marker_note_; }
   /// Why the dates may be out of order, or nothing.
   [[nodiscard]] const std::string& order_doubt() const noexcept { return order_doubt_; }
 
@@ -78,7 +106,7 @@ class TextColumn {
   // are of its kind, it sorts the codes and returns true.
   [[nodiscard]] bool sort_as_numbers(std::vector<std::uint32_t>& order);
   [[nodiscard]] bool sort_as_dates(std::vector<std::uint32_t>& order);
-  void encode_pending();
+  void sort_by_rank(std::vector<std::uint32_t>& order);
   void note_markers(std::span<const std::uint32_t> markers);
   void note_lookalikes();
 
@@ -87,36 +115,38 @@ class TextColumn {
   LabelCodes known_;  // Until `finish`.
   std::vector<std::string> labels_;
   std::vector<std::uint32_t> codes_;
-  std::vector<std::string> pending_;  // The rows after those; empty where absent.
+  std::vector<std::string> order_;
   LabelKind kind_ = LabelKind::text;
   std::size_t value_count_ = 0;
   std::vector<Numeral> numbers_;
   std::string_view unit_;
   std::vector<bool> repeats_date_;  // For each value: whether it spells the date of the one before.
   std::vector<std::string> notes_;
+  std::string marker_note_;
   std::string order_doubt_;
 };
 
-inline void TextColumn::append(std::string_view cell) {
-  constexpr std::size_t batch_rows = 64;  // More misses than a processor keeps in flight.
-  pending_.push_back(is_missing(cell, options_.missing) ? std::string() : with_plain_spaces(cell));
-  if (pending_.size() == batch_rows) encode_pending();
+inline void TextColumn::add_order(std::vector<std::string> order) {
+  for (std::string& label : order) label = with_plain_spaces(label);
+  if (order.size() > order_.size()) std::swap(order, order_);
+  auto next = order_.begin();
+  for (const std::string& label : order) {
+    next = std::find(next, order_.end(), label);
+    if (next == order_.end())
+      place_.fail("its batches order their categories in different ways, at " + in_quotes(label));
+  }
 }
 
-inline void TextColumn::encode_pending() {
-  known_.prefetch(pending_, labels_);
-  for (const std::string& label : pending_)
-    codes_.push_back(label.empty() ? absent : known_.code_of(label, labels_));
-  pending_.clear();
-}
-
-inline void TextColumn::clear(std::size_t row) {
-  encode_pending();
-  codes_[row] = absent;
+inline void TextColumn::sort_by_rank(std::vector<std::uint32_t>& order) {
+  std::unordered_map<std::string_view, std::size_t> ranks;
+  for (const std::string& label : order_) ranks.emplace(label, ranks.size());
+  std::ranges::stable_sort(order, {}, [&](std::uint32_t code) { return ranks[labels_[code]]; });
+  kind_ = LabelKind::ranked;
 }
 
 inline void TextColumn::finish() {
-  encode_pending();
+  labels_.reserve(known_.size());
+  for (std::size_t code = 0; code < known_.size(); ++code) labels_.emplace_back(known_[code]);
   known_ = {};
   std::vector<std::uint32_t> order(labels_.size());
   std::iota(order.begin(), order.end(), std::uint32_t{0});
@@ -128,7 +158,10 @@ inline void TextColumn::finish() {
   std::vector<std::uint32_t> values = order;
   std::erase_if(values, [this](std::uint32_t code) { return is_marker(labels_[code]); });
   value_count_ = order.size();
-  if (!values.empty() && (sort_as_numbers(values) || sort_as_dates(values))) {
+  if (!order_.empty()) {
+    sort_by_rank(order);
+    markers.clear();
+  } else if (!values.empty() && (sort_as_numbers(values) || sort_as_dates(values))) {
     value_count_ = values.size();
     order = std::move(values);
     order.insert(order.end(), markers.begin(), markers.end());
@@ -214,12 +247,12 @@ inline void TextColumn::note_markers(std::span<const std::uint32_t> markers) {
   const std::string& first = labels_[markers.front()];
   if (kind_ == LabelKind::text) {
     notes_.push_back(place_.about(in_quotes(first) + " is read as text, like the other cells. If it stands " +
-                                  "for an empty cell, pass --missing " + in_quotes(first)));
+                                  "for an empty cell, pass " + option("missing", in_quotes(first))));
     return;
   }
   const auto count = std::ranges::count_if(
       codes_, [markers](std::uint32_t code) { return std::ranges::binary_search(markers, code); });
-  notes_.push_back(describe_markers(place_, static_cast<std::uint64_t>(count), first));
+  marker_note_ = place_.about(describe_markers(static_cast<std::uint64_t>(count), in_quotes(first)));
 }
 
 inline void TextColumn::note_lookalikes() {
@@ -243,8 +276,30 @@ inline std::vector<std::uint32_t> TextColumn::value_codes() const {
 
 inline std::optional<std::uint32_t> TextColumn::find(std::string_view label) const {
   const auto found = std::ranges::find(labels_, with_plain_spaces(label));
-  if (found == labels_.end()) return std::nullopt;
-  return static_cast<std::uint32_t>(found - labels_.begin());
+  if (found != labels_.end()) return static_cast<std::uint32_t>(found - labels_.begin());
+  const std::optional<Numeral> number =
+      kind_ == LabelKind::numbers ? parse_numeral(label, DecimalMark::point) : std::nullopt;
+  const std::optional<WrittenDate> date = kind_ == LabelKind::dates ? parse_date(label) : std::nullopt;
+  const auto is_same = [&](std::size_t code) {
+    if (number) return !is_less(*number, numbers_[code]) && !is_less(numbers_[code], *number);
+    const std::optional<WrittenDate> own = date ? parse_date(labels_[code]) : std::nullopt;
+    return own && own->days == date->days && own->time == date->time && own->zone == date->zone;
+  };
+  std::optional<std::uint32_t> same;
+  for (std::uint32_t code = 0; code < value_count_; ++code) {
+    if (is_same(code) && std::exchange(same, code)) return std::nullopt;
+  }
+  return same;
+}
+
+/// The one of some labels that a user's text stands for, or else that text.
+[[nodiscard]] inline std::string label_among(std::span<const std::string> labels, std::string_view text) {
+  if (text.empty() || std::ranges::find(labels, text) != labels.end()) return std::string(text);
+  TextColumn column({}, {});
+  for (const std::string& label : labels) column.append(label);
+  column.finish();
+  const std::optional<std::uint32_t> code = column.find(text);
+  return code ? column.labels()[*code] : std::string(text);
 }
 
 inline std::string TextColumn::describe_labels() const {

@@ -1,0 +1,98 @@
+// Each unit's covariate. A column may be a fact about the unit, which a join repeats on each of its rows and
+// which must count once, or events, which are totalled.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "bsi/study/detail/amounts.hpp"
+#include "bsi/study/detail/calendar.hpp"
+
+namespace bsi::detail::tabular {
+
+/// The days before a unit's exposure.
+inline constexpr Window before_exposure{-2 * furthest_day, -1};
+
+[[nodiscard]] inline std::string covariate_subject(const std::string& name) {
+  return "the covariate " + in_quotes(name);
+}
+
+[[nodiscard]] inline std::string describe_earlier_total(const std::string& name) {
+  return covariate_subject(name) + " is each unit's total before its exposure";
+}
+
+/// Whether a column with one value for each unit was known at the exposure: a unit has it on a row from no
+/// later than that day, or on all its rows.
+[[nodiscard]] inline bool was_known(const Measure& measure, const Calendar& calendar) {
+  constexpr std::uint8_t has_cell = 1, has_gap = 2, has_early_cell = 4;
+  const std::span<const std::uint8_t> present = measure.column->numbers.value().present;
+  Flags seen(measure.table->unit_count());
+  bool has_later_cell = false;
+  for (std::size_t row = 0; row < present.size(); ++row) {
+    const std::uint32_t unit = measure.table->units()[row];
+    const std::int32_t day = calendar.days()[row];
+    const std::int32_t exposure = calendar.exposures()[unit];
+    if (exposure == no_day) continue;
+    seen[unit] |= present[row] == 0 ? has_gap : day <= exposure ? has_early_cell : has_cell;
+    has_later_cell = has_later_cell || (present[row] != 0 && (day == no_day || day >= exposure));
+  }
+  // Cells that all come before the exposure are events, even if each is 1.
+  return has_later_cell && std::ranges::count(seen, has_cell | has_gap) == 0;
+}
+
+[[nodiscard]] inline Amounts reduced_covariate(const StudyInputs& inputs, const Measure& measure,
+                                               const Roster& roster, std::span<const std::uint8_t> counted,
+                                               const Options& options, Notes& notes) {
+  AmountsBuilder builder(inputs, measure, roster, counted, notes);
+  builder.add(counted);
+  return builder.amounts(builder.values(), options);
+}
+
+/// Among events with dates, only those before the exposure may count.
+[[nodiscard]] inline Amounts dated_covariate(const StudyInputs& inputs, const Measure& measure,
+                                             const Roster& roster, const Calendar& calendar,
+                                             const Options& options, Notes& notes) {
+  const std::string subject = covariate_subject(measure.name);
+  const bool is_metric = std::ranges::any_of(
+      inputs.questions, [&](const Question& question) { return question.x.column == measure.column; });
+  const bool adds_rows = measure.reduction == Reduction::sum || measure.reduction == Reduction::count;
+  if (!is_metric && !adds_rows && measure.column->numbers) {
+    const Attribute attribute(*measure.table, inputs.ids, *measure.column->numbers);
+    if (attribute.is_single() && was_known(measure, calendar)) {
+      notes.add(subject + " has one value for each unit, which counts once");
+      return measure.is_bare() ? amounts_of_units(measure.column->numbers->gathered(attribute.rows), measure,
+                                                  roster, options)
+                               : reduced_covariate(inputs, measure, roster, {}, options, notes);
+    }
+  }
+  const Flags earlier = calendar.rows_in(Period(before_exposure, 0));
+  std::size_t row = 0;
+  while (row < earlier.size() && (earlier[row] == 0 || !has_cell(measure, row))) ++row;
+  if (row == earlier.size()) {
+    throw InputError(subject + " has neither one value for each unit nor any before a unit's exposure" +
+                     (inputs.exposed ? "" : ". Name the column of exposures with " + option("exposed")));
+  }
+  notes.add(measure.is_total() ? describe_earlier_total(measure.name)
+                               : subject + " uses only the rows before each unit's exposure");
+  return reduced_covariate(inputs, measure, roster, earlier, options, notes);
+}
+
+/// `calendar` is null without dates.
+[[nodiscard]] inline Amounts covariate_of(const StudyInputs& inputs, const Measure& measure,
+                                          const Roster& roster, const Calendar* calendar,
+                                          const Options& options, Notes& notes) {
+  if (calendar != nullptr && measure.table == &inputs.events())
+    return dated_covariate(inputs, measure, roster, *calendar, options, notes);
+  if (measure.is_bare() && measure.table->has_repeats()) {
+    const Attribute attribute(*measure.table, inputs.ids, measure.column->numbers.value());
+    if (const auto once = counted_once(measure, attribute, covariate_subject(measure.name), true, notes))
+      return amounts_of_units(*once, measure, roster, options);
+  }
+  return reduced_covariate(inputs, measure, roster, {}, options, notes);
+}
+
+}  // namespace bsi::detail::tabular

@@ -1,0 +1,72 @@
+// Notes on a metric whose figures are right, but may not be what was meant.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+
+#include "bsi/study/detail/amounts.hpp"
+
+namespace bsi::detail::tabular {
+
+/// A bare metric is always summed, which misleads if it is a flag or if a join has repeated it. `totals` are
+/// the units'.
+inline void note_repeats(const StudyInputs& inputs, const Measure& measure, const Numbers& totals,
+                         const Roster& roster, bool is_in_ratio, Notes& notes) {
+  if (!measure.is_bare() || !measure.table->has_repeats()) return;
+  const Numbers& rows = measure.column->numbers.value();
+  const std::string name = in_quotes(measure.name);
+  const auto offer = [&](const char* how) { return in_quotes(how + ('(' + measure.name + ')')); };
+  const bool is_binary = rows.is_exact() && rows.type.scale.stored == 0 &&
+                         std::ranges::all_of(rows.codes, [](std::int64_t code) { return code >> 1 == 0; });
+  if (is_binary) {
+    // A column of ones is a way to count rows, and a ratio of flags is a rate.
+    const bool is_all_ones = std::ranges::equal(rows.codes, rows.present);
+    if (is_in_ratio || (is_all_ones && !rows.type.is_flag)) return;
+    std::uint64_t above_one = 0;
+    for (std::size_t unit = 0; unit < totals.size(); ++unit)
+      above_one += roster.has(unit) && totals.codes[unit] > 1 ? 1U : 0U;
+    if (above_one == 0) return;
+    notes.add(name + " is a flag, and is summed, so it is above 1 for " + counted(above_one, "unit") +
+              ". For the share of units that have it, write " + offer("any"));
+    return;
+  }
+  const Attribute attribute(*measure.table, inputs.ids, rows);
+  if (!attribute.is_single() || !attribute.is_repeated || attribute.is_constant) return;
+  notes.add(
+      name +
+      " is the same on all of each unit's rows, and is summed. If a join or a duplicate repeated it, write " +
+      offer("first"));
+}
+
+/// A total of no rows is 0, but a mean or a maximum of none is not.
+inline void note_absent(const Measure& measure, const Numbers& values, const Roster& roster, Notes& notes) {
+  if (measure.is_total() || measure.is_tally()) return;
+  std::uint64_t absent = 0;
+  for (std::size_t unit = 0; unit < values.size(); ++unit)
+    absent += roster.has(unit) && values.present[unit] == 0 ? 1U : 0U;
+  if (absent == 0) return;
+  notes.add(in_quotes(measure.name) + " counts as 0 for " + counted(absent, "unit") +
+            " with no value. To leave those out, pass " + option("skip_missing"));
+}
+
+/// Warns if the rounding of floats could reach a printed digit of some group's figure.
+inline void note_rounding(const Measure& measure, const Amounts& amounts, const Scorecard& card,
+                          Notes& notes) {
+  const double step = std::pow(10.0, -amounts.decimals);
+  const auto shows_it = [&](const ArmScore& arm) {
+    return std::abs(arm.mean) < step * std::pow(10.0, mean_digits);
+  };
+  const Coarseness& coarseness = amounts.coarseness;
+  if (!(card.is_ratio ? coarseness.has_many
+                      : coarseness.has_faint && std::ranges::any_of(card.arms, shows_it)))
+    return;
+  notes.add(std::string(warning_prefix) + in_quotes(measure.name) + " has a value as large as " +
+            format_real(coarseness.largest) + ", so its small values are rounded to multiples of 1e" +
+            std::to_string(-amounts.decimals) +
+            ", which may change the printed digits. Leave the large ones out with " + option("where"));
+}
+
+}  // namespace bsi::detail::tabular
