@@ -81,28 +81,26 @@ template <AnyVector V>
 
 /// The sample covariance, over the keys that both vectors have. Nothing for fewer than two.
 template <AnyVector V, AnyVector B>
-requires detail::VectorsHaveOneTypeOrUseCast<V, B>
 [[nodiscard]] std::optional<double> covariance(const V& a, const B& b, const Options& options = {}) {
-  return detail::Scope(a, options).paired_with(b, detail::Statistic::covariance);
+  return detail::Scope(a, options).paired_with(detail::as_same_type<V>(b), detail::Statistic::covariance);
 }
 template <AnyVector V, AnyVector B>
-requires detail::VectorsHaveOneTypeOrUseCast<V, B>
 [[nodiscard]] std::optional<double> covariance(const V& a, const B& b, const MaskFor<V>& mask,
                                                const Options& options = {}) {
-  return detail::Scope(a, mask, options).paired_with(b, detail::Statistic::covariance);
+  return detail::Scope(a, mask, options)
+      .paired_with(detail::as_same_type<V>(b), detail::Statistic::covariance);
 }
 
 /// Pearson's, over the keys that both vectors have. Nothing if either is constant there.
 template <AnyVector V, AnyVector B>
-requires detail::VectorsHaveOneTypeOrUseCast<V, B>
 [[nodiscard]] std::optional<double> correlation(const V& a, const B& b, const Options& options = {}) {
-  return detail::Scope(a, options).paired_with(b, detail::Statistic::correlation);
+  return detail::Scope(a, options).paired_with(detail::as_same_type<V>(b), detail::Statistic::correlation);
 }
 template <AnyVector V, AnyVector B>
-requires detail::VectorsHaveOneTypeOrUseCast<V, B>
 [[nodiscard]] std::optional<double> correlation(const V& a, const B& b, const MaskFor<V>& mask,
                                                 const Options& options = {}) {
-  return detail::Scope(a, mask, options).paired_with(b, detail::Statistic::correlation);
+  return detail::Scope(a, mask, options)
+      .paired_with(detail::as_same_type<V>(b), detail::Statistic::correlation);
 }
 
 /// The keys from each edge up to, and not including, the next; the last bin includes its upper edge. Edges

@@ -50,6 +50,14 @@ requires detail::Comparable<A, B>
   return detail::keys_where(a, detail::Relation::greater_equal, b, options);
 }
 
+/// `==` and `!=` on vectors of two types do not compile either. This gives them the same advice.
+template <AnyVector A, AnyVector B>
+requires(!std::derived_from<A, BasicVector<typename B::space_type, ValueOf<B>, B::int_bits, B::frac_bits>>)
+    [[nodiscard]] bool
+    operator==(const A& a, const B& b) {
+  return a == detail::as_same_type<A>(b);
+}
+
 /// Both ends are included.
 template <AnyVector V, detail::Number Low, detail::Number High>
 [[nodiscard]] MaskFor<V> between(const V& vector, Low low, High high, const Options& options = {}) {

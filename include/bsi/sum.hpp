@@ -22,16 +22,15 @@ template <AnyVector V>
 
 /// Joins two vectors on their keys, multiplies and sums. No product is truncated or wrapped.
 template <AnyVector A, AnyVector B>
-requires detail::VectorsHaveOneTypeOrUseCast<A, B>
 [[nodiscard]] Total dot(const A& a, const B& b, const Options& options = {}) {
-  static_cast<void>(detail::space_of(a, b));
+  static_cast<void>(detail::space_of(a, detail::as_same_type<A>(b)));
   return {detail::dot(detail::slices_of(a), detail::slices_of(b), nullptr, options), 2 * A::layout.frac_bits};
 }
 
 template <AnyVector A, AnyVector B>
-requires detail::VectorsHaveOneTypeOrUseCast<A, B>
 [[nodiscard]] Total dot(const A& a, const B& b, const MaskFor<A>& mask, const Options& options = {}) {
-  return {detail::dot(detail::slices_of(a), detail::slices_of(b), detail::mask_for(mask, a, b), options),
+  return {detail::dot(detail::slices_of(a), detail::slices_of(b),
+                      detail::mask_for(mask, a, detail::as_same_type<A>(b)), options),
           2 * A::layout.frac_bits};
 }
 

@@ -4,6 +4,10 @@
 set(setup_amalgamated_roaring "-I${CMAKE_CURRENT_SOURCE_DIR}/amalgamation" ${BSI_ROARING_INCLUDE_FLAGS})
 set(setup_missing_roaring -nostdinc)
 set(setup_fast_math_scorecard -ffast-math ${BSI_ROARING_INCLUDE_FLAGS})
+# These too must draw only one.
+foreach(name mixed_layouts mixed_expression mixed_types_everywhere)
+  set(setup_${name} ${BSI_ROARING_INCLUDE_FLAGS} -Wall)
+endforeach()
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 foreach(source IN LISTS sources)

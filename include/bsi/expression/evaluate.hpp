@@ -87,16 +87,17 @@ requires detail::LazyVectorAndMask<const V&, const M&>
 }
 
 template <class A, class B>
-requires detail::OneIsAnExpression<A, B> && AnyVector<detail::Eager<A>> && AnyVector<detail::Eager<B>> &&
-    detail::VectorsHaveOneTypeOrUseCast<detail::Eager<A>, detail::Eager<B>>
+requires detail::OneIsAnExpression<A, B> && AnyVector<detail::Eager<A>> && AnyVector<detail::Eager<B>>
 [[nodiscard]] Total dot(const A& a, const B& b, const Options& options = {}) {
+  detail::require_one_type<detail::Eager<A>, detail::Eager<B>>();
   return detail::Evaluation<detail::Eager<A>>({{detail::node_of(a).get(), detail::node_of(b).get()}}, options)
       .dot();
 }
 template <class A, class B, class M = MaskFor<detail::Eager<A>>>
 requires detail::OneIsAnExpression<A, B, M> && VectorOver<detail::Eager<A>, detail::Eager<M>> &&
-    AnyVector<detail::Eager<B>> && detail::VectorsHaveOneTypeOrUseCast<detail::Eager<A>, detail::Eager<B>>
+    AnyVector<detail::Eager<B>>
 [[nodiscard]] Total dot(const A& a, const B& b, const M& mask, const Options& options = {}) {
+  detail::require_one_type<detail::Eager<A>, detail::Eager<B>>();
   return detail::Evaluation<detail::Eager<A>>(
              {{detail::node_of(a).get(), detail::node_of(b).get()}, detail::node_of(mask).get()}, options)
       .dot();

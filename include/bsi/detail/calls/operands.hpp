@@ -19,9 +19,6 @@ namespace bsi::detail {
 template <class A, class B>
 concept OneSideIsAVector = (AnyVector<A> && (AnyVector<B> || Number<B>)) || (Number<A> && AnyVector<B>);
 
-template <class A, class B>
-concept VectorsHaveOneTypeOrUseCast = std::same_as<A, B> || !AnyVector<A> || !AnyVector<B>;
-
 /// The vector among two operands.
 template <class A, class B>
 using VectorOf = std::conditional_t<AnyVector<A>, A, B>;
@@ -30,12 +27,32 @@ template <class A, class B>
 concept FloatingScalarNeedsAFloatingVector =
     VectorOf<A, B>::layout.is_floating || !(Floating<A> || Floating<B>);
 
-/// Two vectors of one type, or a vector and a scalar in either order.
+/// Two vectors, or a vector and a scalar in either order.
 template <class A, class B>
-concept Comparable = OneSideIsAVector<A, B> && VectorsHaveOneTypeOrUseCast<A, B>;
+concept Comparable = OneSideIsAVector<A, B>;
 
 template <class A, class B>
 concept Arithmetic = Comparable<A, B> && FloatingScalarNeedsAFloatingVector<A, B>;
+
+/// Stops the compiler if the operands are vectors of two types. A constraint would do that too, but it would
+/// bury the advice under a list of every overload.
+template <class A, class B>
+constexpr void require_one_type() noexcept {
+  static_assert(std::same_as<A, B> || !AnyVector<A> || !AnyVector<B>,
+                "bsi: the two vectors have different types. Convert one of them with bsi::cast<V>(vector), "
+                "where V is the type of the other.");
+}
+
+/// The second of two vectors, as the type of the first, so that a mismatch draws no further errors.
+template <AnyVector A, AnyVector B>
+[[nodiscard]] const A& as_same_type(const B& b) noexcept {
+  require_one_type<A, B>();
+  if constexpr (std::same_as<A, B>) {
+    return b;
+  } else {
+    __builtin_unreachable();
+  }
+}
 
 /// A range of scalars.
 template <class T>
@@ -114,7 +131,8 @@ requires Arithmetic<A, B>
     return evaluate<V>(operation, space_of(a), {{{&slices_of(a)}, scalar_operand<V::layout>(b, use)}},
                        options);
   } else {
-    return evaluate<V>(operation, space_of(a, b), {{{&slices_of(a)}, {&slices_of(b)}}}, options);
+    return evaluate<V>(operation, space_of(a, as_same_type<A>(b)), {{{&slices_of(a)}, {&slices_of(b)}}},
+                       options);
   }
 }
 
@@ -127,7 +145,7 @@ requires Comparable<A, B>
     const CodeRange range = codes_where(relation, Scalar::of(b), A::layout);
     return Access::make<MaskOf<A, B>>(space_of(a), keys_within(slices_of(a), range, options));
   } else {
-    const auto space = space_of(a, b);
+    const auto space = space_of(a, as_same_type<A>(b));
     return Access::make<MaskOf<A, B>>(space, compare(slices_of(a), slices_of(b), relation, options));
   }
 }

@@ -48,6 +48,7 @@ template <AnyVector V, class A, class B>
 template <class A, class B>
 requires LazyArithmetic<A, B>
 [[nodiscard]] ExpressionOf<A, B> arithmetic(Pointwise operation, A&& a, B&& b) {
+  require_one_type<Eager<A>, Eager<B>>();
   const bool adds = operation == Pointwise::add || operation == Pointwise::subtract;
   return computing<VectorOf<Eager<A>, Eager<B>>>(operation, std::forward<A>(a), std::forward<B>(b),
                                                  adds ? ScalarUse::term : ScalarUse::other);
@@ -56,6 +57,7 @@ requires LazyArithmetic<A, B>
 template <class A, class B>
 requires LazyComparable<A, B>
 [[nodiscard]] LazyMaskOf<A, B> relating(A&& a, Relation relation, B&& b) {
+  require_one_type<Eager<A>, Eager<B>>();
   if constexpr (Number<Eager<A>>) {
     return relating(std::forward<B>(b), mirrored(relation), a);
   } else if constexpr (Number<Eager<B>>) {
