@@ -12,8 +12,10 @@
 
 #include <algorithm>
 #include <array>
+#include <bsi/detail/base/interruption.hpp>
 #include <bsi/detail/base/wide.hpp>
 #include <bsi/options.hpp>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -25,7 +27,28 @@ namespace bsi::python {
 namespace nb = nanobind;
 using namespace detail;
 
-using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+/// Releases the GIL for a call. At the library's checkpoints it takes the GIL back ten times a second to run
+/// Python's signal handlers, so that Ctrl-C stops the call with KeyboardInterrupt.
+class InterruptibleCall {
+  using Clock = std::chrono::steady_clock;
+
+  struct Poll {
+    mutable Clock::time_point last = Clock::now();
+
+    void operator()() const {
+      if (Clock::now() - last < std::chrono::milliseconds(100)) return;
+      const nb::gil_scoped_acquire gil;
+      if (PyErr_CheckSignals() != 0) throw nb::python_error();
+      last = Clock::now();
+    }
+  };
+
+  Poll poll_;
+  Interruption interruption_{poll_};
+  nb::gil_scoped_release release_;
+};
+
+using WithoutGil = nb::call_guard<InterruptibleCall>;
 
 /// A Python int. On the way in, one beyond 2^100 becomes that, which is past any code or key.
 struct Whole {

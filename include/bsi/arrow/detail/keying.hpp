@@ -75,14 +75,18 @@ struct Keying {
   /// A row for each cell, in order.
   [[nodiscard]] StoredRows rows(const ArrowCells& keys) const {
     ListedKeys listed;
+    listed.codes.reserve(keys.size);
+    is_text() ? listed.texts.reserve(keys.size) : listed.numbers.reserve(keys.size);
     for_each_tile(keys, [&](Tile& tile) {
       list(
           tile, [](std::size_t /*i*/, Code& /*code*/) { return true; }, listed);
     });
     if (encode) return encode(listed);
     StoredRows direct(keys.size);
-    for (std::size_t i = 0; i < keys.size; ++i)
-      direct.data()[i] = {static_cast<Position>(listed.numbers[i]) ^ flip, 0};
+    Row* next = direct.data();
+    for_each_checked(std::span(listed.numbers), [&](Code key) {
+      *next++ = {static_cast<Position>(key) ^ flip, 0};
+    });
     return direct;
   }
 };

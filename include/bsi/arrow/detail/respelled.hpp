@@ -64,12 +64,14 @@ class Respelled {
     const bool is_uuid = field_.storage == Storage::uuid;
     const bool has_nulls = values.null_count != 0 && values.buffers[0] != nullptr;
     text_.reserve(static_cast<std::size_t>(values.length) * (is_uuid ? 36 : width));
+    Steps steps;
     for (std::int64_t at = values.offset; at < values.offset + values.length; ++at) {
       const bool is_valid = !has_nulls || bit_in(values.buffers[0], at) != 0;
       const char* const bytes = static_cast<const char*>(values.buffers[1]) + at * width;
       if (is_valid && is_uuid) append_uuid(bytes, text_);
       if (is_valid && !is_uuid) text_.append(bytes, width);
       end_row(is_valid);
+      steps.take();
     }
   }
 

@@ -91,6 +91,7 @@ class Dictionary {
       std::vector<std::uint32_t> starts(buckets_.size() + 1);
       for (std::size_t i = 0; i < size; ++i)
         ++starts[(homes.data()[i] = static_cast<std::uint16_t>(bucket_of(key_at(first + i)))) + 1U];
+      checkpoint(size);
       std::partial_sum(starts.begin(), starts.end(), starts.begin());
       std::vector<std::uint32_t> next = starts;
       for (std::size_t i = 0; i < size; ++i) keys.data()[next[homes.data()[i]]++] = key_at(first + i);
@@ -127,6 +128,7 @@ class Dictionary {
       if (i + ahead < keys.size()) bucket.prefetch(keys[i + ahead]);
       positions[i] = adding ? bucket.place(keys[i]) : bucket.find(keys[i]).value_or(absent);
     }
+    checkpoint(keys.size());
   }
 
   Interleaving interleaving_;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "bsi/detail/algorithms/order.hpp"
+#include "bsi/detail/base/checked_sort.hpp"
 #include "bsi/detail/chunk/driver.hpp"
 #include "bsi/detail/chunk/rows.hpp"
 
@@ -86,7 +87,7 @@ void count_codes(const Slices& vector, const Slices* mask, const Options& option
   for (std::size_t i = 0; i < seen.bins.counts.size(); ++i) {
     if (seen.bins.counts[i] > 0) visit(i + lowest, seen.bins.counts[i]);
   }
-  std::sort(seen.listed.begin(), seen.listed.end());
+  checked_sort(std::span(seen.listed));
   for (std::size_t first = 0, end = 0; first < seen.listed.size(); first = end) {
     while (end < seen.listed.size() && seen.listed[end] == seen.listed[first]) ++end;
     visit(seen.listed[first] + lowest, end - first);

@@ -11,6 +11,7 @@
 
 #include "bsi/detail/base/buffer.hpp"
 #include "bsi/detail/base/function_ref.hpp"
+#include "bsi/detail/base/interruption.hpp"
 #include "bsi/detail/base/slow_path.hpp"
 #include "bsi/detail/layers/layout.hpp"
 #include "bsi/detail/layers/plane.hpp"
@@ -44,6 +45,7 @@ class RowSource {
     std::array<Row, batch_rows> scratch;
     for (; first < end; first += batch_rows) {
       if (!visit(read(first, std::min(batch_rows, end - first), scratch.data()))) return false;
+      checkpoint(batch_rows);
     }
     return true;
   }

@@ -12,6 +12,7 @@
 
 #include "bsi/detail/base/buffer.hpp"
 #include "bsi/detail/base/function_ref.hpp"
+#include "bsi/detail/base/interruption.hpp"
 #include "bsi/options.hpp"
 
 namespace bsi::detail {
@@ -53,6 +54,7 @@ class Parts {
       : task_(task), count_(count), failed_(count) {}
 
   void work() noexcept {
+    const Interruption::Scope scope(interruption_);
     for (std::size_t part = next_++; part < count_; part = next_++) {
       try {
         task_(part);
@@ -88,6 +90,8 @@ class Parts {
 
  private:
   FunctionRef<void(std::size_t)> task_;
+  /// That of the thread whose job this is.
+  Interruption* interruption_ = Interruption::current();
   std::size_t count_;
   std::atomic<std::size_t> next_ = 0;
   pthread_mutex_t mutex_ = PTHREAD_MUTEX_INITIALIZER;

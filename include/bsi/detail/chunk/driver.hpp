@@ -60,6 +60,7 @@ class Plan {
     while (!chunks.empty()) {
       chunks = chunks.subspan(scan.move_to(chunks));
       if (scan.frame().size() > 0) visitor(scan);
+      checkpoint(scan.frame().size());
     }
   }
 

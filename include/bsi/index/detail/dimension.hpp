@@ -100,6 +100,7 @@ class MadeRows final : public RowSource {
     out.put_keys(workspace.kernels(),
                  Pieces(workspace.kernels(), workspace, {chunks, count}, starts, {.offsets = offsets}));
     positions = positions.subspan(size);
+    checkpoint(size);
   }
   out.slices.settle();
   return std::move(out.slices);
@@ -113,9 +114,10 @@ class MadeRows final : public RowSource {
   std::vector<Slices> bitmaps;
   bitmaps.reserve(digit.bitmap_count());
   std::vector<std::size_t> places(std::size_t{digit.base} + 1);
-  for (const Member member : members) ++places[digit_of(member) + 1];
+  for_each_checked(members, [&](Member member) { ++places[digit_of(member) + 1]; });
   std::partial_sum(places.begin(), places.end(), places.begin());
-  for (const Member member : members) positions.data()[places[digit_of(member)]++] = member.position;
+  for_each_checked(members,
+                   [&](Member member) { positions.data()[places[digit_of(member)]++] = member.position; });
   for (std::uint32_t value = digit.coding == Coding::bit ? 1 : 0; bitmaps.size() < digit.bitmap_count();
        ++value) {
     const std::size_t first = value == 0 ? 0 : places[value - 1];
