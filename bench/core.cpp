@@ -45,6 +45,18 @@ void add_build(const Workload& workload, const std::string& engine, bsi::Options
 }
 
 template <Number Value>
+void add_build_min(const Workload& workload) {
+  add<Value>(workload, "build_min/bsi", [](const Pair<Value>& pair, Counters&) {
+    const auto build = [&pair] {
+      return Pair<Value>::Vector::from_columns(pair.rows.keys, pair.rows.values, bsi::Combine::min);
+    };
+    // The workload has one row for each key.
+    require(build() == pair.a, "build_min");
+    return timed(build);
+  });
+}
+
+template <Number Value>
 void add_comparisons(const Workload& workload) {
   add<Value>(workload, "less_vector/bsi", [](const Pair<Value>& pair, Counters&) {
     std::vector<std::uint32_t> keys;
@@ -166,6 +178,7 @@ template <Number Value>
 void add_workload(const Workload& workload, std::uint32_t growth) {
   add_operations<Value>(workload);
   add_baselines<Value>(workload);
+  add_build_min<Value>(workload);
   add_build<Value>(workload, "two_threads", {.threads = 2});
   add_products<Value>(workload, "two_threads", {.threads = 2});
   Workload grown = workload;

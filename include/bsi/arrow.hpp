@@ -23,6 +23,8 @@ struct ArrowOptions {
   IndexOptions index{};
   /// With Overflow::check, a key whose rows add up to too much throws OverflowError.
   Options options{};
+  /// How a vector combines the rows of one key. Dates and timestamps cannot be summed.
+  Combine combine = Combine::sum;
 };
 
 namespace detail {
@@ -45,8 +47,8 @@ template <ArrowObject T>
   } else {
     Layout layout;
     if constexpr (AnyVector<T>) layout = T::layout;
-    return Access::make<T>(space,
-                           read_slices(columns, keying, options.decimals, {layout, options.options, name}));
+    return Access::make<T>(space, read_slices(columns, keying, options.decimals,
+                                              {layout, options.options, name}, no_progress, options.combine));
   }
 }
 

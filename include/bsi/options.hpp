@@ -22,6 +22,15 @@ enum class Algorithm : std::uint8_t {
   decoded,    ///< Layers to rows, machine arithmetic, rows to layers.
 };
 
+/// How building a vector turns the rows of one key into its value.
+enum class Combine : std::uint8_t {
+  sum,    ///< Add them up.
+  min,    ///< Keep the least.
+  max,    ///< Keep the greatest.
+  first,  ///< Keep the one that comes first in the columns.
+  last,   ///< Keep the one that comes last.
+};
+
 struct Options {
   Overflow overflow = Overflow::wrap;
   Algorithm algorithm = Algorithm::automatic;

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "bsi/basic_vector.hpp"
+#include "bsi/detail/algorithms/choose_rows.hpp"
 #include "bsi/options.hpp"
 
 namespace bsi {
@@ -59,6 +60,27 @@ class Vector : public BasicVector<detail::DirectKeys<Key>, Value, IntBits, FracB
     return from_rows(
         detail::column_rows<Vector::layout>(Space{}, keys, values, detail::keep_bytes(keep, std::size(keys))),
         options);
+  }
+
+  /// Keeps the least, the greatest, the first or the last of each key's rows, in place of their sum. That
+  /// takes 12 bytes a row, whatever their order.
+  template <detail::Column Keys = detail::KeyList<Space>, detail::Column Values = detail::ValueList<Value>>
+  requires detail::Integer<detail::Element<Keys>> && detail::ValueFor<detail::Element<Values>, Value>
+  [[nodiscard]] static Vector from_columns(const Keys& keys, const Values& values, Combine combine,
+                                           const Options& options = {}) {
+    const auto rows = detail::column_rows<Vector::layout>(Space{}, keys, values);
+    return detail::Access::make<Vector>({}, detail::build(rows, combine, Vector::layout, options));
+  }
+
+  /// The same among the rows whose `keep` byte is not zero.
+  template <detail::Column Keys = detail::KeyList<Space>, detail::Column Values = detail::ValueList<Value>,
+            detail::ByteColumn Keep = detail::KeepList>
+  requires detail::Integer<detail::Element<Keys>> && detail::ValueFor<detail::Element<Values>, Value>
+  [[nodiscard]] static Vector from_columns(const Keys& keys, const Values& values, const Keep& keep,
+                                           Combine combine, const Options& options = {}) {
+    const auto rows =
+        detail::column_rows<Vector::layout>(Space{}, keys, values, detail::keep_bytes(keep, std::size(keys)));
+    return detail::Access::make<Vector>({}, detail::build(rows, combine, Vector::layout, options));
   }
 
   /// From any range of pairs, such as a map.

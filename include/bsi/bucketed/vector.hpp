@@ -60,6 +60,30 @@ class BucketedVector : public BasicVector<detail::EncodedKeys<Key>, Value, IntBi
         options);
   }
 
+  template <detail::KeyColumn<Space> Keys = KeyList, detail::Column Values = detail::ValueList<Value>>
+  requires detail::ValueFor<detail::Element<Values>, Value>
+  [[nodiscard]] static BucketedVector from_columns(Encoding<Key>& encoding, const Keys& keys,
+                                                   const Values& values, Combine combine,
+                                                   const Options& options = {}) {
+    const Space space = detail::space_of(encoding);
+    const auto rows = detail::column_rows<BucketedVector::layout>(space, keys, values, nullptr, options);
+    return detail::Access::make<BucketedVector>(
+        space, detail::build(rows, combine, BucketedVector::layout, options));
+  }
+
+  template <detail::KeyColumn<Space> Keys = KeyList, detail::Column Values = detail::ValueList<Value>,
+            detail::ByteColumn Keep = detail::KeepList>
+  requires detail::ValueFor<detail::Element<Values>, Value>
+  [[nodiscard]] static BucketedVector from_columns(Encoding<Key>& encoding, const Keys& keys,
+                                                   const Values& values, const Keep& keep, Combine combine,
+                                                   const Options& options = {}) {
+    const Space space = detail::space_of(encoding);
+    const std::byte* const kept = detail::keep_bytes(keep, std::size(keys));
+    const auto rows = detail::column_rows<BucketedVector::layout>(space, keys, values, kept, options);
+    return detail::Access::make<BucketedVector>(
+        space, detail::build(rows, combine, BucketedVector::layout, options));
+  }
+
   template <class Pairs>
   requires requires(Pairs& pairs) { std::begin(pairs); }
   [[nodiscard]] static BucketedVector from_pairs(Encoding<Key>& encoding, Pairs&& pairs,

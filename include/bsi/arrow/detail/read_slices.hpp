@@ -9,6 +9,7 @@
 #include "bsi/arrow/columns.hpp"
 #include "bsi/arrow/detail/batch_sums.hpp"
 #include "bsi/arrow/detail/keying.hpp"
+#include "bsi/detail/algorithms/choose_rows.hpp"
 
 namespace bsi::detail {
 
@@ -90,11 +91,20 @@ class ArrowRows final : public RowSource {
   const Coder& coder_;
 };
 
+[[nodiscard]] inline std::uint64_t count_valid(const ArrowCells& cells) {
+  std::uint64_t count = 0;
+  for_each_tile(cells, [&count](const Tile& tile) {
+    count += tile.size();
+    for (std::size_t i = 0; tile.has_nulls() && i < tile.size(); ++i) count -= tile.is_valid(i) ? 0U : 1U;
+  });
+  return count;
+}
+
 /// A mask if the target's layout has no bits. With `decimals`, values are kept times ten to that, and
 /// rounded.
 [[nodiscard]] inline Slices read_slices(ArrowColumns& columns, const Keying& keying,
                                         std::optional<std::int32_t> decimals, const Target& target,
-                                        Progress progress = no_progress) {
+                                        Progress progress = no_progress, Combine combine = Combine::sum) {
   keying.check(columns.field(0));
   if (target.layout.bits() > 0) {
     if (columns.size() < 2) throw ValueError("bsi: a vector needs a column of values");
@@ -104,15 +114,29 @@ class ArrowRows final : public RowSource {
     columns.field(1).refuse("a mask needs booleans");
   }
   const Coder coder{target.layout, checked_decimals(decimals.value_or(0)), decimals.has_value()};
+  const bool is_vector = target.layout.bits() > 0;
+  const bool is_summed = !is_vector || combine == Combine::sum;
+  const bool sums_times = is_vector && is_summed && columns.field(1).ticks_in_day > 0;
   BatchSums sums(target);
+  BatchChoices choices(combine, target.layout, target.options);
+  const auto add = [&](const RowSource& rows) { is_summed ? sums.add(rows) : choices.add(rows); };
+  std::uint64_t times = 0;
   // Direct keys are read where they lie. Their limit keeps the halves of a key's total within a word.
   columns.for_each(keying.encode ? listed_rows : std::size_t{1} << 30,
                    [&](std::span<const ArrowCells> cells) {
                      const ArrowRows rows(cells, keying, coder);
-                     keying.encode ? sums.add(rows.encoded()) : sums.add(rows);
+                     keying.encode ? add(rows.encoded()) : add(rows);
+                     times += sums_times ? count_valid(cells[1]) : 0;
                      progress(cells[0].row + cells[0].size);
                    });
-  return sums.finish();
+  Slices slices = is_summed ? sums.finish() : choices.finish();
+  if (times > slices.size()) {
+    columns.field(1).refuse(concatenate(
+        {"a sum means nothing, and some keys repeat: ", number_text(times), " rows have ",
+         number_text(slices.size()), slices.size() == 1 ? " key" : " keys",
+         R"(. Keep one row of each key with combine="min", "max", "first" or "last" (in C++, bsi::Combine))"}));
+  }
+  return slices;
 }
 
 }  // namespace bsi::detail
