@@ -29,7 +29,7 @@ class ParquetFiles:
             fragments = {
                 fragment.path: fragment
                 for match in matches
-                for fragment in dataset.dataset(match, format="parquet").get_fragments()
+                for fragment in dataset.dataset(match, format=parquet_format()).get_fragments()
             }
             self.schemas = {file: fragment.physical_schema for file, fragment in fragments.items()}
             self.rows: int = sum(fragment.metadata.num_rows for fragment in fragments.values())
@@ -49,11 +49,18 @@ class ParquetFiles:
         files = dataset.dataset(
             list(self.schemas),
             pyarrow.schema(inside + outside),
-            format="parquet",
+            format=parquet_format(),
             partitioning=dataset.partitioning(pyarrow.schema(outside), flavor="hive") if outside else None,
             partition_base_dir=str(self.root),
         )
         return batches_of(files, names)
+
+
+def parquet_format() -> dataset.ParquetFileFormat:
+    """Reads Parquet's UUIDs as UUIDs. Versions of pyarrow before 21 can give only their bytes."""
+    if hasattr(dataset.ParquetFragmentScanOptions, "arrow_extensions_enabled"):
+        return dataset.ParquetFileFormat(arrow_extensions_enabled=True)
+    return dataset.ParquetFileFormat()
 
 
 def batches_of(files: dataset.Dataset, names: list[str]) -> pyarrow.RecordBatchReader:
@@ -110,7 +117,9 @@ def common_field(name: str, schemas: dict[str, pyarrow.Schema]) -> pyarrow.Field
         if schema.names.count(name) > 1:
             raise InputError(f"{file} has two columns named {name!r}")
         if name in schema.names:
-            fields[file] = schema.field(name).with_nullable(True)
+            field = schema.field(name).with_nullable(True)
+            is_json = getattr(field.type, "extension_name", "") == "arrow.json"
+            fields[file] = pyarrow.field(name, field.type.storage_type) if is_json else field
     # A dictionary is kept only if every file has one of the same kind.
     kinds = {
         getattr(field.type, "ordered", None) for field in fields.values() if field.type != pyarrow.null()
