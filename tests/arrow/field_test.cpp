@@ -133,4 +133,49 @@ TEST_F(ArrowTypes, AnyBytesAreKeysButOnlyTextIsALabel) {
     EXPECT_FALSE(bsi::detail::is_utf8(text));
 }
 
+TEST_F(ArrowTypes, AnOrderedDictionaryOrdersAnIndex) {
+  using Medals = bsi::Index<std::uint32_t, std::string>;
+  const auto batch = [](std::int8_t key, const std::vector<std::optional<std::string>>& order) {
+    producer::Array tiers = producer::ordered({0, 1}, producer::texts("u", order));
+    tiers.name = "tier";
+    return producer::table({producer::numbers<std::int8_t>("c", {key, key + 1}, "id"), tiers});
+  };
+  const auto read = [](const std::vector<producer::Array>& batches) {
+    return bsi::from_arrow<Medals>({producer::stream(batches), "id", "tier"});
+  };
+  const Medals tiers = read(
+      {batch(1, {"bronze", "gold"}), batch(3, {"bronze", "silver", "gold"}), batch(5, {"silver", "gold"})});
+  EXPECT_EQ(tiers.options().order, (Texts{"bronze", "silver", "gold"}));
+  EXPECT_EQ((tiers >= "silver").mask(), Mask::from_keys({2, 4, 5, 6}));
+  ArrowArrayStream stream;
+  bsi::to_arrow(tiers, &stream);
+  EXPECT_TRUE(bsi::serialize(bsi::from_arrow<Medals>({&stream, "key", "value"})) == bsi::serialize(tiers));
+  EXPECT_ERROR(bsi::ValueError, read({batch(1, {"a", "b"}), batch(3, {"b", "a"})}), "\"tier\"",
+               "change at row 2");
+
+  using Ranks = bsi::Index<std::uint32_t, std::int32_t>;
+  const auto ranks = [](const std::vector<std::optional<std::int8_t>>& order) {
+    return bsi::deserialize<Ranks>(bsi::serialize(bsi::from_arrow<Ranks>(
+        {producer::input(producer::numbers<std::int8_t>("c", {1, 2, 3})),
+         producer::input(producer::ordered({0, 1, 2}, producer::numbers("c", order)))})));
+  };
+  EXPECT_EQ((ranks({30, 10, 20}) <= 10).mask(), Mask::from_keys({1, 2}));
+  EXPECT_ERROR(bsi::ValueError, ranks({30, 10, 20}) < 15, "ordered categories");
+  EXPECT_EQ((ranks({10, 20, 30}) < 15).count(), 1U);
+}
+
+TEST_F(ArrowTypes, TheDatesOfAKeyAreChosenAmongAndNeverSummed) {
+  const auto read = [](const std::vector<std::optional<std::int32_t>>& days, bsi::Combine combine) {
+    const producer::Array table = producer::table(
+        {producer::numbers<std::int8_t>("c", {1, 1, 1, 2}, "id"), producer::numbers("tdD", days, "day")});
+    return bsi::from_arrow<Ints>({producer::stream({table.slice(0, 1), table.slice(1, 3)}), "id", "day"},
+                                 {.combine = combine});
+  };
+  EXPECT_ERROR(bsi::ValueError, read({5, 3, 4, 9}, bsi::Combine::sum), "\"day\" holds dates",
+               "combine=\"min\"");
+  EXPECT_EQ(read({std::nullopt, 3, std::nullopt, 9}, bsi::Combine::sum), (Ints{{1, 3}, {2, 9}}));
+  EXPECT_EQ(read({5, -3, 4, 9}, bsi::Combine::min), (Ints{{1, -3}, {2, 9}}));
+  EXPECT_EQ(read({5, 3, std::nullopt, std::nullopt}, bsi::Combine::last), (Ints{{1, 3}}));
+}
+
 }  // namespace

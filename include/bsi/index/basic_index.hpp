@@ -92,8 +92,9 @@ class BasicIndex {
   }
 
   // Predicates. An operand is never narrowed, and one that was never seen is no error. Text is ordered by its
-  // bytes. On a multi-valued index a comparison holds if any value passes it, and `!=` is the negation of
-  // `==`.
+  // bytes, unless the index has ordered categories; an order comparison with any other label then throws
+  // ValueError. On a multi-valued index a comparison holds if any value passes it, and `!=` is the negation
+  // of `==`.
 
   template <detail::OperandOf<Value> T>
   [[nodiscard]] friend predicate_type operator==(const BasicIndex& index, const T& operand) {
@@ -105,19 +106,19 @@ class BasicIndex {
   }
   template <detail::OperandOf<Value> T>
   [[nodiscard]] predicate_type operator<(const T& operand) const {
-    return within({{0, equal_to(operand).first}});
+    return within({{0, bound(operand).first}});
   }
   template <detail::OperandOf<Value> T>
   [[nodiscard]] predicate_type operator<=(const T& operand) const {
-    return within({{0, equal_to(operand).end}});
+    return within({{0, bound(operand).end}});
   }
   template <detail::OperandOf<Value> T>
   [[nodiscard]] predicate_type operator>(const T& operand) const {
-    return within({{equal_to(operand).end, dimension().values}});
+    return within({{bound(operand).end, dimension().values}});
   }
   template <detail::OperandOf<Value> T>
   [[nodiscard]] predicate_type operator>=(const T& operand) const {
-    return within({{equal_to(operand).first, dimension().values}});
+    return within({{bound(operand).first, dimension().values}});
   }
 
   template <detail::OperandOf<Value> T>
@@ -148,7 +149,7 @@ class BasicIndex {
   /// Both ends are included.
   template <detail::OperandOf<Value> Low, detail::OperandOf<Value> High>
   [[nodiscard]] predicate_type between(const Low& low, const High& high) const {
-    return within({{equal_to(low).first, equal_to(high).end}});
+    return within({{bound(low).first, bound(high).end}});
   }
 
   template <detail::OperandsOf<Value> Operands = OperandList>
@@ -241,8 +242,18 @@ class BasicIndex {
   }
 
   template <detail::OperandOf<Value> T>
-  [[nodiscard]] detail::OrdinalRange equal_to(const T& operand) const {
-    return traits().equal_to(*column().domain, operand);
+  [[nodiscard]] detail::OrdinalRange equal_to(const T& operand,
+                                              detail::OperandUse use = detail::OperandUse::equality) const {
+    const auto& domain = *column().domain;
+    return detail::ordinals_in(domain, traits().equal_to(domain, operand), use, [&]() -> std::string {
+      if constexpr (std::same_as<Value, std::string>) return detail::key_text(std::string_view(operand));
+      return "the operand";
+    });
+  }
+
+  template <detail::OperandOf<Value> T>
+  [[nodiscard]] detail::OrdinalRange bound(const T& operand) const {
+    return equal_to(operand, detail::OperandUse::bound);
   }
 
   [[nodiscard]] predicate_type within(std::vector<detail::OrdinalRange>&& ranges) const {
@@ -316,6 +327,9 @@ struct IndexAccess {
   template <class Value, KeySpace Space, Item T>
   [[nodiscard]] static BasicIndex<Space, Value> make(Space space, IndexOptions options,
                                                      IndexedColumn<T> column) {
+    if constexpr (!Integer<T>) {
+      if (column.domain->is_ordered()) options.order = column.domain->listed;
+    }
     return {std::move(space), std::move(options), std::move(column)};
   }
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <vector>
 
 namespace bsi {
@@ -24,6 +25,9 @@ struct IndexOptions {
   std::vector<std::uint32_t> bases = {2};
   /// A key may have several values, as tags. It needs the equality encoding.
   bool multi_valued = false;
+  /// For text: every label that the index may hold, from the least to the greatest. Comparisons and groups
+  /// then follow this order in place of that of the bytes.
+  std::vector<std::string> order{};
 };
 
 }  // namespace bsi

@@ -22,6 +22,8 @@ struct ExportedColumn {
   std::int64_t nulls = 0;
   /// The validity bits first, which are empty if there is no null.
   std::vector<Buffer<std::byte>> buffers{};
+  /// If it has an item, this column holds indexes into that one, which is an ordered dictionary.
+  std::vector<ExportedColumn> dictionary{};
 };
 
 using ExportedTable = std::shared_ptr<const std::vector<ExportedColumn>>;
@@ -68,32 +70,52 @@ struct Loan {
   }
 };
 
+[[nodiscard]] inline Owned<ArrowSchema> lend_schema(const ExportedTable& table,
+                                                    const ExportedColumn& column) {
+  using Own = Loan<ArrowSchema>;
+  auto loan = Own::of(table);
+  for (const ExportedColumn& values : column.dictionary) loan->adopt(lend_schema(table, values));
+  ArrowSchema* const dictionary = loan->pointers.empty() ? nullptr : loan->pointers[0];
+  const std::int64_t flags =
+      ARROW_FLAG_NULLABLE | (dictionary != nullptr ? ARROW_FLAG_DICTIONARY_ORDERED : 0);
+  ArrowSchema schema{column.format.c_str(), column.name.c_str(), nullptr, flags, 0, nullptr, dictionary,
+                     Own::release,          loan.release()};
+  return Owned(&schema);
+}
+
 [[nodiscard]] inline Owned<ArrowSchema> lend_schema(const ExportedTable& table) {
   using Own = Loan<ArrowSchema>;
   auto loan = Own::of(table);
-  for (const ExportedColumn& column : *table) {
-    ArrowSchema child{
-        column.format.c_str(), column.name.c_str(),     nullptr, ARROW_FLAG_NULLABLE, 0, nullptr, nullptr,
-        Own::release,          Own::of(table).release()};
-    loan->adopt(Owned(&child));
-  }
+  for (const ExportedColumn& column : *table) loan->adopt(lend_schema(table, column));
   ArrowSchema schema{"+s",    "",           nullptr,       0, std::ssize(*table), loan->pointers.data(),
                      nullptr, Own::release, loan.release()};
   return Owned(&schema);
 }
 
+[[nodiscard]] inline Owned<ArrowArray> lend_array(const ExportedTable& table, const ExportedColumn& column) {
+  using Own = Loan<ArrowArray>;
+  auto loan = Own::of(table);
+  for (const ExportedColumn& values : column.dictionary) loan->adopt(lend_array(table, values));
+  ArrowArray* const dictionary = loan->pointers.empty() ? nullptr : loan->pointers[0];
+  for (std::size_t i = column.nulls > 0 ? 0 : 1; i < column.buffers.size(); ++i)
+    loan->buffers[i] = column.buffers[i].data();
+  ArrowArray array{column.length,
+                   column.nulls,
+                   0,
+                   std::ssize(column.buffers),
+                   0,
+                   loan->buffers.data(),
+                   nullptr,
+                   dictionary,
+                   Own::release,
+                   loan.release()};
+  return Owned(&array);
+}
+
 [[nodiscard]] inline Owned<ArrowArray> lend_array(const ExportedTable& table) {
   using Own = Loan<ArrowArray>;
   auto loan = Own::of(table);
-  for (const ExportedColumn& column : *table) {
-    auto own = Own::of(table);
-    for (std::size_t i = column.nulls > 0 ? 0 : 1; i < column.buffers.size(); ++i)
-      own->buffers[i] = column.buffers[i].data();
-    ArrowArray child{
-        column.length, column.nulls, 0, std::ssize(column.buffers), 0, own->buffers.data(), nullptr, nullptr,
-        Own::release,  own.release()};
-    loan->adopt(Owned(&child));
-  }
+  for (const ExportedColumn& column : *table) loan->adopt(lend_array(table, column));
   ArrowArray array{table->front().length,
                    0,
                    0,

@@ -1,11 +1,14 @@
 // An indexed column from Arrow columns.
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
+#include <unordered_set>
 #include <utility>
 #include <vector>
 
@@ -85,19 +88,72 @@ struct CellReader {
   typename IndexedColumn<T>::Refusal refuse;
 };
 
+/// The categories of a column that is an ordered dictionary. A batch's dictionary may leave out some of those
+/// of the others, so the fullest one is kept.
+template <Item T>
+class Categories {
+  using Cell = typename Domain<T>::Cell;
+
+ public:
+  /// Returns whether the batch has categories that are new. Throws ValueError if its order is another one.
+  [[nodiscard]] bool add(const ArrowCells& cells, const CellReader<T>& reader) {
+    std::vector<Cell> entries;
+    for_each_dictionary_tile(cells, [&](Tile& tile) { reader.append(tile, entries); });
+    std::vector<T> own;
+    std::unordered_set<typename Domain<T>::View> seen;
+    for (const Cell& entry : entries) {
+      if (!entry.is_null && seen.insert(entry.value).second) own.emplace_back(entry.value);
+    }
+    if (is_within(own, listed_)) return false;
+    if (!is_within(listed_, own)) {
+      throw ValueError(cells.field->about(
+          concatenate({"has ordered categories that change at row ", number_text(cells.row),
+                       "; give every batch or file the same ones, or cast the column to its plain type"})));
+    }
+    listed_ = std::move(own);
+    return true;
+  }
+
+  /// Null for numbers that rise anyway, which may then be compared with any number.
+  [[nodiscard]] std::shared_ptr<const Domain<T>> domain() const {
+    if (Integer<T> && std::is_sorted(listed_.begin(), listed_.end())) return nullptr;
+    return std::make_shared<const Domain<T>>(Domain<T>::in_order(listed_).value());
+  }
+
+ private:
+  /// Whether one list is the other with some items left out.
+  [[nodiscard]] static bool is_within(const std::vector<T>& some, const std::vector<T>& all) noexcept {
+    auto next = some.begin();
+    for (const T& item : all) next += next != some.end() && *next == item ? 1 : 0;
+    return next == some.end();
+  }
+
+  std::vector<T> listed_;
+};
+
 template <Item T>
 [[nodiscard]] IndexedColumn<T> read_cells(ArrowColumns& columns, const Keying& keying,
                                           const IndexOptions& options, const CellReader<T>& reader,
                                           Progress progress) {
   GrowingColumn<T> column(options, reader.is_boolean);
+  const bool takes_order = columns.field(1).is_ordered && options.order.empty();
+  Categories<T> categories;
   // A first batch builds the bitmaps at once, so all of an array is taken in one.
   columns.for_each(std::size_t{1} << 26, [&](std::span<const ArrowCells> batch) {
     std::vector<typename Domain<T>::Cell> cells;
     cells.reserve(batch[0].size);
     for_each_tile(batch[1], [&](Tile& tile) { reader.append(tile, cells); });
     const StoredRows rows = keying.rows(batch[0]);
-    for (std::size_t i = 0; i < cells.size(); ++i) cells[i].position = rows.data()[i].position;
-    if (batch[0].row == 0) {
+    const Row* row = rows.data();
+    for_each_checked(std::span(cells), [&row](auto& cell) { cell.position = (row++)->position; });
+    if (const auto ordered =
+            takes_order && categories.add(batch[1], reader) ? categories.domain() : nullptr) {
+      if (options.encoding == IndexEncoding::calendar)
+        throw ValueError(
+            columns.field(1).about("has its dates in an order that the calendar encoding cannot keep"));
+      column.settled().add_own_cells(cells);
+      column = {options, reader.is_boolean, IndexedColumn<T>::over(ordered, cells, options, reader.refuse)};
+    } else if (batch[0].row == 0) {
       column = {options, reader.is_boolean,
                 IndexedColumn<T>::build(cells, options, reader.is_boolean, reader.refuse)};
     } else {

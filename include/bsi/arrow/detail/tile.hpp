@@ -292,22 +292,30 @@ inline void for_each_tile(const ArrowCells& cells, FunctionRef<void(Tile&)> visi
   for (std::size_t first = 0; first < cells.size; first += Tile::most) {
     Tile tile(cells.part(first, std::min(Tile::most, cells.size - first)));
     visit(tile);
+    checkpoint(tile.size());
   }
 }
 
-/// The texts of an ordered dictionary of text, from the least to the greatest, whether or not a row has them.
-/// Each batch has a dictionary of its own. Any other column gives an empty list.
+/// Hands over the values of a dictionary column's dictionary, whether or not a row has them. Each batch has a
+/// dictionary of its own.
+inline void for_each_dictionary_tile(const ArrowCells& cells, FunctionRef<void(Tile&)> visit) {
+  Field plain = *cells.field;
+  plain.index_bytes = 0;
+  plain.title = "the dictionary of " + plain.title;
+  const ArrowArray* const dictionary = cells.array->dictionary;
+  for_each_tile({&plain, dictionary, nullptr, 0, 0, static_cast<std::size_t>(dictionary->length)}, visit);
+}
+
+/// The texts of a batch's ordered dictionary of text, from the least to the greatest. Any other column gives
+/// an empty list.
 [[nodiscard]] inline std::vector<std::string> dictionary_order(const ArrowCells& cells) {
   std::vector<std::string> order;
   if (!cells.field->is_ordered || !cells.field->is_text()) return order;
-  const Field plain{cells.field->type, cells.field->bytes};
-  const ArrowArray* const dictionary = cells.array->dictionary;
-  for_each_tile({&plain, dictionary, nullptr, 0, 0, static_cast<std::size_t>(dictionary->length)},
-                [&](const Tile& tile) {
-                  for (std::size_t i = 0; i < tile.size(); ++i) {
-                    if (tile.is_valid(i)) order.emplace_back(tile.text(i));
-                  }
-                });
+  for_each_dictionary_tile(cells, [&](const Tile& tile) {
+    for (std::size_t i = 0; i < tile.size(); ++i) {
+      if (tile.is_valid(i)) order.emplace_back(tile.text(i));
+    }
+  });
   return order;
 }
 

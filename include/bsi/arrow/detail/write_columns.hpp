@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "bsi/arrow/detail/exported.hpp"
+#include "bsi/detail/base/checked_sort.hpp"
 #include "bsi/detail/base/utf8.hpp"
 #include "bsi/detail/typed/access.hpp"
 #include "bsi/index/detail/indexed_column.hpp"
@@ -124,8 +125,8 @@ template <std::invocable<std::size_t> At>
   StoredRows rows;
   for_each_member(dimension, [&](Member member) { rows.push_back({member.position, member.ordinal}); });
   if (dimension.multi_valued)
-    std::stable_sort(rows.data(), rows.data() + rows.size(),
-                     [](const Row& a, const Row& b) { return a.position < b.position; });
+    checked_stable_sort(std::span(rows.data(), rows.size()),
+                        [](const Row& a, const Row& b) { return a.position < b.position; });
   return rows;
 }
 
@@ -133,7 +134,7 @@ template <std::invocable<std::size_t> At>
 template <KeySpace Space>
 [[nodiscard]] ExportedColumn key_column(const Space& space, StoredRows& rows) {
   if constexpr (!Space::keeps_order) {
-    std::stable_sort(rows.data(), rows.data() + rows.size(), [&](const Row& a, const Row& b) {
+    checked_stable_sort(std::span(rows.data(), rows.size()), [&](const Row& a, const Row& b) {
       return space.key_at(a.position) < space.key_at(b.position);
     });
   }
@@ -145,8 +146,9 @@ template <KeySpace Space>
 
 /// The values of rows whose codes are ordinals. One past the domain's last is null.
 template <class Value, Item T>
-[[nodiscard]] ExportedColumn item_column(const Domain<T>& domain, Values<Value> traits,
-                                         const StoredRows& rows, [[maybe_unused]] std::int32_t decimals) {
+[[nodiscard]] ExportedColumn plain_item_column(const Domain<T>& domain, Values<Value> traits,
+                                               const StoredRows& rows,
+                                               [[maybe_unused]] std::int32_t decimals) {
   const auto is_valid = [&](std::size_t i) { return rows.data()[i].code < domain.size; };
   const auto value_at = [&](std::size_t i) {
     if constexpr (Integer<T>) {
@@ -161,6 +163,22 @@ template <class Value, Item T>
   }
   if (column.buffers.empty()) column = column_of<Value>(rows.size(), value_at);
   mark_nulls(column, is_valid);
+  return column;
+}
+
+/// The same, as an ordered dictionary if the domain is ordered.
+template <class Value, Item T>
+[[nodiscard]] ExportedColumn item_column(const Domain<T>& domain, Values<Value> traits,
+                                         const StoredRows& rows, std::int32_t decimals) {
+  if (!domain.is_ordered()) return plain_item_column(domain, traits, rows, decimals);
+  const auto is_valid = [&](std::size_t i) { return rows.data()[i].code < domain.size; };
+  ExportedColumn column = column_of<std::int32_t>(rows.size(), [&](std::size_t i) {
+    return static_cast<std::int32_t>(is_valid(i) ? rows.data()[i].code : 0);
+  });
+  mark_nulls(column, is_valid);
+  StoredRows categories;
+  for (Code ordinal = 0; ordinal < domain.size; ++ordinal) categories.push_back({0, ordinal});
+  column.dictionary.push_back(plain_item_column(domain, traits, categories, decimals));
   return column;
 }
 

@@ -4,13 +4,16 @@
 #include <algorithm>
 #include <concepts>
 #include <cstdint>
+#include <numeric>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <unordered_set>
+#include <utility>
 #include <vector>
 
+#include "bsi/detail/base/checked_sort.hpp"
 #include "bsi/index/detail/digits.hpp"
 #include "bsi/io/detail/bytes.hpp"
 
@@ -27,10 +30,30 @@ struct Domain {
     View value;
   };
 
-  /// The values, rising. If there are none here, they are the `size` numbers from `first` on.
+  /// The values, rising unless the domain is ordered. If there are none here, they are the `size` numbers
+  /// from `first` on.
   std::vector<T> listed{};
   std::uint64_t first = 0;
   std::uint64_t size = 0;
+  /// An ordered domain lists categories in an order that the user chose, and never gains a value. For
+  /// searching, this then has the ordinals sorted by their values: 0, 2, 1 for bronze, silver, gold.
+  std::vector<Ordinal> rising{};
+
+  [[nodiscard]] bool is_ordered() const noexcept { return !rising.empty(); }
+
+  /// The ordered domain of some categories, or nothing if one of them repeats.
+  [[nodiscard]] static std::optional<Domain> in_order(std::vector<T> categories) {
+    Domain domain{std::move(categories)};
+    domain.size = domain.listed.size();
+    domain.rising.resize(domain.size);
+    std::iota(domain.rising.begin(), domain.rising.end(), 0);
+    const auto is_less = [&domain](Ordinal a, Ordinal b) { return domain.listed[a] < domain.listed[b]; };
+    std::sort(domain.rising.begin(), domain.rising.end(), is_less);
+    for (std::size_t i = 1; i < domain.size; ++i) {
+      if (!is_less(domain.rising[i - 1], domain.rising[i])) return std::nullopt;
+    }
+    return domain;
+  }
 
   [[nodiscard]] static Domain of(std::span<const Cell> cells) {
     Domain domain{distinct(cells)};
@@ -56,9 +79,18 @@ struct Domain {
     return listed[ordinal];
   }
 
-  /// How many of the values are below a bound.
+  /// How many of the values are below a bound, as numbers or as bytes.
   template <std::totally_ordered_with<View> Bound>
   [[nodiscard]] std::uint64_t below(const Bound& bound) const noexcept {
+    if (!is_ordered()) return ordinal_from(bound);
+    const auto is_below = [&](Ordinal ordinal) { return listed[ordinal] < bound; };
+    return static_cast<std::uint64_t>(std::partition_point(rising.begin(), rising.end(), is_below) -
+                                      rising.begin());
+  }
+
+  /// The ordinal of the first value at or above a bound. The domain is not ordered.
+  template <std::totally_ordered_with<View> Bound>
+  [[nodiscard]] std::uint64_t ordinal_from(const Bound& bound) const noexcept {
     if constexpr (Integer<T>) {
       if (listed.empty())
         return static_cast<std::uint64_t>(std::clamp<Int128>(Int128{bound} - first, 0, size));
@@ -67,13 +99,33 @@ struct Domain {
   }
 
   [[nodiscard]] std::optional<Ordinal> find(View value) const noexcept {
-    const std::uint64_t ordinal = below(value);
+    std::uint64_t ordinal = below(value);
+    if (ordinal < rising.size()) ordinal = rising[ordinal];
     return ordinal < size && at(ordinal) == value ? std::optional(static_cast<Ordinal>(ordinal))
                                                   : std::nullopt;
   }
 
+  /// Throws the ValueError for a value or an operand that is not among an ordered domain's categories.
+  [[noreturn, gnu::cold]] void refuse_unlisted(std::string_view subject) const {
+    constexpr std::size_t most_shown = 10;
+    std::string shown;
+    if constexpr (!Integer<T>) {
+      for (std::size_t i = 0; i < std::min<std::size_t>(size, most_shown); ++i)
+        shown.append(i == 0 ? ": " : " < ").append(key_text(listed[i]));
+      if (size > most_shown) shown += " < ...";
+    }
+    throw ValueError(
+        concatenate({"bsi: ", subject, " has no place among the index's ordered categories", shown}));
+  }
+
+  /// The ordinal of a row's value in an ordered domain. Throws ValueError if it has none.
+  [[nodiscard]] Ordinal category_of(View value) const {
+    if (const std::optional<Ordinal> ordinal = find(value)) return *ordinal;
+    refuse_unlisted(Integer<T> ? "a value" : "the value " + key_text(value));
+  }
+
   [[nodiscard]] std::size_t memory_bytes() const noexcept {
-    std::size_t bytes = listed.capacity() * sizeof(T);
+    std::size_t bytes = listed.capacity() * sizeof(T) + rising.capacity() * sizeof(Ordinal);
     if constexpr (!Integer<T>) {
       for (const T& text : listed) bytes += heap_bytes(text);
     }
@@ -86,11 +138,11 @@ struct Domain {
     constexpr std::size_t most_hashed = 1 << 18;
     std::unordered_set<View> seen;
     std::vector<View> values;
-    for (const Cell& cell : cells) {
+    for_each_checked(cells, [&](const Cell& cell) {
       if (!cell.is_null && (seen.size() == most_hashed || seen.insert(cell.value).second))
         values.push_back(cell.value);
-    }
-    std::sort(values.begin(), values.end());
+    });
+    checked_sort(std::span(values));
     return {values.begin(), std::unique(values.begin(), values.end())};
   }
 };

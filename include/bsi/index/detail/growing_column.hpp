@@ -62,7 +62,10 @@ class GrowingColumn {
     Cells cells;
     cells.reserve(state_.waiting + (state_.new_values.empty() ? 0 : state_.column.dimension->keys.size()));
     if (!state_.new_values.empty()) state_.column.add_own_cells(cells);
-    for (const Cells& run : state_.runs) cells.insert(cells.end(), run.begin(), run.end());
+    for (const Cells& run : state_.runs) {
+      cells.insert(cells.end(), run.begin(), run.end());
+      checkpoint(run.size());
+    }
     state_ = {state_.new_values.empty() ? state_.column.with_known_values(cells)
                                         : Column::build(cells, options_, is_boolean_)};
     return state_.column;
@@ -76,7 +79,7 @@ class GrowingColumn {
         (state_.new_values.empty() && state_.waiting > std::max<std::size_t>(least_waiting, size_ / 4)))
       static_cast<void>(settled());
     if (!std::is_sorted(cells.begin(), cells.end(), by_position))
-      std::stable_sort(cells.begin(), cells.end(), by_position);
+      checked_stable_sort(std::span(cells), by_position);
     const std::size_t added = check_keys(cells, refuse);
     Values values = take_values(cells);
     if (options_.encoding == IndexEncoding::range)
@@ -146,6 +149,7 @@ class GrowingColumn {
            row < cells.size() && (found = gallop(found, run.end(), cells[row])) != run.end(); ++row) {
         if (found->position == cells[row].position) meet(*found, row);
       }
+      checkpoint(cells.size());
     }
 
     std::size_t added = 0;
@@ -169,10 +173,12 @@ class GrowingColumn {
   [[nodiscard]] Values take_values(Cells& cells) const {
     const Domain<T>& domain = *state_.column.domain;
     Values values;
-    for (Cell& cell : cells) {
-      if (cell.is_null) continue;
+    for_each_checked(std::span(cells), [&](Cell& cell) {
+      if (cell.is_null) return;
       if (const std::optional<Ordinal> ordinal = domain.find(cell.value)) {
         cell.value = domain.at(*ordinal);
+      } else if (domain.is_ordered()) {
+        static_cast<void>(domain.category_of(cell.value));
       } else if (const auto known = state_.new_values.find(cell.value); known != state_.new_values.end()) {
         cell.value = *known;
       } else {
@@ -180,7 +186,7 @@ class GrowingColumn {
         cell.value =
             place != values.end() && *place == cell.value ? *place : *values.emplace_hint(place, cell.value);
       }
-    }
+    });
     return values;
   }
 
@@ -194,6 +200,7 @@ class GrowingColumn {
       std::merge(runs[kept - 1].begin(), runs[kept - 1].end(), cells.begin(), cells.end(),
                  std::back_inserter(both), by_position);
       cells = std::move(both);
+      checkpoint(cells.size());
     }
     runs.resize(kept + 1);
     runs.back() = std::move(cells);

@@ -27,6 +27,7 @@ inline void for_each_member(const Dimension& dimension, const Slices* mask, Func
     std::size_t slot = 0;
     for (const Position position : positions_of(frame))
       visit({position, table[frame.is_packed() ? slot++ : offset_of(position)]});
+    checkpoint(frame.size());
   });
 }
 
@@ -59,7 +60,14 @@ struct IndexedColumn {
   /// `is_boolean` makes room for both values, whichever the cells have.
   [[nodiscard]] static IndexedColumn build(std::span<const Cell> cells, const IndexOptions& options,
                                            bool is_boolean, Refusal refuse = no_refusal) {
-    auto domain = std::make_shared<const Domain<T>>(choose_domain(cells, options, is_boolean));
+    return over(std::make_shared<const Domain<T>>(choose_domain(cells, options, is_boolean)), cells, options,
+                refuse);
+  }
+
+  /// The same over a given domain. Unless that is ordered, it must have all of the cells' values.
+  [[nodiscard]] static IndexedColumn over(std::shared_ptr<const Domain<T>> domain,
+                                          std::span<const Cell> cells, const IndexOptions& options,
+                                          Refusal refuse = no_refusal) {
     std::vector<Digit> digits = choose_digits(domain->size, options);
     Dimension dimension = build_dimension(members(cells, *domain, options.multi_valued, refuse),
                                           std::move(digits), domain->size, options.multi_valued);
@@ -86,6 +94,15 @@ struct IndexedColumn {
  private:
   [[nodiscard]] static Domain<T> choose_domain(std::span<const Cell> cells, const IndexOptions& options,
                                                bool is_boolean) {
+    if (!options.order.empty()) {
+      if constexpr (Integer<T>) {
+        throw ValueError("bsi: only an index of text takes an order");
+      } else {
+        std::optional<Domain<T>> ordered = Domain<T>::in_order(options.order);
+        if (!ordered) throw ValueError("bsi: the index's order has a label twice");
+        return std::move(*ordered);
+      }
+    }
     if (is_boolean) return {.size = 2};
     Domain<T> domain = Domain<T>::of(cells);
     if constexpr (Integer<T>) {
@@ -101,10 +118,15 @@ struct IndexedColumn {
                                                    bool multi_valued, Refusal refuse) {
     std::vector<Member> found;
     found.reserve(cells.size());
-    for (const Cell& cell : cells)
-      found.push_back(
-          {cell.position, cell.is_null ? null_ordinal : static_cast<Ordinal>(domain.below(cell.value))});
-    if (!std::is_sorted(found.begin(), found.end())) std::sort(found.begin(), found.end());
+    const auto add_all = [&](auto ordinal_of) {
+      for_each_checked(cells, [&](const Cell& cell) {
+        found.push_back(
+            {cell.position, cell.is_null ? null_ordinal : static_cast<Ordinal>(ordinal_of(cell.value))});
+      });
+    };
+    domain.is_ordered() ? add_all([&domain](auto value) { return domain.category_of(value); })
+                        : add_all([&domain](auto value) { return domain.ordinal_from(value); });
+    if (!std::is_sorted(found.begin(), found.end())) checked_sort(std::span(found));
     found.erase(std::unique(found.begin(), found.end()), found.end());
     const auto twice = std::adjacent_find(found.begin(), found.end(),
                                           [](Member a, Member b) { return a.position == b.position; });

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -22,21 +23,27 @@ inline constexpr std::uint8_t type_code<T> = T::period::den == 1           ? 14
                                              : T::period::den == 1'000'000 ? 16
                                                                            : 17;
 
-inline void write_options(ByteWriter& out, IndexOptions options) {
+// The bits of an index's byte of flags.
+inline constexpr std::uint8_t multi_valued_flag = 1;
+inline constexpr std::uint8_t ordered_flag = 2;
+
+inline void write_options(ByteWriter& out, IndexOptions options, bool is_ordered) {
   // As they are after a move.
   if (options.bases.empty()) options = {};
   out.write(static_cast<std::uint8_t>(options.encoding));
-  out.write(std::uint8_t{options.multi_valued});
+  out.write(static_cast<std::uint8_t>((options.multi_valued ? multi_valued_flag : 0) |
+                                      (is_ordered ? ordered_flag : 0)));
   out.write(static_cast<std::uint16_t>(options.bases.size()));
   out.write(options.bins);
   for (const std::uint32_t base : options.bases) out.write(base);
 }
 
-[[nodiscard]] inline IndexOptions read_options(ByteReader& reader, bool of_dates) {
+[[nodiscard]] inline IndexOptions read_options(ByteReader& reader, bool of_dates, bool& is_ordered) {
   IndexOptions options{.encoding = static_cast<IndexEncoding>(reader.read<std::uint8_t>()), .bases = {}};
-  const auto multi_valued = reader.read<std::uint8_t>();
-  reader.require(multi_valued <= 1, "a flag that is neither 0 nor 1");
-  options.multi_valued = multi_valued == 1;
+  const auto flags = reader.read<std::uint8_t>();
+  reader.require(flags <= (multi_valued_flag | ordered_flag), "an unknown flag");
+  options.multi_valued = (flags & multi_valued_flag) != 0;
+  is_ordered = (flags & ordered_flag) != 0;
   const auto bases = reader.read<std::uint16_t>();
   options.bins = reader.read<std::uint32_t>();
   while (options.bases.size() < bases) options.bases.push_back(reader.read<std::uint32_t>());
@@ -53,7 +60,7 @@ void write_domain(ByteWriter& out, const Domain<T>& domain) {
 }
 
 template <Item T>
-[[nodiscard]] Domain<T> read_domain(ByteReader& reader) {
+[[nodiscard]] Domain<T> read_domain(ByteReader& reader, bool is_ordered) {
   Domain<T> domain{.size = reader.read<std::uint32_t>()};
   const auto listed = reader.read<std::uint32_t>();
   domain.first = reader.read<std::uint64_t>();
@@ -61,10 +68,15 @@ template <Item T>
                  "a wrong count of values");
   while (domain.listed.size() < listed) {
     const auto item = reader.read_item<T>();
-    reader.require(domain.listed.empty() || domain.listed.back() < item, "values that do not rise");
+    reader.require(is_ordered || domain.listed.empty() || domain.listed.back() < item,
+                   "values that do not rise");
     domain.listed.emplace_back(item);
   }
-  return domain;
+  if (!is_ordered) return domain;
+  reader.require(listed > 0, "an order with no categories");
+  std::optional<Domain<T>> ordered = Domain<T>::in_order(std::move(domain.listed));
+  if (!ordered) reader.fail("an order that has a category twice");
+  return std::move(*ordered);
 }
 
 inline void write_dimension(ByteWriter& out, const Dimension& dimension) {
@@ -196,20 +208,23 @@ inline void gather_binary_digits(Dimension& dimension) {
 /// All of an index but its key space.
 template <Item T>
 void write_indexed(ByteWriter& out, const IndexOptions& options, const IndexedColumn<T>& column) {
-  write_options(out, options);
+  write_options(out, options, column.domain->is_ordered());
   write_domain(out, *column.domain);
   write_dimension(out, *column.dimension);
 }
 
 template <class Value, Item T = typename Values<Value>::Item>
 [[nodiscard]] IndexedColumn<T> read_indexed(BodyReader& reader, IndexOptions& options) {
-  options = read_options(reader, Date<Value>);
-  auto domain = std::make_shared<const Domain<T>>(read_domain<T>(reader));
+  bool is_ordered = false;
+  options = read_options(reader, Date<Value>, is_ordered);
+  auto domain = std::make_shared<const Domain<T>>(read_domain<T>(reader, is_ordered));
   auto dimension = read_dimension(reader, domain->size, options.multi_valued);
   if constexpr (Integer<T>) {
     const Values<Value> traits{options.encoding == IndexEncoding::calendar};
-    reader.require(domain->size == 0 || (domain->at(0) <= domain->at(domain->size - 1) &&
-                                         domain->at(domain->size - 1) <= traits.last_item()),
+    const std::uint64_t least = is_ordered ? domain->rising.front() : 0;
+    const std::uint64_t greatest = is_ordered ? domain->rising.back() : domain->size - 1;
+    reader.require(domain->size == 0 || (domain->at(least) <= domain->at(greatest) &&
+                                         domain->at(greatest) <= traits.last_item()),
                    "a value outside the range of its type");
     reader.require(!traits.by_calendar || is_calendar(*domain, *dimension),
                    "digits that are not a calendar's");

@@ -224,6 +224,22 @@ struct Values<Value> {
   }
 };
 
+/// What an operand is for. A bound of `<` or `between` must have a place in the order, where an operand of
+/// `==` that is unknown merely matches nothing.
+enum class OperandUse : std::uint8_t { equality, bound };
+
+/// Turns the range that `equal_to` gives, which counts values as numbers or bytes, into the ordinals of a
+/// domain that may be ordered. `operand_text` names the operand in an error.
+template <Item T>
+[[nodiscard]] OrdinalRange ordinals_in(const Domain<T>& domain, OrdinalRange equal, OperandUse use,
+                                       FunctionRef<std::string()> operand_text) {
+  if (!domain.is_ordered()) return equal;
+  if (equal.first < equal.end)
+    return {domain.rising[equal.first], domain.rising[equal.first] + std::uint64_t{1}};
+  if (use == OperandUse::bound) domain.refuse_unlisted(operand_text());
+  return {0, 0};
+}
+
 /// A value as a message shows it.
 template <class Value>
 [[nodiscard]] std::string value_text(const Value& value) {
