@@ -8,7 +8,8 @@
 #include <vector>
 
 #include <bsi/study/detail/settings.hpp>
-#include "native/arithmetic.hpp"
+#include <bsi/table/detail/vectors/scales.hpp>
+#include "native/keys.hpp"
 
 namespace bsi::python {
 namespace {

@@ -2,16 +2,34 @@
 #pragma once
 
 #include <algorithm>
-#include <bsi/index.hpp>
 #include <chrono>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <type_traits>
+#include <vector>
 
-#include "native/binding.hpp"
+#include "bsi/index.hpp"
 
-namespace bsi::python {
+namespace bsi::detail::tabular {
+
+/// A Python int. On the way in, one beyond 2^100 becomes that, which is past any code or key.
+struct Whole {
+  Wide value;
+
+  [[nodiscard]] Int128 narrow() const noexcept {
+    return static_cast<Int128>((Uint128{(value >> 64).low()} << 64) | value.low());
+  }
+};
+
+/// A view of a Python `bytes`, which the call keeps alive, and a new one.
+struct BytesView {
+  std::span<const std::byte> bytes;
+};
+struct Bytes {
+  std::vector<std::byte> bytes;
+};
 
 template <class... T>
 struct Types {
@@ -48,4 +66,4 @@ using IndexTypes = NumbersAnd<std::string, bool, std::chrono::sys_days, Time<std
   return std::string(name_of(code, type_names));
 }
 
-}  // namespace bsi::python
+}  // namespace bsi::detail::tabular

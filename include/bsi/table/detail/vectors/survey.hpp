@@ -1,0 +1,99 @@
+// Chooses the decimal scale at which a column of Arrow numbers is stored.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "bsi/table/detail/float_scale.hpp"
+#include "bsi/table/detail/vectors/column.hpp"
+
+namespace bsi::detail::tabular {
+
+[[nodiscard]] inline bool needs_survey(const Field& field) noexcept {
+  return field.type == Field::Type::floating ||
+         (field.type == Field::Type::decimal && field.precision > 18 && field.scale > 0);
+}
+
+/// A wide decimal keeps its own scale if that leaves room for sums, and otherwise drops the zeros that all
+/// end in.
+struct Survey {
+  FloatScale floats;
+  bool is_crowded = false;
+  std::int32_t needed = 0;
+
+  void add(const Tile& tile) noexcept {
+    const Field& field = tile.field();
+    for (std::size_t i = 0; i < tile.size(); ++i) {
+      if (field.type == Field::Type::floating) {
+        field.bytes == 8 ? floats.add(tile.real(i)) : floats.add(static_cast<float>(tile.real(i)));
+      } else if (tile.is_valid(i)) {
+        is_crowded = is_crowded || tile.has_wide() || ((tile.words()[i] + (Code{1} << 53)) >> 54) != 0;
+        Code code = 0;
+        while (needed < field.scale &&
+               tile.decimal(i).to_code({ValueType::of({}).layout, needed}, code) == Misfit::fraction)
+          ++needed;
+      }
+    }
+  }
+
+  [[nodiscard]] Meaning meaning(const Field& field) const noexcept {
+    if (field.type == Field::Type::floating) return floats.meaning();
+    return {is_crowded ? needed : std::max(field.scale, 0)};
+  }
+};
+
+/// For a column that no one process sees whole. The figures of its pieces merge by their greatest.
+[[nodiscard]] inline std::vector<double> survey_figures(ArrowColumns& columns) {
+  Survey survey;
+  columns.for_each(listed_rows, [&](std::span<const ArrowCells> cells) {
+    for_each_tile(cells[0], [&](const Tile& tile) { survey.add(tile); });
+  });
+  const FloatScale::Figures floats = survey.floats.figures();
+  return {floats[0], floats[1], floats[2], static_cast<double>(survey.needed)};
+}
+
+/// The decimals and the origin. A surveyed decimal always drops its zeros, since later days may need the
+/// room.
+[[nodiscard]] inline std::pair<std::int32_t, std::uint8_t> meaning_after(ArrowColumns& columns,
+                                                                         std::vector<double> figures) {
+  const bool is_surveyed = !figures.empty();
+  figures.resize(4);
+  const Survey survey{FloatScale::of({figures[0], figures[1], figures[2]}), is_surveyed,
+                      static_cast<std::int32_t>(figures[3])};
+  const Meaning meaning = survey.meaning(columns.field(0));
+  return {meaning.decimals, static_cast<std::uint8_t>(meaning.origin)};
+}
+
+/// The scales of some columns, unless `decimals` is given. For floats and wide decimals that takes a first
+/// pass, so a stream's batches are then kept.
+[[nodiscard]] inline std::vector<Meaning> meanings_of(ArrowColumns& columns,
+                                                      const std::vector<std::size_t>& which,
+                                                      std::optional<std::int32_t> decimals,
+                                                      Progress progress) {
+  std::vector<Survey> surveys(which.size());
+  if (!decimals &&
+      std::ranges::any_of(which, [&](std::size_t column) { return needs_survey(columns.field(column)); })) {
+    columns.rewind();
+    columns.for_each(listed_rows, [&](std::span<const ArrowCells> cells) {
+      for (std::size_t i = 0; i < which.size(); ++i) {
+        if (needs_survey(columns.field(which[i])))
+          for_each_tile(cells[which[i]], [&](const Tile& tile) { surveys[i].add(tile); });
+      }
+      progress(cells[0].row + cells[0].size);
+    });
+    columns.rewind();
+  }
+  std::vector<Meaning> found;
+  for (std::size_t i = 0; i < which.size(); ++i) {
+    const Field& field = columns.field(which[i]);
+    const Origin origin = field.type == Field::Type::floating ? Origin::floats : Origin::exact;
+    found.push_back(decimals ? Meaning{*decimals, origin} : surveys[i].meaning(field));
+  }
+  return found;
+}
+
+}  // namespace bsi::detail::tabular
