@@ -12,8 +12,11 @@
 
 #include <algorithm>
 #include <array>
+#include <bsi/detail/base/interruption.hpp>
 #include <bsi/detail/base/wide.hpp>
 #include <bsi/options.hpp>
+#include <bsi/table/detail/vectors/types.hpp>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -25,24 +28,32 @@ namespace bsi::python {
 namespace nb = nanobind;
 using namespace detail;
 
-using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+/// Releases the GIL for a call. At the library's checkpoints it takes the GIL back ten times a second to run
+/// Python's signal handlers, so that Ctrl-C stops the call with KeyboardInterrupt.
+class InterruptibleCall {
+  using Clock = std::chrono::steady_clock;
 
-/// A Python int. On the way in, one beyond 2^100 becomes that, which is past any code or key.
-struct Whole {
-  Wide value;
+  struct Poll {
+    mutable Clock::time_point last = Clock::now();
 
-  [[nodiscard]] Int128 narrow() const noexcept {
-    return static_cast<Int128>((Uint128{(value >> 64).low()} << 64) | value.low());
-  }
+    void operator()() const {
+      if (Clock::now() - last < std::chrono::milliseconds(100)) return;
+      const nb::gil_scoped_acquire gil;
+      if (PyErr_CheckSignals() != 0) throw nb::python_error();
+      last = Clock::now();
+    }
+  };
+
+  Poll poll_;
+  Interruption interruption_{poll_};
+  nb::gil_scoped_release release_;
 };
 
-/// A view of a Python `bytes`, which the call keeps alive, and a new one.
-struct BytesView {
-  std::span<const std::byte> bytes;
-};
-struct Bytes {
-  std::vector<std::byte> bytes;
-};
+using WithoutGil = nb::call_guard<InterruptibleCall>;
+
+using tabular::Bytes;
+using tabular::BytesView;
+using tabular::Whole;
 
 void bind_keys(nb::module_& module);
 void bind_columns(nb::module_& module);
