@@ -8,8 +8,6 @@
 #include <numeric>
 #include <string_view>
 
-#include <bsi/arrow/detail/exported.hpp>
-
 namespace bsi::apps {
 namespace {
 

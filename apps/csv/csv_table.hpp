@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include <bsi/arrow/detail/exported.hpp>
 #include <bsi/table/detail/source.hpp>
 
 #include "csv/library.hpp"

@@ -25,7 +25,7 @@ TEST(Inspect, ShowsHowEachColumnIsRead) {
 }
 
 TEST(Inspect, VerifiesASavedFile) {
-  std::ifstream file(BSI_SAVED_FILES "/SAVEDNAME", std::ios::binary);
+  std::ifstream file(BSI_SAVED_FILES "/format_2/mask.bsi", std::ios::binary);
   std::string bytes(std::istreambuf_iterator<char>(file), {});
   const TemporaryFile whole(bytes);
   EXPECT_THAT(run_command("inspect", shell_word(whole.path()), "").output,
