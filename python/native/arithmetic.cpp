@@ -3,27 +3,53 @@
 #include <bsi/table/detail/vectors/comparisons.hpp>
 #include <bsi/table/detail/vectors/scales.hpp>
 
-#include "native/keys.hpp"
+#include "native/casters.hpp"
 
 namespace bsi::python {
+namespace {
+
+void translate_operand_errors(const std::exception_ptr& thrown, void* /*payload*/) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const tabular::OperandTypeError& error) {
+    PyErr_SetString(PyExc_TypeError, error.what());
+  } catch (const tabular::ZeroDivisorError& error) {
+    PyErr_SetString(PyExc_ZeroDivisionError, error.what());
+  }
+}
+
+}  // namespace
 
 void bind_arithmetic(nb::module_& module) {
   using namespace tabular;
-  module.def("compute", compute, WithoutGil());
+  nb::register_exception_translator(translate_operand_errors);
+  module.def("compute", compute_step, WithoutGil());
   module.def("compute_alone", compute_alone);
-  module.def("relate", relate, WithoutGil());
-  module.def("within", within);
-  module.def("among", among);
+  module.def("compare", compare_vectors, WithoutGil());
+  module.def("compare", compare_with_scalar);
+  module.def("between", vector_between);
+  module.def("among", vector_among, WithoutGil());
   module.def("combine", combine_masks, WithoutGil());
   module.def("filter", filter_vector, WithoutGil());
   module.def("at_scale", at_scale, WithoutGil());
-  module.def("common_decimals", common_decimals);
+  module.def("rounded", rounded_to, WithoutGil());
+  module.def("real", [](const Whole& code, std::int32_t decimals) {
+    return Resolution{decimals}.mean(code.value, 1);
+  });
+  module.def("common_decimals",
+             [](const std::vector<std::tuple<std::int32_t, std::uint32_t, std::uint8_t>>& parts) {
+               std::vector<ScaledWidth> extents;
+               extents.reserve(parts.size());
+               for (const auto& [decimals, width, origin] : parts)
+                 extents.push_back({{decimals, static_cast<Origin>(origin)}, width});
+               return common_decimals(extents);
+             });
   module.def("add_all", sum_of_all, WithoutGil());
   module.def(
       "cast",
       [](const AnyColumn& vector, const std::string& type, std::optional<std::uint32_t> int_bits,
          std::optional<std::uint32_t> frac_bits, const Options& options) {
-        return converted(vector, ValueType::of(type_named(type), int_bits, frac_bits), false, options);
+        return with_value_type(vector, ValueType::of(type_named(type), int_bits, frac_bits), false, options);
       },
       nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg(), WithoutGil());
 }

@@ -15,7 +15,6 @@
 #include <bsi/detail/base/interruption.hpp>
 #include <bsi/detail/base/wide.hpp>
 #include <bsi/options.hpp>
-#include <bsi/table/detail/vectors/types.hpp>
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
@@ -51,9 +50,22 @@ class InterruptibleCall {
 
 using WithoutGil = nb::call_guard<InterruptibleCall>;
 
-using tabular::Bytes;
-using tabular::BytesView;
-using tabular::Whole;
+/// A Python int. On the way in, one beyond 2^100 becomes that, which is past any code or key.
+struct Whole {
+  Wide value;
+
+  [[nodiscard]] Int128 narrow() const noexcept {
+    return static_cast<Int128>((Uint128{(value >> 64).low()} << 64) | value.low());
+  }
+};
+
+/// A view of a Python `bytes`, which the call keeps alive, and a new one.
+struct BytesView {
+  std::span<const std::byte> bytes;
+};
+struct Bytes {
+  std::vector<std::byte> bytes;
+};
 
 void bind_keys(nb::module_& module);
 void bind_columns(nb::module_& module);

@@ -2,12 +2,14 @@
 
 #include <bsi/table/detail/vectors/rows.hpp>
 
-#include "native/keys.hpp"
+#include "native/casters.hpp"
 
 namespace bsi::python {
 
 void bind_columns(nb::module_& module) {
   using namespace tabular;
+  nb::detail::type_caster<ExactNumber>::decimal_type =
+      nb::object(nb::module_::import_("decimal").attr("Decimal")).release().ptr();
   nb::class_<AnyColumn>(module, "Column")
       .def_ro("keys", &AnyColumn::keys)
       .def_ro("width", &AnyColumn::width)
@@ -24,8 +26,13 @@ void bind_columns(nb::module_& module) {
       // The rest are for one that is not lazy.
       .def("size", [](const AnyColumn& column) { return column.slices().size(); })
       .def("memory_bytes", [](const AnyColumn& column) { return column.slices().memory_bytes(); })
-      .def("find", find_code, WithoutGil())
-      .def("export", export_column, WithoutGil())
+      .def("find", value_at_key, WithoutGil())
+      .def(
+          "export",
+          [](const AnyColumn& column, const Options& options) {
+            return Exported{export_column(column, options)};
+          },
+          WithoutGil())
       .def("first_keys", first_keys, WithoutGil())
       .def(
           "key_mask",

@@ -3,39 +3,42 @@
 #include <bsi/table/detail/vectors/groups.hpp>
 #include <bsi/table/detail/vectors/predicates.hpp>
 
+#include "native/casters.hpp"
 #include "native/reading.hpp"
 
 namespace bsi::python {
+namespace {
+
+using MaybeNumber = std::optional<tabular::AnyNumber>;
+using GroupTuple =
+    std::tuple<std::uint64_t, std::uint64_t, std::uint64_t, std::uint64_t, tabular::ExactNumber,
+               std::optional<double>, MaybeNumber, MaybeNumber, std::optional<double>>;
+
+[[nodiscard]] std::vector<GroupTuple> group_tuples(const std::vector<tabular::AnyIndexed>& indexes,
+                                                   const MaybeColumn& vector, const MaybeColumn& mask,
+                                                   bool in_full, const Options& options) {
+  std::vector<GroupTuple> tuples;
+  for (const tabular::AnyGroup& group : tabular::groups_by(indexes, vector, mask, in_full, options))
+    tuples.emplace_back(group.ordinals[0], group.ordinals[1], group.keys, group.count, group.sum, group.mean,
+                        group.least, group.greatest, group.variance);
+  return tuples;
+}
+
+}  // namespace
 
 void bind_indexes(nb::module_& module) {
   using namespace tabular;
   const nb::arg given;
   const auto optional = nb::arg().none();
   nb::class_<AnyPredicate>(module, "Predicate")
-      .def(
-          "mask",
-          [](const AnyPredicate& own, const Options& options) {
-            return AnyColumn::of(own.keys, {}, Branches(own.condition).mask(options));
-          },
-          WithoutGil())
-      .def(
-          "join",
-          [](const AnyPredicate& a, bool needs_both, const AnyPredicate& b) {
-            return AnyPredicate{join(a.keys, b.keys),
-                                Condition(needs_both ? Condition::Kind::all : Condition::Kind::any,
-                                          a.condition, b.condition)};
-          },
-          WithoutGil())
-      .def("negated", [](AnyPredicate own) {
-        own.condition.negated = !own.condition.negated;
-        return own;
-      });
+      .def("mask", &AnyPredicate::mask, WithoutGil())
+      .def("join", &AnyPredicate::joined, WithoutGil())
+      .def("negated", &AnyPredicate::negated);
 
   nb::class_<AnyIndexed>(module, "Index")
       .def_ro("keys", &AnyIndexed::keys)
       .def_prop_ro("value_type", [](const AnyIndexed& index) { return type_name(index.type); })
       .def_prop_ro("decimals", [](const AnyIndexed& index) { return index.meaning.decimals; })
-      .def_prop_ro("values", [](const AnyIndexed& index) { return index.dimension()->values; })
       .def("size", [](const AnyIndexed& index) { return index.dimension()->keys.size(); })
       .def("memory_bytes",
            [](const AnyIndexed& index) {
@@ -49,28 +52,33 @@ void bind_indexes(nb::module_& module) {
             return AnyColumn::of(index.keys, {}, Slices::mask_of(index.dimension()->keys.keys()));
           },
           WithoutGil())
-      .def("equal_to", ordinals_equal_to)
-      .def("within", ordinals_within)
-      .def("is_null",
-           [](const AnyIndexed& index) {
-             return AnyPredicate{index.keys, Condition(Condition::Kind::is_null, index.dimension())};
-           })
+      .def("compare", compare_index)
+      .def("between", index_between)
+      .def("among", index_among, WithoutGil())
+      .def("is_null", null_keys)
       .def("date_part", part_of_dates, WithoutGil())
-      .def("export", export_index, WithoutGil())
-      .def("export_ordinals", export_ordinals, WithoutGil())
+      .def(
+          "export", [](const AnyIndexed& index) { return Exported{export_index(index)}; }, WithoutGil())
+      .def(
+          "export_ordinals",
+          [](const AnyIndexed& index, const std::vector<std::uint64_t>& ordinals) {
+            return Exported{export_ordinals(index, ordinals)};
+          },
+          WithoutGil())
       .def("by_position", [](AnyIndexed index) {
         index.keys = Keys::direct(type_code<std::uint32_t>);
         return index;
       });
   module.def(
       "read_index",
-      [](ArrowSource& source, const KeysPointer& keys, std::uint8_t encoding, std::uint32_t bins,
-         const std::vector<std::uint32_t>& bases, bool multi_valued, const Options& options) {
-        return read_indexed_column(source.columns, keys, encoding, bins, bases, multi_valued, options,
-                                   source.reporter());
+      [](ArrowSource& source, const KeysPointer& keys, IndexEncoding encoding, std::uint32_t bins,
+         const std::vector<std::uint32_t>& bases, bool multi_valued, const std::vector<std::string>& order,
+         const Options& options) {
+        return read_any_index(source.columns, keys, {encoding, bins, bases, multi_valued, order}, options,
+                              {source.reporter(), warn_caller});
       },
-      given, optional, given, given, given, given, given, WithoutGil());
-  module.def("group", group_rows, given, optional, optional, given, given, WithoutGil());
+      given, optional, given, given, given, given, given, given, WithoutGil());
+  module.def("group", group_tuples, given, optional, optional, given, given, WithoutGil());
 }
 
 }  // namespace bsi::python

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "native/keys.hpp"
+#include "native/casters.hpp"
 
 namespace bsi::python {
 
@@ -32,7 +32,8 @@ void bind_keys(nb::module_& module) {
           "has", [](const Keys& keys, const AnyKey& key) { return keys.find(key).has_value(); }, WithoutGil())
       .def("size", &Keys::size, WithoutGil())
       .def("memory_bytes", &Keys::memory_bytes, WithoutGil())
-      .def("serialize", &Keys::serialize, WithoutGil())
+      .def(
+          "serialize", [](const Keys& keys) { return Bytes{keys.serialize()}; }, WithoutGil())
       .def(
           "export",
           [](const Keys& keys, std::size_t skipped) { return Exported{table_of(keys.all(skipped))}; },

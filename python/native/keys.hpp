@@ -9,11 +9,15 @@ namespace bsi::python {
 
 using tabular::AnyColumn;
 using tabular::AnyKey;
-using tabular::Exported;
 using tabular::Keys;
 using tabular::KeysPointer;
 using tabular::MaybeColumn;
 using tabular::Origin;
 using tabular::ValueType;
+
+/// Arrow columns on their way to Python.
+struct Exported {
+  ExportedTable table;
+};
 
 }  // namespace bsi::python

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <utility>
 
+#include "native/casters.hpp"
 #include "native/reading.hpp"
 
 namespace bsi::python {
@@ -74,20 +75,23 @@ void bind_reading(nb::module_& module) {
   });
   module.def(
       "survey", [](ArrowSource& source) { return survey_figures(source.columns); }, WithoutGil());
-  module.def("meaning_after", [](ArrowSource& source, std::vector<double> figures) {
-    return meaning_after(source.columns, std::move(figures));
+  module.def("meaning_after", [](const ArrowSource& source, std::vector<double> figures) {
+    const Meaning meaning = meaning_after(source.columns, std::move(figures));
+    return std::pair(meaning.decimals, static_cast<std::uint8_t>(meaning.origin));
   });
   module.def(
       "read_vector",
       [](ArrowSource& source, const KeysPointer& keys, std::optional<std::int32_t> decimals,
-         const Options& options) {
-        return read_vector(source.columns, keys, decimals, options, source.reporter());
+         const Options& options, Combine combine) {
+        return read_any_vector(source.columns, keys, decimals, combine, options,
+                               {source.reporter(), warn_caller});
       },
-      nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg(), WithoutGil());
+      nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg() = 0, WithoutGil());
   module.def(
       "read_mask",
       [](ArrowSource& source, const KeysPointer& keys, const Options& options) {
-        return read_column(source.columns, keys, {}, options, source.reporter());
+        return read_any_column(source.columns, keys, {}, Combine::sum, options,
+                               {source.reporter(), warn_caller});
       },
       nb::arg(), nb::arg().none(), nb::arg(), WithoutGil());
 }

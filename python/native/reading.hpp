@@ -1,9 +1,10 @@
-// Arrow columns from Python, and what has to be found out before they can be read.
+// Arrow columns from Python, and the calls back to Python while they are read.
 #pragma once
 
 #include <chrono>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "native/keys.hpp"
@@ -31,6 +32,12 @@ struct ArrowSource {
   ArrowColumns columns;
   nb::object progress;
   std::chrono::steady_clock::time_point reported = std::chrono::steady_clock::now();
+};
+
+/// Gives a UserWarning at the line that called the Python function that called the extension.
+inline constexpr auto warn_caller = [](const std::string& message) {
+  const nb::gil_scoped_acquire gil;
+  if (PyErr_WarnEx(PyExc_UserWarning, message.c_str(), 2) != 0) throw nb::python_error();
 };
 
 }  // namespace bsi::python

@@ -8,6 +8,7 @@ from datetime import UTC, date, datetime, timedelta, timezone
 from decimal import Decimal
 
 import pandas
+import polars
 import pyarrow
 import pytest
 from hypothesis import given
@@ -116,3 +117,60 @@ def test_operands_are_never_narrowed():
     for operand in ("x", date(2020, 1, 1)):
         with pytest.raises(TypeError, match="cannot be compared"):
             _ = rates == operand
+
+
+TIERS = ["bronze", "silver", "gold", "diamond"]
+ORDERED = {
+    "pandas": lambda keys, labels: bsi.Index(
+        keys, pandas.Series(pandas.Categorical(labels, TIERS, ordered=True))
+    ),
+    "polars": lambda keys, labels: bsi.Index(keys, polars.Series(labels, dtype=polars.Enum(TIERS))),
+    "order": lambda keys, labels: bsi.Index(keys, labels, order=TIERS, bitmaps="range"),
+}
+
+
+@given(
+    st.dictionaries(st.integers(-2, 30), st.none() | st.sampled_from(TIERS), min_size=1),
+    st.sampled_from(list(ORDERED)),
+    st.sampled_from(RELATIONS),
+    st.sampled_from(TIERS),
+)
+def test_ordered_categories_compare_by_their_order(cells, source, relation, operand):
+    built = ORDERED[source](list(cells), list(cells.values()))
+    ranks = {key: TIERS.index(label) for key, label in cells.items() if label is not None}
+    place = TIERS.index(operand)
+    present = [label for label in [*TIERS, None] if label in cells.values()]
+    copies = (
+        pickle.loads(pickle.dumps(built)),
+        bsi.deserialize(bsi.serialize(built)),
+        bsi.Index.from_table(built),
+    )
+    for index in (built, *copies):
+        assert set(relation(index, operand)) == {key for key, rank in ranks.items() if relation(rank, place)}
+        assert set(index.between("silver", operand)) == {
+            key for key, rank in ranks.items() if 1 <= rank <= place
+        }
+        assert set(index.is_in([operand, "tin"])) == {key for key, rank in ranks.items() if rank == place}
+        assert [group.label for group in bsi.group_by(index).count()] == present
+
+
+def test_an_order_has_only_its_own_categories(tmp_path):
+    frame = pandas.DataFrame(
+        {"key": [1, 2], "value": pandas.Categorical(["gold", "bronze"], TIERS, ordered=True)}
+    )
+    frame.to_parquet(tmp_path / "tiers.parquet")
+    bsi.save(bsi.Index.from_table(tmp_path / "tiers.parquet"), tmp_path / "tiers.bsi")
+    tier = bsi.load(tmp_path / "tiers.bsi")
+    assert (list(tier >= "silver"), len(tier == "tin"), len(tier != "tin")) == ([1], 0, 2)
+    with pytest.raises(ValueError, match=r'"tin" has no place.*"bronze" < "silver"'):
+        _ = tier < "tin"
+    with pytest.raises(ValueError, match='"tin" has no place'):
+        bsi.Index([1], ["tin"], order=TIERS)
+    unordered = bsi.Index([1, 2], pandas.Series(pandas.Categorical(["gold", "bronze"], TIERS)))
+    assert len(unordered >= "silver") == 0
+    falling = bsi.Index(
+        [1, 2, 3], pandas.Series(pandas.Categorical([30, 10, 20], [30, 20, 10], ordered=True))
+    )
+    assert list(falling < 10) == [1, 3]
+    bins = pandas.cut(pandas.Series([1, 7, 50]), [0, 5, 10, 100])
+    assert list(bsi.Index([1, 2, 3], bins) >= bins[1]) == [2, 3]

@@ -5,10 +5,12 @@ import operator
 import pickle
 import statistics
 from collections import Counter
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy
+import pyarrow
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -50,6 +52,47 @@ def test_building_sums_each_key_or_overflows(rows):
     else:
         with pytest.raises(OverflowError, match="key"):
             bsi.Vector(*columns)
+
+
+@given(
+    st.lists(st.tuples(keys, st.none() | whole), max_size=30),
+    st.sampled_from(
+        [("min", min), ("max", max), ("first", lambda own: own[0]), ("last", lambda own: own[-1])]
+    ),
+    st.booleans(),
+)
+def test_building_keeps_one_of_a_keys_rows(rows, rule, is_encoded):
+    combine, choose = rule
+    found = {key: [value for own, value in rows if own == key and value is not None] for key, _ in rows}
+    expected = {key: choose(values) for key, values in found.items() if values}
+    table = pyarrow.table(
+        [pyarrow.array([row[i] for row in rows], "int64") for i in (0, 1)], ["key", "value"]
+    )
+    ids = bsi.Encoding("int64") if is_encoded else None
+    assert bsi.Vector(*table.columns, combine=combine, encoding=ids).to_dict() == expected
+    stream = pyarrow.RecordBatchReader.from_batches(table.schema, table.to_batches(4))
+    assert bsi.Vector.from_table(stream, combine=combine, encoding=ids).to_dict() == expected
+
+
+def test_a_long_stream_is_combined_as_it_comes():
+    rows = numpy.arange(3_000_000)
+    table = pyarrow.table({"key": rows % 1000 * 999, "value": rows})
+    for combine, start in [("first", 0), ("last", 2_999_000)]:
+        stream = pyarrow.RecordBatchReader.from_batches(table.schema, table.to_batches(100_000))
+        assert bsi.Vector.from_table(stream, combine=combine).to_dict() == {
+            key * 999: start + key for key in range(1000)
+        }
+
+
+def test_the_dates_of_a_key_are_never_summed():
+    days = [date(2026, 3, 2), date(2026, 3, 1), date(2026, 3, 5)]
+    with pytest.raises(ValueError, match=r'holds dates.*3 rows have 2 keys.*combine="min"'):
+        bsi.Vector([1, 1, 2], days)
+    assert list(bsi.Vector([1, 1, 2], days, combine="min") == days[1]) == [1]
+    assert list(bsi.Vector([1, 2, 3], days) > days[0]) == [3]
+    assert bsi.Vector([1, 1], [0.5, -0.25], combine="max")[1] == 0.5
+    with pytest.raises(ValueError, match="combine is one of 'sum', 'min'"):
+        bsi.Vector([1], [1], combine="mean")
 
 
 @given(tables(whole), tables(whole), st.sampled_from(["add", "subtract", "multiply", "minimum", "maximum"]))

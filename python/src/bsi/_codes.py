@@ -7,6 +7,7 @@ from bsi import _core
 from bsi._errors import InputError
 
 Overflow = Literal["check", "wrap", "saturate"]
+Combine = Literal["sum", "min", "max", "first", "last"]
 
 
 class Step(IntEnum):
@@ -21,8 +22,12 @@ class SetOperation(IntEnum):
     BOTH, EITHER, DIFFER, WITHOUT = range(4)
 
 
-class Aggregate(IntEnum):
-    COUNT, SUM, DOT, MIN, MAX = range(5)
+class Kind(IntEnum):
+    EXACT, REAL, RATIO, DATE, INSTANT, TEXT = range(6)
+
+
+class ListMatch(IntEnum):
+    ANY, ALL, ONLY = range(3)
 
 
 class Statistic(IntEnum):

@@ -1,7 +1,6 @@
 """Counts, sums and spreads for each value of one or two indexes."""
 
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bsi import _core
@@ -9,7 +8,7 @@ from bsi._arrow import table_of
 from bsi._codes import options
 from bsi._index import Index
 from bsi._mask import AnyMask, Mask, mask_column, optional_mask
-from bsi._numbers import Number, Total, Unit
+from bsi._numbers import Number, Total
 from bsi._pointwise import Pointwise, stored_column
 
 
@@ -65,23 +64,8 @@ class Grouping:
             table_of(index._own.export_ordinals([row[:2][side] for row in rows]))[0].to_pylist()
             for side, index in enumerate(self.indexes)
         ]
-        unit = Unit(0) if vector is None else Unit.of(vector)
-        groups = []
-        for label, (_, _, keys, count, total, least, greatest, variance) in zip(
-            sides[0] if len(sides) == 1 else zip(*sides, strict=True), rows, strict=True
-        ):
-            group = Group(
-                label,
-                keys,
-                count,
-                unit.total(total),
-                unit.real(Fraction(total, count)) if count > 0 else None,
-            )
-            if in_full and count > 0:
-                spread = unit.times(unit).real(variance) if count > 1 else None
-                group = group._replace(min=unit.value(least), max=unit.value(greatest), variance=spread)
-            groups.append(group)
-        return groups
+        labels = sides[0] if len(sides) == 1 else zip(*sides, strict=True)
+        return [Group(label, *row[2:]) for label, row in zip(labels, rows, strict=True)]
 
 
 def group_by(first: Index, second: Index | None = None) -> Grouping:

@@ -1,33 +1,24 @@
 """Bitmap indexes on dimensions, and the predicates that they give."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
-from datetime import UTC, date, datetime, timedelta
-from fractions import Fraction
-from functools import reduce
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, Unpack
 
 from bsi import _core
 from bsi._arrow import Table, columns_source, table_of
-from bsi._codes import SetOperation, choice, options
+from bsi._codes import Kind, ListMatch, Relation, SetOperation, choice, options
 from bsi._columns import Column
 from bsi._errors import EncodingError, InputError
 from bsi._keys import Encoding, Keyed, KeyType, counted, keys_for
 from bsi._mask import Mask
-from bsi._numbers import EPOCH, Unit, plain
+from bsi._numbers import scalar_of
 from bsi._tables import Name, named_source
 
 if TYPE_CHECKING:
     import pyarrow
 
+Item = TypeVar("Item")
+
 BITMAPS = ("automatic", "equality", "range", "interval", "multi_component", "calendar")
-TICKS_IN_SECOND: dict[str, int | Fraction] = {
-    "date": Fraction(1, 86400),
-    "timestamp[s]": 1,
-    "timestamp[ms]": 10**3,
-    "timestamp[us]": 10**6,
-    "timestamp[ns]": 10**9,
-}
 
 
 class IndexOptions(TypedDict, total=False):
@@ -37,6 +28,7 @@ class IndexOptions(TypedDict, total=False):
     bins: int
     bases: Sequence[int]
     multi_valued: bool
+    order: Sequence[str]
     threads: int
 
 
@@ -79,6 +71,9 @@ class Index(Keyed):
     `bitmaps`, `bins` and `bases` choose how it is laid out, and never change an answer. The other options are
     a Vector's.
 
+    An ordered pandas Categorical or a Polars Enum keeps its order, in comparisons and in groups. `order`
+    gives plain text one: it lists every label, from the least to the greatest.
+
     >>> country = bsi.Index([1, 2, 3], ["DE", "FR", None])
     >>> ~(country == "DE"), country.is_null()
     (Mask(1 key, {2}), Mask(1 key, {3}))
@@ -90,7 +85,7 @@ class Index(Keyed):
 
     def __init__(self, keys: Column, values: Column, **chosen: Unpack[IndexOptions]) -> None:
         with columns_source(keys, values) as source:
-            self._own = read_index(source, **chosen)
+            self._own = _core.read_index(source, *read_arguments(**chosen))
 
     @staticmethod
     def from_table(
@@ -98,7 +93,7 @@ class Index(Keyed):
     ) -> "Index":
         """From columns of a table, a stream or a Parquet path, read a batch at a time."""
         with named_source(table, key, value) as source:
-            return Index._of(read_index(source, **chosen))
+            return Index._of(_core.read_index(source, *read_arguments(**chosen)))
 
     @staticmethod
     def _of(index: _core.Index) -> "Index":
@@ -126,47 +121,27 @@ class Index(Keyed):
         """The columns "key" and "value", in order of key, with a row for each tag."""
         return table_of(self._own.export())
 
-    def _ordinals(self, operand: object) -> tuple[int, int]:
-        """Of the values that equal an operand, among all in order: the first, and one past the last."""
-        kind = self.value_type
-        if operand is None:
-            raise InputError("nothing equals None; use is_null()")
-        if (kind == "string") != isinstance(operand, str) or (kind in TICKS_IN_SECOND) != isinstance(
-            operand, date
-        ):
-            raise TypeError(f"an index of {kind} cannot be compared with {operand!r}")
-        if isinstance(operand, str):
-            return self._own.equal_to(operand)
-        if isinstance(operand, date):
-            ticks = seconds_of(operand) * TICKS_IN_SECOND[kind]
-            return self._own.equal_to((math.ceil(ticks), math.floor(ticks)))
-        if kind in ("float", "double"):
-            return self._own.equal_to(float(plain(operand)))
-        return self._own.equal_to(Unit(self._own.decimals).around(operand))
+    def _compare(self, relation: Relation, operand: object) -> Predicate:
+        return Predicate._on(self._own.compare(relation, operand_of(operand)))
 
-    def _within(self, *ranges: tuple[int, int], outside: bool = False) -> Predicate:
-        return Predicate._on(self._own.within(list(ranges), outside))
+    def _among(self, match: ListMatch, values: Iterable[object]) -> Predicate:
+        return Predicate._on(self._own.among(match, list(map(operand_of, listed_values(values)))))
 
     def between(self, low: object, high: object) -> Predicate:
         """Both ends are included."""
-        return self._within((self._ordinals(low)[0], self._ordinals(high)[1]))
+        return Predicate._on(self._own.between(operand_of(low), operand_of(high)))
 
     def is_in(self, values: Iterable[object]) -> Predicate:
         """With tags, the keys that have any of them."""
-        return self._within(*map(self._ordinals, listed_values(values)))
+        return self._among(ListMatch.ANY, values)
 
     def all_of(self, tags: Iterable[object]) -> Predicate:
         """The keys that have every one of some tags."""
-        every = self._within((0, self._own.values))._condition
-        return Predicate._on(
-            reduce(
-                lambda so_far, tag: so_far.join(True, (self == tag)._condition), listed_values(tags), every
-            )
-        )
+        return self._among(ListMatch.ALL, tags)
 
     def only(self, tags: Iterable[object]) -> Predicate:
         """The keys that have no tag but these."""
-        return ~self._within(*map(self._ordinals, listed_values(tags)), outside=True)
+        return self._among(ListMatch.ONLY, tags)
 
     def is_null(self) -> Predicate:
         return Predicate._on(self._own.is_null())
@@ -185,22 +160,22 @@ class Index(Keyed):
         return Index._of(self._own.date_part(0))
 
     def __eq__(self, operand: object) -> Predicate:  # type: ignore[override]
-        return self._within(self._ordinals(operand))
+        return self._compare(Relation.EQUAL, operand)
 
     def __ne__(self, operand: object) -> Predicate:  # type: ignore[override]
-        return ~(self == operand)
+        return self._compare(Relation.NOT_EQUAL, operand)
 
     def __lt__(self, operand: object) -> Predicate:
-        return self._within((0, self._ordinals(operand)[0]))
+        return self._compare(Relation.LESS, operand)
 
     def __le__(self, operand: object) -> Predicate:
-        return self._within((0, self._ordinals(operand)[1]))
+        return self._compare(Relation.LESS_EQUAL, operand)
 
     def __gt__(self, operand: object) -> Predicate:
-        return self._within((self._ordinals(operand)[1], self._own.values))
+        return self._compare(Relation.GREATER, operand)
 
     def __ge__(self, operand: object) -> Predicate:
-        return self._within((self._ordinals(operand)[0], self._own.values))
+        return self._compare(Relation.GREATER_EQUAL, operand)
 
     __hash__ = None  # type: ignore[assignment]
 
@@ -218,8 +193,7 @@ class Index(Keyed):
         return restored_index, (_core.serialize_index(self._own), self.encoding)
 
 
-def read_index(
-    source: _core.Source,
+def read_arguments(
     *,
     encoding: Encoding | None = None,
     key_type: KeyType | None = None,
@@ -227,34 +201,30 @@ def read_index(
     bins: int = 64,
     bases: Sequence[int] = (2,),
     multi_valued: bool = False,
+    order: Sequence[str] = (),
     threads: int = 1,
-) -> _core.Index:
-    return _core.read_index(
-        source,
+) -> tuple[_core.Keys | None, int, int, list[int], bool, list[str], _core.Options]:
+    return (
         keys_for(encoding, key_type),
         choice("bitmaps", bitmaps, *BITMAPS),
         bins,
         list(bases),
         multi_valued,
+        list(listed_values(order)),
         options(threads),
     )
 
 
-def listed_values(values: Iterable[object]) -> Iterable[object]:
-    if isinstance(values, str):
+def listed_values(values: Iterable[Item]) -> Iterable[Item]:
+    if isinstance(values, str | bytes):
         raise TypeError(f"expected a list of values, not the one text {values!r}")
     return values
 
 
-def seconds_of(moment: date) -> Fraction:
-    """Since 1970. A date is its midnight, and a time with no zone is taken to be in UTC."""
-    if not isinstance(moment, datetime):
-        return Fraction((moment - EPOCH).days * 86400)
-    # A pandas Timestamp has nanoseconds too, which this division drops.
-    microseconds = (moment - datetime(1970, 1, 1, tzinfo=UTC if moment.tzinfo else None)) // timedelta(
-        microseconds=1
-    )
-    return Fraction(1000 * microseconds + getattr(moment, "nanosecond", 0), 10**9)
+def operand_of(operand: object) -> tuple[Kind, str | bytes]:
+    if operand is None:
+        raise InputError("nothing equals None; use is_null()")
+    return scalar_of(operand)
 
 
 def restored_index(data: bytes, encoding: Encoding | None) -> Index:

@@ -2,18 +2,22 @@
 
 import operator
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Literal, Self
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, Literal, Self
+from uuid import UUID
 from weakref import WeakValueDictionary
 
 from bsi import _core
 from bsi._arrow import table_of
-from bsi._codes import choice
+from bsi._codes import Kind, choice
 from bsi._errors import InputError
+from bsi._numbers import Scalar, scalar_of
 
 if TYPE_CHECKING:
     import pyarrow
 
-Key = int | str
+Key = int | str | bytes
+KeyLike = Key | UUID | Scalar
 KeyType = Literal["uint32", "int32", "uint16", "int16", "uint8", "int8"]
 DIRECT_TYPES = ("uint32", "int32", "uint16", "int16", "uint8", "int8")
 
@@ -85,11 +89,21 @@ def restored_encoding(data: bytes) -> Encoding:
     return Encoding._of(keys)
 
 
-def key_of(key: object) -> Key | None:
-    """None for what can be no key."""
-    if isinstance(key, str):
+def key_of(key: Any) -> Key | float | None:
+    """What a column would read the object as, or None if that can be no key."""
+    if isinstance(key, int | float | str | bytes):
         return key
-    return operator.index(key) if hasattr(key, "__index__") else None
+    try:
+        kind, text = scalar_of(key)
+    except (TypeError, InputError):
+        return operator.index(key) if hasattr(key, "__index__") else None
+    if kind == Kind.REAL:
+        return float(key.as_py() if hasattr(key, "as_py") else key)
+    if kind == Kind.TEXT or isinstance(text, bytes):
+        return text
+    number = Decimal(text)
+    is_whole = number.is_finite() and number.copy_abs() < 2**64 and number == int(number)
+    return int(number) if is_whole and kind != Kind.INSTANT else None
 
 
 def keys_for(encoding: Encoding | None, key_type: KeyType | None) -> _core.Keys | None:

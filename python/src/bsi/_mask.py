@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from bsi import _core
 from bsi._arrow import Table, columns_source, table_of
-from bsi._codes import Aggregate, Overflow, SetOperation, options
+from bsi._codes import Overflow, SetOperation, options
 from bsi._columns import Column
 from bsi._keys import Encoding, Key, Keyed, KeyType, counted, key_of, keys_for
 from bsi._tables import Name, named_source
@@ -182,7 +182,7 @@ class LazyMask(AnyMask):
 
     def count(self, *, threads: int = 1, overflow: Overflow = "check") -> int:
         """How many keys it has, without making the mask."""
-        return _core.aggregate(Aggregate.COUNT, True, self._own, None, None, options(threads, overflow))[0]
+        return _core.count(self._own, None, options(threads, overflow))
 
     def __and__(self, other: AnyMask) -> "LazyMask":
         return self._combined(SetOperation.BOTH, other)  # type: ignore[no-any-return]

@@ -5,15 +5,14 @@ expression.
 """
 
 from collections.abc import Iterable
-from fractions import Fraction
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from bsi import _core
-from bsi._codes import Aggregate, Overflow, Relation, Step, options
+from bsi._codes import Overflow, Relation, Step, options
 from bsi._errors import InputError
 from bsi._keys import Keyed
 from bsi._mask import AnyMask, LazyMask, mask_column, optional_mask
-from bsi._numbers import FAR, Number, Scalar, Total, Unit, constant
+from bsi._numbers import Number, Scalar, Total, scalar_of
 
 MaskKind = TypeVar("MaskKind", bound=AnyMask)
 
@@ -34,10 +33,6 @@ class Pointwise(Keyed, Generic[MaskKind]):
     @property
     def _keys(self) -> _core.Keys:
         return self._own.keys
-
-    @property
-    def _unit(self) -> Unit:
-        return Unit.of(self._own)
 
     @property
     def scale(self) -> int:
@@ -63,9 +58,7 @@ class Pointwise(Keyed, Generic[MaskKind]):
         *,
         turned: bool = False,
     ) -> Self:
-        side = other._own if isinstance(other, Pointwise) else constant(other)
-        if step == Step.DIVIDE and not turned and isinstance(side, tuple) and side[0] == 0:
-            raise ZeroDivisionError("division of a vector by zero")
+        side = other._own if isinstance(other, Pointwise) else scalar_of(other)
         if overflow != "check" and (self._is_lazy or (isinstance(other, Pointwise) and other._is_lazy)):
             raise InputError("an expression takes overflow in the call that evaluates it")
         given = options(threads, overflow)
@@ -140,29 +133,16 @@ class Pointwise(Keyed, Generic[MaskKind]):
     # Comparisons are exact, whatever the scales. With a vector they cover the keys of either side.
 
     def _compare(self, relation: Relation, other: object) -> MaskKind:
-        if isinstance(other, Pointwise):
-            return self._mask(_core.relate(self._own, relation, other._own), other)
-        above, below = self._unit.around(other)
-        low, high = {
-            Relation.LESS: (-FAR, above - 1),
-            Relation.LESS_EQUAL: (-FAR, below),
-            Relation.GREATER: (below + 1, FAR),
-            Relation.GREATER_EQUAL: (above, FAR),
-        }.get(relation, (above, below))
-        return self._mask(_core.within(self._own, low, high, relation == Relation.NOT_EQUAL))
+        side = other._own if isinstance(other, Pointwise) else scalar_of(other)
+        return self._mask(_core.compare(self._own, relation, side), other)
 
     def between(self, low: Scalar, high: Scalar, *, threads: int = 1) -> MaskKind:
         """The keys whose values are from `low` to `high`, both included."""
-        return self._mask(
-            _core.within(self._own, self._unit.around(low)[0], self._unit.around(high)[1], False),
-            None,
-            threads,
-        )
+        return self._mask(_core.between(self._own, scalar_of(low), scalar_of(high)), None, threads)
 
     def is_in(self, values: Iterable[Scalar], *, threads: int = 1) -> MaskKind:
         """The keys whose values are among some."""
-        codes = [above for above, below in map(self._unit.around, values) if above == below]
-        return self._mask(_core.among(self._own, codes), None, threads)
+        return self._mask(_core.among(self._own, list(map(scalar_of, values))), None, threads)
 
     def __eq__(self, other: object) -> MaskKind:  # type: ignore[override]
         return self._compare(Relation.EQUAL, other)
@@ -186,47 +166,29 @@ class Pointwise(Keyed, Generic[MaskKind]):
 
     # Each aggregate takes a mask, whose keys that the vector lacks are ignored.
 
-    def _aggregate(
-        self,
-        wanted: Aggregate,
-        mask: AnyMask | None,
-        threads: int,
-        other: _core.Column | None = None,
-        *,
-        with_count: bool = False,
-    ) -> tuple[int, int | None]:
-        return _core.aggregate(
-            wanted, with_count, self._own, other, optional_mask(mask, threads), options(threads)
-        )
-
     def count(self, mask: AnyMask | None = None, *, threads: int = 1) -> int:
         """The present keys, those whose value is 0 included."""
-        return self._aggregate(Aggregate.COUNT, mask, threads, with_count=True)[0]
+        return _core.count(self._own, optional_mask(mask, threads), options(threads))
 
     def sum(self, mask: AnyMask | None = None, *, threads: int = 1) -> Total:
         """Exact, however large."""
-        return self._unit.total(self._aggregate(Aggregate.SUM, mask, threads)[1] or 0)
+        return _core.total(self._own, None, optional_mask(mask, threads), options(threads))
 
     def dot(self, other: "Pointwise[Any]", mask: AnyMask | None = None, *, threads: int = 1) -> Total:
         """Joins on the keys, multiplies and sums, exactly."""
-        total = self._aggregate(Aggregate.DOT, mask, threads, column_of(other))[1]
-        return self._unit.times(other._unit).total(total or 0)
+        return _core.total(self._own, column_of(other), optional_mask(mask, threads), options(threads))
 
     def mean(self, mask: AnyMask | None = None, *, threads: int = 1) -> float | None:
         """The float nearest to the exact mean, or None if no key is selected."""
-        count, total = self._aggregate(Aggregate.SUM, mask, threads, with_count=True)
-        return self._unit.real(Fraction(total or 0, count)) if count > 0 else None
+        return _core.mean(self._own, optional_mask(mask, threads), options(threads))
 
     def min(self, mask: AnyMask | None = None, *, threads: int = 1) -> Number | None:
         """None if no key is selected."""
-        return self._value(self._aggregate(Aggregate.MIN, mask, threads)[1])
+        return _core.extreme(self._own, False, optional_mask(mask, threads), options(threads))
 
     def max(self, mask: AnyMask | None = None, *, threads: int = 1) -> Number | None:
         """None if no key is selected."""
-        return self._value(self._aggregate(Aggregate.MAX, mask, threads)[1])
-
-    def _value(self, code: int | None) -> Number | None:
-        return None if code is None else self._unit.value(code)
+        return _core.extreme(self._own, True, optional_mask(mask, threads), options(threads))
 
 
 Operand = Pointwise[Any] | Scalar

@@ -1,17 +1,16 @@
 """Vectors."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, get_args, overload
 
 from bsi import _core
 from bsi._arrow import Table, columns_source, table_of
-from bsi._codes import Overflow, Statistic, Step, choice, options
+from bsi._codes import Combine, Overflow, Statistic, Step, choice, options
 from bsi._columns import Column
 from bsi._errors import InputError
-from bsi._keys import Encoding, Key, KeyType, counted, key_of, keys_for
+from bsi._keys import Encoding, Key, KeyLike, KeyType, counted, key_of, keys_for
 from bsi._mask import SHOWN_KEYS, AnyMask, Mask, listed, mask_column, optional_mask, restored_column
-from bsi._numbers import Number, Scalar, plain
+from bsi._numbers import Number, Scalar, scalar_of
 from bsi._pointwise import Pointwise, stored_column
 from bsi._tables import Name, named_source
 
@@ -26,8 +25,9 @@ class Vector(Pointwise[Mask]):
     """A column of (key, value) pairs, as one compressed bitmap for each binary digit. It never changes.
 
     `keys` and `values` are Arrow, NumPy, pandas or Polars columns, or lists; or `keys` alone is a mapping.
-    The rows of one key are summed, and a null or NaN value is absent. Keys that do not fit 32 bits need an
-    `encoding`. `scale` is the decimal places to keep, with rounding; by default they follow from the values.
+    The rows of one key are summed, unless `combine` keeps their "min", "max", "first" or "last", as repeated
+    dates need. A null or NaN value is absent. Keys that do not fit 32 bits need an `encoding`. `scale` is the
+    decimal places to keep, with rounding; by default they follow from the values.
 
     >>> spend = bsi.Vector([7, 9, 7], [0.1, None, 0.2])
     >>> spend, spend.sum()
@@ -45,6 +45,7 @@ class Vector(Pointwise[Mask]):
         encoding: Encoding | None = None,
         key_type: KeyType | None = None,
         scale: int | None = None,
+        combine: Combine = "sum",
         threads: int = 1,
         overflow: Overflow = "check",
     ) -> None:
@@ -54,10 +55,9 @@ class Vector(Pointwise[Mask]):
             )
         if values is None:
             keys, values = (keys.keys(), keys.values()) if isinstance(keys, Mapping) else ((), ())
+        arguments = read_arguments(encoding, key_type, scale, combine, options(threads, overflow))
         with columns_source(keys, values) as source:
-            self._own = _core.read_vector(
-                source, keys_for(encoding, key_type), checked_scale(scale), options(threads, overflow)
-            )
+            self._own = _core.read_vector(source, *arguments)
 
     @staticmethod
     def from_table(
@@ -68,6 +68,7 @@ class Vector(Pointwise[Mask]):
         encoding: Encoding | None = None,
         key_type: KeyType | None = None,
         scale: int | None = None,
+        combine: Combine = "sum",
         threads: int = 1,
         overflow: Overflow = "check",
     ) -> "Vector":
@@ -76,12 +77,9 @@ class Vector(Pointwise[Mask]):
         To find the scale of floats, or of decimals of over 18 digits, it keeps the batches. `scale` spares
         that.
         """
+        arguments = read_arguments(encoding, key_type, scale, combine, options(threads, overflow))
         with named_source(table, key, value) as source:
-            return Vector._of(
-                _core.read_vector(
-                    source, keys_for(encoding, key_type), checked_scale(scale), options(threads, overflow)
-                )
-            )
+            return Vector._of(_core.read_vector(source, *arguments))
 
     @staticmethod
     def ones(mask: AnyMask) -> "Vector":
@@ -111,13 +109,13 @@ class Vector(Pointwise[Mask]):
         return Mask._of(self._own.key_mask())
 
     @overload
-    def get(self, key: Key) -> Number | None: ...
+    def get(self, key: KeyLike) -> Number | None: ...
     @overload
-    def get(self, key: Key, default: Default) -> Number | Default: ...
-    def get(self, key: Key, default: object = None) -> object:
+    def get(self, key: KeyLike, default: Default) -> Number | Default: ...
+    def get(self, key: KeyLike, default: object = None) -> object:
         own = key_of(key)
-        code = None if own is None else self._own.find(own)
-        return default if code is None else self._unit.value(code)
+        value = None if own is None else self._own.find(own)
+        return default if value is None else value
 
     def items(self) -> Iterator[tuple[Key, Number]]:
         """In order of key."""
@@ -155,8 +153,8 @@ class Vector(Pointwise[Mask]):
     @overload
     def __getitem__(self, key: AnyMask) -> "Vector": ...
     @overload
-    def __getitem__(self, key: Key) -> Number: ...
-    def __getitem__(self, key: Key | AnyMask) -> "Number | Vector":
+    def __getitem__(self, key: KeyLike) -> Number: ...
+    def __getitem__(self, key: KeyLike | AnyMask) -> "Number | Vector":
         """A key's value, or the vector at the keys of a mask."""
         if isinstance(key, AnyMask):
             return self.filter(key)
@@ -177,8 +175,7 @@ class Vector(Pointwise[Mask]):
 
     def round(self, scale: int = 0, *, threads: int = 1) -> "Vector":
         """With that many decimal places. Halves go away from zero."""
-        rounded = _core.at_scale(self._own, scale, options(threads))
-        return Vector._of(rounded if scale >= 0 else _core.at_scale(rounded, 0, options(threads)))
+        return Vector._of(_core.rounded(self._own, scale, options(threads)))
 
     def __round__(self, scale: int = 0) -> "Vector":
         return self.round(scale)
@@ -198,12 +195,9 @@ class Vector(Pointwise[Mask]):
         self, statistic: Statistic, other: "Vector | None", mask: AnyMask | None, threads: int
     ) -> float | None:
         second = None if other is None else stored_column(other, threads)
-        found = _core.dispersion(
+        return _core.dispersion(
             statistic, self._own, second, optional_mask(mask, threads, evaluated=True), options(threads)
         )
-        if found is None or statistic == Statistic.CORRELATION:
-            return found
-        return self._unit.times((self if other is None else other)._unit).real(found)
 
     def variance(self, mask: AnyMask | None = None, *, threads: int = 1) -> float | None:
         """The sample variance, from exact totals. None for fewer than two keys."""
@@ -221,13 +215,12 @@ class Vector(Pointwise[Mask]):
         self, fractions: Iterable[float], mask: AnyMask | None = None, *, threads: int = 1
     ) -> list[Number | None]:
         """A `quantile` for each, for less than they cost apart."""
-        codes = _core.quantiles(
+        return _core.quantiles(
             self._own,
             [float(q) for q in fractions],
             optional_mask(mask, threads, evaluated=True),
             options(threads),
         )
-        return [self._value(code) for code in codes]
 
     def quantile(self, q: float, mask: AnyMask | None = None, *, threads: int = 1) -> Number | None:
         """The smallest value with at least a fraction q of the values at or below it."""
@@ -273,22 +266,15 @@ class Vector(Pointwise[Mask]):
 
     def value_counts(self, mask: AnyMask | None = None, *, threads: int = 1) -> dict[Number, int]:
         """How many keys have each value, rising."""
-        unit, counts = self._unit, dict[Number, int]()
-        for code, keys in _core.value_counts(
-            self._own, optional_mask(mask, threads, evaluated=True), options(threads)
-        ):
-            value = unit.value(code)
-            counts[value] = counts.get(value, 0) + keys
-        return counts
+        return dict(
+            _core.value_counts(self._own, optional_mask(mask, threads, evaluated=True), options(threads))
+        )
 
     def histogram(
         self, edges: Iterable[Scalar], mask: AnyMask | None = None, *, threads: int = 1
     ) -> list[int]:
         """The keys from each edge up to the next. Only the last bin includes its upper edge."""
-        given = list(edges)
-        if len(given) < 2 or any(plain(high) < plain(low) for low, high in pairwise(given)):
-            raise InputError("a histogram needs at least two edges, and they must rise")
-        bounds = [self._unit.around(edge)[0] for edge in given[:-1]] + [self._unit.around(given[-1])[1] + 1]
+        bounds = list(map(scalar_of, edges))
         return _core.histogram(
             self._own, bounds, optional_mask(mask, threads, evaluated=True), options(threads)
         )
@@ -298,6 +284,17 @@ def checked_scale(scale: int | None) -> int | None:
     if scale is not None and not 0 <= scale <= 38:
         raise InputError(f"scale is a number of decimal places from 0 to 38, not {scale}")
     return scale
+
+
+def read_arguments(
+    encoding: Encoding | None,
+    key_type: KeyType | None,
+    scale: int | None,
+    combine: Combine,
+    given: _core.Options,
+) -> tuple[_core.Keys | None, int | None, _core.Options, int]:
+    rule = choice("combine", combine, *get_args(Combine))
+    return keys_for(encoding, key_type), checked_scale(scale), given, rule
 
 
 def restored_vector(data: bytes, encoding: Encoding | None) -> Vector:

@@ -12,7 +12,6 @@ from bsi._card import Scorecard, label_text
 from bsi._codes import Method
 from bsi._errors import FormatError, InputError
 from bsi._keys import counted
-from bsi._numbers import Unit
 from bsi.spark._answers import (
     ANSWER_COLUMNS,
     ASSIGNED,
@@ -135,7 +134,7 @@ class Rounds:
         for cell, cap in caps.items():
             cards[cell] = self.card(cell, capped[cell])
             decimals = self.plans[cell.plan].questions[cell.question].x.decimals
-            cards[cell].set_cap(Unit(decimals).real(cap), capped[cell].capped)
+            cards[cell].set_cap(_core.real(cap, decimals), capped[cell].capped)
         return cards
 
 

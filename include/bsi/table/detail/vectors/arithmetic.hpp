@@ -7,9 +7,9 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <span>
-#include <tuple>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -19,9 +19,47 @@
 
 namespace bsi::detail::tabular {
 
-/// A scalar's digits, its decimals and its origin.
-using Constant = std::tuple<Whole, std::int32_t, std::uint8_t>;
-using AnyOperand = std::variant<AnyColumn, Constant>;
+/// A vector divided by the scalar 0. A divisor of 0 inside a vector gives a quotient of 0 instead.
+class __attribute__((visibility("default"))) ZeroDivisorError : public ValueError {
+ public:
+  using ValueError::ValueError;
+};
+
+using AnyOperand = std::variant<AnyColumn, AnyScalar>;
+
+/// A scalar as an operand of arithmetic: its digits, and the scale and the origin that it gives a result.
+struct ScaledScalar {
+  Int128 digits = 0;
+  Meaning meaning{};
+
+  /// An exact number keeps the decimals that it was written with. A fraction counts as the nearest double.
+  [[nodiscard]] static ScaledScalar of(const AnyScalar& scalar) {
+    if (scalar.kind == AnyScalar::Kind::ratio)
+      return of({AnyScalar::Kind::real, number_text(nearest_double(numeral_in(scalar.text)))});
+    const Numeral number = vector_operand(scalar);
+    Meaning meaning{number.written_decimals};
+    if (std::abs(meaning.decimals) > most_decimals)
+      throw ValueError("the scalar " + scalar.text + " is out of range");
+    const auto digits_at = [&number](std::int32_t decimals) {
+      return Resolution{decimals}.around(number).floor;
+    };
+    if (scalar.kind == AnyScalar::Kind::real) {
+      const bool is_short = std::ssize(number.digits) + number.exponent + meaning.decimals <=
+                            std::numeric_limits<double>::digits10;
+      meaning.origin = is_short ? Origin::floats : Origin::rounded;
+      // The decimal of "2.0" only marks the number as floating.
+      if (meaning.decimals == 1 && number.decimals() == 0) meaning.decimals = 0;
+    }
+    // Only a floating number that is too large for an integer keeps its exponent, as a negative scale.
+    if (meaning.decimals < 0 &&
+        (meaning.origin == Origin::exact || Wide{digits_at(0)}.magnitude() <= low_bits(63)))
+      meaning.decimals = 0;
+    const Int128 digits = digits_at(meaning.decimals);
+    if (Wide{digits}.magnitude() > low_bits(64))
+      throw OverflowError("the scalar has more digits than 64 bits hold");
+    return {digits, meaning};
+  }
+};
 
 /// The binary digits that some decimal ones take, at most.
 [[nodiscard]] inline std::uint32_t bits_for(std::int32_t digits) noexcept {
@@ -29,20 +67,18 @@ using AnyOperand = std::variant<AnyColumn, Constant>;
 }
 
 /// One side of a step.
-struct Term {
-  explicit Term(const AnyOperand& operand) {
+struct StepOperand {
+  explicit StepOperand(const AnyOperand& operand) {
     if (const auto* const column = std::get_if<AnyColumn>(&operand)) {
       node = column->node;
       type = column->type;
       width = column->width;
       return;
     }
-    const auto& [number, decimals, origin] = std::get<Constant>(operand);
-    digits = number.narrow();
-    type = ValueType::of({decimals, static_cast<Origin>(origin)}, digits < 0);
-    width = static_cast<std::uint32_t>(std::bit_width(number.value.magnitude().low()));
-    if (number.value.magnitude() > low_bits(64))
-      throw OverflowError("the scalar has more digits than 64 bits hold");
+    const ScaledScalar scalar = ScaledScalar::of(std::get<AnyScalar>(operand));
+    digits = scalar.digits;
+    type = ValueType::of(scalar.meaning, digits < 0);
+    width = static_cast<std::uint32_t>(std::bit_width(Wide{digits}.magnitude().low()));
   }
 
   [[nodiscard]] std::uint32_t width_at(std::int32_t decimals) const noexcept {
@@ -50,7 +86,7 @@ struct Term {
   }
   [[nodiscard]] bool needs_64_bits() const noexcept { return !type.layout.is_signed && width >= 64; }
 
-  // Times 10^tens · 2^twos, in a layout that is wide enough. A scalar gives no node.
+  /// Times 10^tens · 2^twos, in a layout that is wide enough. A scalar gives no node.
   [[nodiscard]] NodePointer raised(std::int32_t tens, std::int32_t twos,
                                    std::optional<Scalar>& scalar) const {
     if (node == nullptr) {
@@ -78,8 +114,9 @@ struct Term {
   std::uint32_t width = 0;
 };
 
+/// The scale and the width of a step's exact result. `serves` is false if the step has to round instead.
 struct ExactStep {
-  ExactStep(Pointwise operation, const Term& a, const Term& b) noexcept
+  ExactStep(Pointwise operation, const StepOperand& a, const StepOperand& b) noexcept
       : is_product(operation == Pointwise::multiply) {
     const Meaning& x = a.type.meaning;
     const Meaning& y = b.type.meaning;
@@ -100,7 +137,7 @@ struct ExactStep {
   bool serves;
 };
 
-[[nodiscard]] inline long double apply(Pointwise operation, long double x, long double y) noexcept {
+[[nodiscard]] inline long double apply_to_reals(Pointwise operation, long double x, long double y) noexcept {
   switch (operation) {
     case Pointwise::add:
       return x + y;
@@ -120,7 +157,7 @@ struct ExactStep {
 /// Computes each key's result as a double, and stores those as a column of them would be. Neither side is
 /// lazy.
 [[nodiscard]] inline AnyColumn rounded_step(const KeysPointer& keys, Pointwise operation,
-                                            const std::array<Term, 2>& terms, const Options& options) {
+                                            const std::array<StepOperand, 2>& terms, const Options& options) {
   std::array<const Slices*, 2> operands{};
   std::array<long double, 2> powers{};
   for (std::size_t side = 0; side < 2; ++side) {
@@ -146,7 +183,7 @@ struct ExactStep {
       });
     }
     for (std::size_t i = 0; const Position position : positions_of(scan.frame())) {
-      const auto result = static_cast<double>(apply(operation, values[0][i], values[1][i]));
+      const auto result = static_cast<double>(apply_to_reals(operation, values[0][i], values[1][i]));
       if (!is_finite(result))
         throw OverflowError("the result for key " + keys->key_text(position) + " is too large for a float");
       scale.add(result);
@@ -167,17 +204,21 @@ struct ExactStep {
   return AnyColumn::of(keys, type, build(rows, &type.layout, options));
 }
 
-[[nodiscard]] inline AnyColumn compute(std::uint8_t number, AnyOperand left, AnyOperand right,
-                                       const Options& options) {
-  const auto operation = static_cast<Pointwise>(number);
+/// A step on two operands, of which one may be a scalar. A sum has the larger of their scales, and a product
+/// the sum of them. The result is lazy unless it had to be rounded.
+[[nodiscard]] inline AnyColumn compute_step(Pointwise operation, AnyOperand left, AnyOperand right,
+                                            const Options& options) {
+  if (const auto* const scalar = std::get_if<AnyScalar>(&right);
+      scalar != nullptr && operation == Pointwise::divide && ScaledScalar::of(*scalar).digits == 0)
+    throw ZeroDivisorError("division of a vector by zero");
   std::vector columns{std::get_if<AnyColumn>(&left), std::get_if<AnyColumn>(&right)};
   std::erase(columns, nullptr);
   const KeysPointer keys = unify(columns);
   // A lazy side's width is only a bound, and a step must go the way that it would on its own.
-  if (!ExactStep(operation, Term(left), Term(right)).serves) {
+  if (!ExactStep(operation, StepOperand(left), StepOperand(right)).serves) {
     for (AnyColumn* column : columns) *column = column->evaluated(options);
   }
-  const std::array terms{Term(left), Term(right)};
+  const std::array terms{StepOperand(left), StepOperand(right)};
   const ExactStep step(operation, terms[0], terms[1]);
   if (!step.serves) return rounded_step(keys, operation, terms, options);
 
@@ -192,10 +233,9 @@ struct ExactStep {
 }
 
 /// The negation or the magnitude of a vector, or a mask's ones.
-[[nodiscard]] inline AnyColumn compute_alone(std::uint8_t number, const AnyColumn& column) {
-  const auto operation = static_cast<Pointwise>(number);
+[[nodiscard]] inline AnyColumn compute_alone(Pointwise operation, const AnyColumn& column) {
   ValueType type =
-      ValueType::of(column.type.meaning, operation != Pointwise::abs || !Term(column).needs_64_bits());
+      ValueType::of(column.type.meaning, operation != Pointwise::abs || !StepOperand(column).needs_64_bits());
   const Recipe recipe{.action = Action::compute,
                       .operation = operation,
                       .layout = type.layout,

@@ -10,6 +10,7 @@
 
 #include "bsi/expression.hpp"
 #include "bsi/table/detail/vectors/keys.hpp"
+#include "bsi/table/detail/vectors/resolution.hpp"
 
 namespace bsi::detail::tabular {
 
@@ -32,8 +33,14 @@ struct ValueType {
   /// Without a layout, the type's own. Throws FormatError if no vector has that layout.
   [[nodiscard]] static ValueType of(std::uint8_t code, std::optional<std::uint32_t> int_bits,
                                     std::optional<std::uint32_t> frac_bits);
+
+  [[nodiscard]] Resolution resolution() const noexcept {
+    return {meaning.decimals, layout.frac_bits, meaning.origin};
+  }
+  [[nodiscard]] AnyNumber value(Code stored) const { return resolution().value(layout.widen(stored)); }
 };
 
+/// Its node is a leaf with the stored bitmaps, or else the last step of an expression, and then it is lazy.
 struct AnyColumn {
   KeysPointer keys;
   ValueType type;
@@ -126,7 +133,7 @@ inline AnyColumn AnyColumn::evaluated(const Options& options) const {
 
 inline AnyColumn AnyColumn::over(const KeysPointer& others) const {
   if (keys->is_encoded || others->is_encoded || keys->flip == others->flip)
-    return {join(keys, others), type, node, width};
+    return {join_keys(keys, others), type, node, width};
   const KeysPointer widest =
       Keys::direct(others->flip != 0 ? type_code<std::int32_t> : type_code<std::uint32_t>);
   return of(widest, type, flipped_where(evaluated(checking).slices(), layout(), [this](Position position) {

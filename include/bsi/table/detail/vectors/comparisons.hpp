@@ -16,40 +16,51 @@ namespace bsi::detail::tabular {
   return {keys, {}, make_node(std::move(recipe), a, b)};
 }
 
-[[nodiscard]] inline AnyColumn relate(AnyColumn a, std::uint8_t relation, AnyColumn b) {
+/// Exact, whatever the scales. It covers the keys of either side.
+[[nodiscard]] inline AnyColumn compare_vectors(AnyColumn a, Relation relation, AnyColumn b) {
   const KeysPointer keys = unify({&a, &b});
   const auto aligned = [](const AnyColumn& own, const AnyColumn& other) {
     const auto twos = static_cast<std::int32_t>(other.type.layout.frac_bits) -
                       static_cast<std::int32_t>(own.type.layout.frac_bits);
     std::optional<Scalar> none;
-    return Term(own).raised(std::max(other.type.meaning.decimals - own.type.meaning.decimals, 0),
-                            std::max(twos, 0), none);
+    return StepOperand(own).raised(std::max(other.type.meaning.decimals - own.type.meaning.decimals, 0),
+                                   std::max(twos, 0), none);
   };
-  return with_node(keys, {.action = Action::relate, .relation = static_cast<Relation>(relation)},
-                   aligned(a, b), aligned(b, a));
+  return with_node(keys, {.action = Action::relate, .relation = relation}, aligned(a, b), aligned(b, a));
 }
 
-[[nodiscard]] inline AnyColumn within(const AnyColumn& vector, const Whole& low, const Whole& high,
-                                      bool inverted) {
-  const auto near = [](const Whole& code) { return std::clamp(code.narrow(), -beyond_codes, beyond_codes); };
-  return with_node(vector.keys, {.action = Action::within, .range = {near(low), near(high), inverted}},
-                   vector.node);
+[[nodiscard]] inline AnyColumn compare_with_scalar(const AnyColumn& vector, Relation relation,
+                                                   const AnyScalar& scalar) {
+  return with_node(
+      vector.keys,
+      {.action = Action::within, .range = vector.type.resolution().around(scalar).where(relation)},
+      vector.node);
 }
 
-[[nodiscard]] inline AnyColumn among(const AnyColumn& vector, const std::vector<Whole>& wanted) {
+/// Both ends are included.
+[[nodiscard]] inline AnyColumn vector_between(const AnyColumn& vector, const AnyScalar& low,
+                                              const AnyScalar& high) {
+  const Resolution resolution = vector.type.resolution();
+  return with_node(
+      vector.keys,
+      {.action = Action::within, .range = {resolution.around(low).ceiling, resolution.around(high).floor}},
+      vector.node);
+}
+
+[[nodiscard]] inline AnyColumn vector_among(const AnyColumn& vector, const std::vector<AnyScalar>& wanted) {
   Recipe recipe{.action = Action::among, .layout = vector.type.layout};
-  for (const Whole& code : wanted) {
-    if (recipe.layout.holds(code.narrow())) recipe.codes.push_back(code.value.low());
+  for (const AnyScalar& scalar : wanted) {
+    const auto [ceiling, floor] = vector.type.resolution().around(scalar);
+    if (ceiling == floor && recipe.layout.holds(floor)) recipe.codes.push_back(static_cast<Code>(floor));
   }
   std::ranges::sort(recipe.codes);
   recipe.codes.erase(std::unique(recipe.codes.begin(), recipe.codes.end()), recipe.codes.end());
   return with_node(vector.keys, std::move(recipe), vector.node);
 }
 
-[[nodiscard]] inline AnyColumn combine_masks(AnyColumn a, std::uint8_t operation, AnyColumn b) {
+[[nodiscard]] inline AnyColumn combine_masks(AnyColumn a, SetOperation operation, AnyColumn b) {
   const KeysPointer keys = unify({&a, &b});
-  return with_node(keys, {.action = Action::combine, .set_operation = static_cast<SetOperation>(operation)},
-                   a.node, b.node);
+  return with_node(keys, {.action = Action::combine, .set_operation = operation}, a.node, b.node);
 }
 
 [[nodiscard]] inline AnyColumn filter_vector(const AnyColumn& vector, const AnyColumn& mask) {

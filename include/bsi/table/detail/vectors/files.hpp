@@ -7,6 +7,7 @@
 #include <span>
 #include <utility>
 #include <variant>
+#include <vector>
 
 #include "bsi/experiment/totals.hpp"
 #include "bsi/table/detail/vectors/index.hpp"
@@ -91,37 +92,36 @@ using Copier = FunctionRef<void(std::size_t offset, std::span<std::byte> to)>;
   return AnyColumn::of(keys, values, std::move(body.slices));
 }
 
-[[nodiscard]] inline AnyObject deserialize_object(BytesView data, const KeysPointer& encoding) {
+/// Whatever the bytes hold. `encoding` is null, or the one that a bucketed object was built with.
+[[nodiscard]] inline AnyObject deserialize_object(std::span<const std::byte> data,
+                                                  const KeysPointer& encoding) {
   const auto copy = [&data](std::size_t offset, std::span<std::byte> to) {
-    std::memcpy(to.data(), &data.bytes[offset], to.size());
+    std::memcpy(to.data(), &data[offset], to.size());
   };
-  return read_object(Header::read(data.bytes, data.bytes.size()), copy, encoding);
+  return read_object(Header::read(data, data.size()), copy, encoding);
 }
 
-/// As os.fsencode gives it.
-[[nodiscard]] inline std::filesystem::path path_of(BytesView name) {
-  return std::string(reinterpret_cast<const char*>(name.bytes.data()), name.bytes.size());
-}
-
-[[nodiscard]] inline AnyObject load_object(BytesView name, const KeysPointer& encoding) try {
-  const InputFile file(path_of(name));
+[[nodiscard]] inline AnyObject load_object(const std::filesystem::path& path,
+                                           const KeysPointer& encoding) try {
+  const InputFile file(path);
   const auto copy = [&file](std::size_t offset, std::span<std::byte> to) { file.read(offset, to); };
   return read_object(Header::read(file.start(header_size).span(), file.size()), copy, encoding);
 } catch (const FormatError& error) {
-  throw_in_file(path_of(name), error);
+  throw_in_file(path, error);
 }
 
-[[nodiscard]] inline Bytes sealed(const Keys& keys, const Bitmap& positions, FileType type, Meaning meaning,
-                                  FunctionRef<void(ByteWriter&)> write_body) {
+[[nodiscard]] inline std::vector<std::byte> sealed(const Keys& keys, const Bitmap& positions, FileType type,
+                                                   Meaning meaning,
+                                                   FunctionRef<void(ByteWriter&)> write_body) {
   ByteWriter out;
   out.skip(header_size);
   write_body(out);
   keys.write(out, positions);
   seal(out.bytes, type, positions.cardinality(), meaning);
-  return {std::move(out.bytes)};
+  return std::move(out.bytes);
 }
 
-[[nodiscard]] inline Bytes serialize_column(const AnyColumn& column) {
+[[nodiscard]] inline std::vector<std::byte> serialize_column(const AnyColumn& column) {
   const FileKind plain = column.is_mask() ? FileKind::mask : FileKind::vector;
   const FileKind bucketed = column.is_mask() ? FileKind::bucketed_mask : FileKind::bucketed_vector;
   const Layout layout = column.type.layout;
@@ -134,7 +134,7 @@ using Copier = FunctionRef<void(std::size_t offset, std::span<std::byte> to)>;
   });
 }
 
-[[nodiscard]] inline Bytes serialize_index(const AnyIndexed& index) {
+[[nodiscard]] inline std::vector<std::byte> serialize_index(const AnyIndexed& index) {
   const FileType type{index.keys->is_encoded ? FileKind::bucketed_index : FileKind::index, index.keys->type,
                       index.type};
   return sealed(*index.keys, index.dimension()->keys.keys(), type, index.meaning, [&](ByteWriter& out) {

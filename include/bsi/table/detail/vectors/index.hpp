@@ -49,22 +49,24 @@ struct AnyIndexed {
   return code;
 }
 
-[[nodiscard]] inline AnyIndexed read_indexed_column(ArrowColumns& columns, const KeysPointer& keys,
-                                                    std::uint8_t encoding, std::uint32_t bins,
-                                                    const std::vector<std::uint32_t>& bases,
-                                                    bool multi_valued, const Options& options,
-                                                    Progress progress) {
+/// The index's type follows from the column's. If `keys` is null, the keys themselves choose their space.
+[[nodiscard]] inline AnyIndexed read_any_index(ArrowColumns& columns, const KeysPointer& keys,
+                                               IndexOptions chosen, const Options& options,
+                                               const ReadListener& listener) {
   const Field& field = columns.field(1);
-  AnyIndexed index{.type = index_type_for(field),
-                   .options = {static_cast<IndexEncoding>(encoding), bins, bases, multi_valued}};
+  // A column of nothing but nulls may have no type, and an order says that it is one of text.
+  const bool is_text = field.type == Field::Type::null && !chosen.order.empty();
+  AnyIndexed index{.type = is_text ? type_code<std::string> : index_type_for(field),
+                   .options = std::move(chosen)};
   if (field.type == Field::Type::decimal)
-    index.meaning = meanings_of(columns, {1}, std::nullopt, progress)[0];
+    index.meaning = meanings_of(columns, {1}, std::nullopt, listener.progress)[0];
   if (field.has_zone) index.meaning.origin = Origin::zoned;
-  const KeyChoice choice(keys, options);
+  const KeyChoice choice(columns.field(0), keys, options);
   IndexTypes::with(index.type, [&]<class Value>(std::type_identity<Value>) {
     index.column = read_index<Value>(columns, choice.keying(), index.meaning.decimals, index.options,
-                                     choice.namer(), progress);
+                                     choice.namer(), listener.progress);
   });
+  choice.warn_of_rounding(listener);
   index.keys = choice.keys();
   if (choice.flip() == 0) return index;
   std::visit(
@@ -72,7 +74,7 @@ struct AnyIndexed {
         std::vector<typename Domain<T>::Cell> cells;
         column.add_own_cells(cells);
         for (auto& cell : cells) cell.position ^= choice.flip();
-        column = IndexedColumn<T>::build(cells, index.options, index.type == type_code<bool>);
+        column = IndexedColumn<T>::over(column.domain, cells, index.options);
       },
       index.column);
   return index;
@@ -87,19 +89,22 @@ struct AnyIndexed {
   return column;
 }
 
-[[nodiscard]] inline Exported export_index(const AnyIndexed& index) {
+/// The columns "key" and "value", in order of key, with a row for each tag.
+[[nodiscard]] inline ExportedTable export_index(const AnyIndexed& index) {
   StoredRows rows = rows_of(*index.dimension());
   ExportedColumn keys = index.keys->column(rows);
-  return {table_of(std::move(keys), values_of(index, rows))};
+  return table_of(std::move(keys), values_of(index, rows));
 }
 
-[[nodiscard]] inline Exported export_ordinals(const AnyIndexed& index,
-                                              const std::vector<std::uint64_t>& ordinals) {
+/// One column of the values that have some ordinals. One past the last ordinal is null.
+[[nodiscard]] inline ExportedTable export_ordinals(const AnyIndexed& index,
+                                                   const std::vector<std::uint64_t>& ordinals) {
   StoredRows rows;
   for (const std::uint64_t ordinal : ordinals) rows.push_back({0, ordinal});
-  return {table_of(values_of(index, rows))};
+  return table_of(values_of(index, rows));
 }
 
+/// An index of the days of the month for level 0, of the months for 1, and of the years for 2.
 [[nodiscard]] inline AnyIndexed part_of_dates(const AnyIndexed& index, std::size_t level) {
   if (index.type != type_code<std::chrono::sys_days>)
     throw ValueError("only an index of dates has a year, a month and a day");

@@ -1,6 +1,8 @@
 // A key space of any type.
 #pragma once
 
+#include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <mutex>
@@ -19,10 +21,11 @@ namespace bsi::detail::tabular {
 
 class Keys;
 using KeysPointer = std::shared_ptr<const Keys>;
-using AnyKey = std::variant<Whole, std::string>;
+/// A key to look for. A whole floating number finds the integer key, as it builds one in a column.
+using AnyKey = std::variant<Int128, double, std::string>;
 
-/// An encoding is the one thing in the extension that changes. Each of these calls locks it, and none needs
-/// the GIL meanwhile.
+/// Direct keys or an encoding. An encoding is the one thing among these types that changes, so each of these
+/// calls locks it.
 class Keys {
  public:
   Keys(std::uint8_t its_type, bool encodes, Position its_flip) noexcept
@@ -52,7 +55,7 @@ class Keys {
   [[nodiscard]] virtual bool covers(const Keys& other) const = 0;
   [[nodiscard]] virtual std::uint64_t size() const = 0;
   [[nodiscard]] virtual std::size_t memory_bytes() const = 0;
-  [[nodiscard]] virtual Bytes serialize() const = 0;
+  [[nodiscard]] virtual std::vector<std::byte> serialize() const = 0;
   /// Bucket by bucket, and there in order of arrival, leaving out each one's first few.
   [[nodiscard]] virtual ExportedColumn all(std::size_t skipped) const = 0;
 
@@ -64,11 +67,6 @@ class Keys {
   const bool is_encoded;
   /// Of direct keys.
   const Position flip;
-};
-
-/// Arrow columns on their way to Python.
-struct Exported {
-  ExportedTable table;
 };
 
 template <KeySpace Space>
@@ -84,7 +82,8 @@ class TypedKeys final : public Keys {
     Keying keying = keying_of(space_, options);
     if constexpr (encodes) {
       keying.encode = [this, encode = std::move(keying.encode)](const ListedKeys& listed) {
-        const std::unique_lock lock(mutex_);
+        const std::unique_lock lock(mutex());
+        const LongHold hold(this);
         return encode(listed);
       };
     } else {
@@ -96,11 +95,15 @@ class TypedKeys final : public Keys {
   }
 
   [[nodiscard]] std::optional<Position> find(const AnyKey& key) const override {
-    const std::shared_lock lock(mutex_);
+    const std::shared_lock lock(mutex());
     if constexpr (Integer<Key>) {
-      const Whole* const number = std::get_if<Whole>(&key);
-      if (number == nullptr || number->narrow() != static_cast<Key>(number->narrow())) return std::nullopt;
-      return space_.find(static_cast<Key>(number->narrow()));
+      const Int128* const integer = std::get_if<Int128>(&key);
+      Int128 number = integer != nullptr ? *integer : beyond_codes;
+      if (const double* const real = std::get_if<double>(&key);
+          real != nullptr && std::abs(*real) < 0x1p64 && *real == std::trunc(*real))
+        number = static_cast<Int128>(*real);
+      if (number != static_cast<Key>(number)) return std::nullopt;
+      return space_.find(static_cast<Key>(number));
     } else {
       const std::string* const text = std::get_if<std::string>(&key);
       return text != nullptr ? space_.find(*text) : std::nullopt;
@@ -108,29 +111,30 @@ class TypedKeys final : public Keys {
   }
 
   [[nodiscard]] std::string key_text(Position position) const override {
-    const std::shared_lock lock(mutex_);
+    const std::shared_lock lock(mutex());
     return space_.key_text(position);
   }
 
   [[nodiscard]] bool is_before(Position a, Position b) const override {
-    const std::shared_lock lock(mutex_);
+    const std::shared_lock lock(mutex());
     return space_.key_at(a) < space_.key_at(b);
   }
 
   [[nodiscard]] Interleaving interleaving() const noexcept override { return space_.interleaving(); }
 
   [[nodiscard]] ExportedColumn column(StoredRows& rows) const override {
-    const std::shared_lock lock(mutex_);
+    const std::shared_lock lock(mutex());
+    const LongHold hold(this);
     return key_column(space_, rows);
   }
 
   void write(ByteWriter& out, const Bitmap& positions) const override {
-    const std::shared_lock lock(mutex_);
+    const std::shared_lock lock(mutex());
     StoredSpace<Space>::write(out, space_, positions);
   }
 
   void check(ByteReader& reader, const Bitmap& positions) const override {
-    const std::shared_lock lock(mutex_);
+    const std::shared_lock lock(mutex());
     if constexpr (encodes) {
       static_cast<void>(StoredSpace<Space>::read(reader, positions, Encoding<Key>(space_)));
     } else {
@@ -142,8 +146,8 @@ class TypedKeys final : public Keys {
     if constexpr (encodes) {
       const auto* const alike = dynamic_cast<const TypedKeys*>(&other);
       if (alike == nullptr) throw EncodingError("the operands have different encodings; build both with one");
-      std::shared_lock ours(mutex_, std::defer_lock);
-      std::shared_lock theirs(alike->mutex_, std::defer_lock);
+      std::shared_lock ours(mutex(), std::defer_lock);
+      std::shared_lock theirs(alike->mutex(), std::defer_lock);
       std::lock(ours, theirs);
       return &space_.join(alike->space_).dictionary() == &space_.dictionary();
     }
@@ -156,8 +160,9 @@ class TypedKeys final : public Keys {
   [[nodiscard]] std::size_t memory_bytes() const override {
     return with_encoding<std::size_t>([](const auto& encoding) { return encoding.memory_bytes(); });
   }
-  [[nodiscard]] Bytes serialize() const override {
-    return with_encoding<Bytes>([](const auto& encoding) { return Bytes{bsi::serialize(encoding)}; });
+  [[nodiscard]] std::vector<std::byte> serialize() const override {
+    return with_encoding<std::vector<std::byte>>(
+        [](const auto& encoding) { return bsi::serialize(encoding); });
   }
 
   [[nodiscard]] ExportedColumn all(std::size_t skipped) const override {
@@ -175,10 +180,28 @@ class TypedKeys final : public Keys {
   }
 
  private:
+  /// Marks the key space that the calling thread keeps locked across checkpoints. A front end may run a
+  /// signal handler there, which would wait for ever if it asked for the same lock.
+  struct LongHold {
+    explicit LongHold(const Keys* keys) noexcept : outer(std::exchange(held, keys)) {}
+    LongHold(const LongHold&) = delete;
+    LongHold& operator=(const LongHold&) = delete;
+    ~LongHold() { held = outer; }
+
+    static inline thread_local const Keys* held = nullptr;
+    const Keys* outer;
+  };
+
+  [[nodiscard]] std::shared_mutex& mutex() const {
+    if (encodes && LongHold::held == this)
+      throw EncodingError("a signal handler cannot use an encoding while the call that it interrupted does");
+    return mutex_;
+  }
+
   template <class Result, class Use>
   [[nodiscard]] Result with_encoding([[maybe_unused]] Use use) const {
     if constexpr (encodes) {
-      const std::shared_lock lock(mutex_);
+      const std::shared_lock lock(mutex());
       return use(Encoding<Key>(space_));
     } else {
       throw EncodingError("plain keys have no encoding");
@@ -217,7 +240,7 @@ inline KeysPointer Keys::stored_encoding(std::uint8_t type, std::span<const std:
 }
 
 /// The space that serves both. Throws EncodingError if their positions do not mean the same keys.
-[[nodiscard]] inline KeysPointer join(const KeysPointer& a, const KeysPointer& b) {
+[[nodiscard]] inline KeysPointer join_keys(const KeysPointer& a, const KeysPointer& b) {
   if (a == b) return a;
   if (a->is_encoded != b->is_encoded)
     throw EncodingError("one operand has an encoding and the other has none; build both with the same one");

@@ -2,36 +2,26 @@
 #pragma once
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <cstdint>
 #include <optional>
 #include <span>
-#include <string>
 #include <utility>
 
 #include "bsi/table/detail/vectors/column.hpp"
 
 namespace bsi::detail::tabular {
 
-[[nodiscard]] inline double nearest_double(Int128 code, std::int32_t decimals) {
-  const std::string text = Decimal{code}.text() + 'e' + number_text(-decimals);
-  double number = 0;
-  if (std::from_chars(text.data(), text.data() + text.size(), number).ec != std::errc() && decimals < 0)
-    throw OverflowError(text + " is too large for a float");
-  return number;
-}
-
 [[nodiscard]] inline ExportedColumn value_column(const ValueType& type, const StoredRows& rows) {
   const auto code_at = [&](std::size_t i) { return type.layout.widen(rows.data()[i].code); };
   const std::int32_t decimals = type.meaning.decimals;
-  if (type.meaning.origin == Origin::rounded ||
-      (type.meaning.origin == Origin::floats && (decimals < 0 || decimals > 38))) {
+  if (const Resolution resolution = type.resolution();
+      resolution.frac_bits == 0 && resolution.reads_as_double()) {
     // One division of two exact numbers is rounded as reading the digits would be.
     const double power = decimals >= 0 && decimals <= 22 ? std::pow(10.0, decimals) : 0;
     return column_of<double>(rows.size(), [&](std::size_t i) {
       const auto code = static_cast<double>(code_at(i));
-      return power != 0 && std::abs(code) < 0x1p53 ? code / power : nearest_double(code_at(i), decimals);
+      return power != 0 && std::abs(code) < 0x1p53 ? code / power : resolution.mean(code_at(i), 1);
     });
   }
   if (decimals != 0) return decimal_column(rows.size(), decimals, code_at);
@@ -45,17 +35,18 @@ namespace bsi::detail::tabular {
   return column;
 }
 
-[[nodiscard]] inline Exported export_column(const AnyColumn& column, const Options& options) {
+/// The columns "key" and, for a vector, "value", in order of key.
+[[nodiscard]] inline ExportedTable export_column(const AnyColumn& column, const Options& options) {
   StoredRows rows = rows_of(column.slices(), options);
   ExportedColumn keys = column.keys->column(rows);
-  return {table_of(std::move(keys), column.is_mask() ? ExportedColumn{} : value_column(column.type, rows))};
+  return table_of(std::move(keys), column.is_mask() ? ExportedColumn{} : value_column(column.type, rows));
 }
 
-/// A mask's keys have the code 0.
-[[nodiscard]] inline std::optional<Whole> find_code(const AnyColumn& column, const AnyKey& key) {
+/// Nothing if the key is absent. A mask's keys have the value 0.
+[[nodiscard]] inline std::optional<AnyNumber> value_at_key(const AnyColumn& column, const AnyKey& key) {
   const std::optional<Position> position = column.keys->find(key);
-  const std::optional<Code> code = position ? find(column.slices(), *position) : std::nullopt;
-  return code ? std::optional(Whole{column.type.layout.widen(*code)}) : std::nullopt;
+  const std::optional<Code> code = position ? detail::find(column.slices(), *position) : std::nullopt;
+  return code ? std::optional(column.type.value(*code)) : std::nullopt;
 }
 
 /// A mask of the keys at the first positions.

@@ -6,7 +6,6 @@
 #include <optional>
 #include <span>
 #include <string>
-#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -15,8 +14,8 @@
 namespace bsi::detail::tabular {
 
 /// Exact, or with `rounds` to the nearest. A floating type truncates. The vector is not lazy.
-[[nodiscard]] inline AnyColumn converted(const AnyColumn& vector, const ValueType& type, bool rounds,
-                                         const Options& options) {
+[[nodiscard]] inline AnyColumn with_value_type(const AnyColumn& vector, const ValueType& type, bool rounds,
+                                               const Options& options) {
   // 2^-n is 5^n / 10^n.
   const std::uint32_t frac_bits = vector.type.layout.frac_bits;
   Wide fives = 1;
@@ -37,12 +36,13 @@ namespace bsi::detail::tabular {
   return AnyColumn::of(vector.keys, type, build(rows, &type.layout, options));
 }
 
+/// Rounds to the nearest if that is fewer decimals than the vector has. The vector is not lazy.
 [[nodiscard]] inline AnyColumn at_scale(const AnyColumn& vector, std::int32_t decimals,
                                         const Options& options) {
   const Meaning& own = vector.type.meaning;
-  const ValueType type = ValueType::of({decimals, own.origin}, !Term(vector).needs_64_bits());
+  const ValueType type = ValueType::of({decimals, own.origin}, !StepOperand(vector).needs_64_bits());
   if (decimals < own.decimals || vector.type.layout.frac_bits > 0)
-    return converted(vector, type, true, options);
+    return with_value_type(vector, type, true, options);
   if (decimals == own.decimals) return {vector.keys, type, vector.node, vector.width};
   std::optional<Scalar> none;
   const Recipe fitted{.action = Action::compute,
@@ -50,22 +50,33 @@ namespace bsi::detail::tabular {
                       .layout = type.layout,
                       .scalars = {std::nullopt, Scalar{}}};
   return AnyColumn{vector.keys, type,
-                   make_node(fitted, Term(vector).raised(decimals - own.decimals, 0, none))}
+                   make_node(fitted, StepOperand(vector).raised(decimals - own.decimals, 0, none))}
       .evaluated(options);
 }
 
-/// Of a vector: its decimals, its width and its origin.
-using Extent = std::tuple<std::int32_t, std::uint32_t, std::uint8_t>;
+/// With that many decimals, and halves away from zero. Fewer than none round to tens or more, at the scale 0.
+[[nodiscard]] inline AnyColumn rounded_to(const AnyColumn& vector, std::int32_t decimals,
+                                          const Options& options) {
+  AnyColumn rounded = at_scale(vector, decimals, options);
+  return decimals >= 0 ? rounded : at_scale(rounded, 0, options);
+}
 
-/// The most that any has. Those from floats give way where a sum of them all could pass 64 bits.
-[[nodiscard]] inline std::int32_t common_decimals(const std::vector<Extent>& extents) {
+/// What choosing a common scale needs to know of a vector.
+struct ScaledWidth {
+  Meaning meaning;
+  std::uint32_t width;
+};
+
+/// The most decimals that any has. Those from floats give way where a sum of them all could pass 64 bits.
+[[nodiscard]] inline std::int32_t common_decimals(const std::vector<ScaledWidth>& extents) {
   std::optional<std::int32_t> most;
   std::int32_t exact = -most_decimals;
   std::int32_t room = most_decimals;
-  for (const auto& [decimals, width, origin] : extents) {
-    if (width == 0 && origin != 0) continue;
+  for (const auto& [meaning, width] : extents) {
+    const auto [decimals, origin] = meaning;
+    if (width == 0 && origin != Origin::exact) continue;
     most = std::max(most.value_or(decimals), decimals);
-    if (origin == 0) exact = std::max(exact, decimals);
+    if (origin == Origin::exact) exact = std::max(exact, decimals);
     if (width > 0)
       room = std::min(room, decimals + std::max(54 - static_cast<std::int32_t>(width), 0) * 3 / 10);
   }
@@ -80,14 +91,12 @@ using Extent = std::tuple<std::int32_t, std::uint32_t, std::uint8_t>;
   all.reserve(vectors.size());
   for (AnyColumn& vector : vectors) all.push_back(&vector);
   const KeysPointer keys = unify(all);
-  std::vector<Extent> extents;
+  std::vector<ScaledWidth> extents;
   Origin origin = Origin::exact;
   for (AnyColumn& vector : vectors) {
     if (vector.type.layout.frac_bits > 0)
-      vector =
-          compute(static_cast<std::uint8_t>(Pointwise::multiply), vector, Constant{Whole{1}, 0, 0}, options);
-    extents.emplace_back(vector.type.meaning.decimals, vector.width,
-                         static_cast<std::uint8_t>(vector.type.meaning.origin));
+      vector = compute_step(Pointwise::multiply, vector, AnyScalar{.text = "1"}, options);
+    extents.push_back({vector.type.meaning, vector.width});
     origin = std::max(origin, vector.type.meaning.origin);
   }
   const std::int32_t decimals = common_decimals(extents);
@@ -101,6 +110,7 @@ using Extent = std::tuple<std::int32_t, std::uint32_t, std::uint8_t>;
   return vectors;
 }
 
+/// The pointwise sum of one vector or more, none of them lazy.
 [[nodiscard]] inline AnyColumn sum_of_all(const std::vector<AnyColumn>& given, const Options& options) {
   const std::vector<AnyColumn> vectors = at_one_scale(given, options);
   ValueType type = vectors.at(0).type;

@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <optional>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "bsi/table/detail/float_scale.hpp"
@@ -20,7 +19,7 @@ namespace bsi::detail::tabular {
 
 /// A wide decimal keeps its own scale if that leaves room for sums, and otherwise drops the zeros that all
 /// end in.
-struct Survey {
+struct ScaleSurvey {
   FloatScale floats;
   bool is_crowded = false;
   std::int32_t needed = 0;
@@ -48,7 +47,7 @@ struct Survey {
 
 /// For a column that no one process sees whole. The figures of its pieces merge by their greatest.
 [[nodiscard]] inline std::vector<double> survey_figures(ArrowColumns& columns) {
-  Survey survey;
+  ScaleSurvey survey;
   columns.for_each(listed_rows, [&](std::span<const ArrowCells> cells) {
     for_each_tile(cells[0], [&](const Tile& tile) { survey.add(tile); });
   });
@@ -56,16 +55,14 @@ struct Survey {
   return {floats[0], floats[1], floats[2], static_cast<double>(survey.needed)};
 }
 
-/// The decimals and the origin. A surveyed decimal always drops its zeros, since later days may need the
-/// room.
-[[nodiscard]] inline std::pair<std::int32_t, std::uint8_t> meaning_after(ArrowColumns& columns,
-                                                                         std::vector<double> figures) {
+/// The scale that merged figures call for. A surveyed decimal always drops its zeros, since later days may
+/// need the room.
+[[nodiscard]] inline Meaning meaning_after(const ArrowColumns& columns, std::vector<double> figures) {
   const bool is_surveyed = !figures.empty();
   figures.resize(4);
-  const Survey survey{FloatScale::of({figures[0], figures[1], figures[2]}), is_surveyed,
-                      static_cast<std::int32_t>(figures[3])};
-  const Meaning meaning = survey.meaning(columns.field(0));
-  return {meaning.decimals, static_cast<std::uint8_t>(meaning.origin)};
+  const ScaleSurvey survey{FloatScale::of({figures[0], figures[1], figures[2]}), is_surveyed,
+                           static_cast<std::int32_t>(figures[3])};
+  return survey.meaning(columns.field(0));
 }
 
 /// The scales of some columns, unless `decimals` is given. For floats and wide decimals that takes a first
@@ -74,7 +71,7 @@ struct Survey {
                                                       const std::vector<std::size_t>& which,
                                                       std::optional<std::int32_t> decimals,
                                                       Progress progress) {
-  std::vector<Survey> surveys(which.size());
+  std::vector<ScaleSurvey> surveys(which.size());
   if (!decimals &&
       std::ranges::any_of(which, [&](std::size_t column) { return needs_survey(columns.field(column)); })) {
     columns.rewind();

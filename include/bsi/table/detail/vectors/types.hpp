@@ -4,32 +4,13 @@
 #include <algorithm>
 #include <chrono>
 #include <cstdint>
-#include <span>
 #include <string>
 #include <string_view>
 #include <type_traits>
-#include <vector>
 
 #include "bsi/index.hpp"
 
 namespace bsi::detail::tabular {
-
-/// A Python int. On the way in, one beyond 2^100 becomes that, which is past any code or key.
-struct Whole {
-  Wide value;
-
-  [[nodiscard]] Int128 narrow() const noexcept {
-    return static_cast<Int128>((Uint128{(value >> 64).low()} << 64) | value.low());
-  }
-};
-
-/// A view of a Python `bytes`, which the call keeps alive, and a new one.
-struct BytesView {
-  std::span<const std::byte> bytes;
-};
-struct Bytes {
-  std::vector<std::byte> bytes;
-};
 
 template <class... T>
 struct Types {
@@ -37,7 +18,7 @@ struct Types {
   template <class Visit>
   static void with(std::uint8_t code, Visit visit) {
     if (!((code == type_code<T> && (visit(std::type_identity<T>{}), true)) || ...))
-      throw_format({"there is no such object with the type ", name_of(code, type_names)});
+      throw_format({"there is no such object with the type ", detail::name_of(code, type_names)});
   }
 };
 
@@ -63,7 +44,7 @@ using IndexTypes = NumbersAnd<std::string, bool, std::chrono::sys_days, Time<std
 }
 
 [[nodiscard]] inline std::string type_name(std::uint8_t code) {
-  return std::string(name_of(code, type_names));
+  return std::string(detail::name_of(code, type_names));
 }
 
 }  // namespace bsi::detail::tabular
