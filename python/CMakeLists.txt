@@ -11,6 +11,9 @@ find_package(nanobind CONFIG REQUIRED)
 # The library is tuned at -O2, which also builds sooner.
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
+add_subdirectory("${root}/apps/csv" csv)
+set_target_properties(bsi_csv PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+
 set(vector_sources
   native/aggregates.cpp
   native/arithmetic.cpp
@@ -22,11 +25,12 @@ set(vector_sources
   native/reading.cpp)
 set(experiment_sources
   native/experiment.cpp
-  native/results.cpp
-  native/scorecard.cpp)
+  native/scorecard.cpp
+  native/store.cpp
+  native/study.cpp)
 nanobind_add_module(_core NOMINSIZE ${vector_sources} ${experiment_sources})
 target_include_directories(_core PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
-target_link_libraries(_core PRIVATE bsi::bsi)
+target_link_libraries(_core PRIVATE bsi::bsi bsi_csv)
 
 # Each translation unit compiles the library again, so the sources share two. Their names must not clash.
 set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

@@ -49,7 +49,7 @@ constexpr std::array scorecard_options{
     Option{"--where", "COND", "keep the units that pass, as in 'age<30' or 'channel!=Web'; may repeat", true},
     Option{"--or", "COND", "or those that pass this; joins the condition before it", true},
     Option{"--share", "NAME=N", "a group's planned share, if the split is not even; one for each", true},
-    Option{"--threads", "N", "how many may work on the vectors; 1 by default"},
+    Option{"--threads", "N", "how many may work on the vectors; 1 by default, or 0 for all"},
     Option{"--format", "NAME", "table (the default), csv or html"},
     Option{"--help", "", "print this page"},
 };
@@ -123,7 +123,7 @@ requires std::is_arithmetic_v<Number>
   study.skip_missing = command_line.has("--skip-missing");
   study.shares = to_shares(command_line.values("--share"));
   study.confidence = to_number(command_line.value("--confidence"), -1.0).value_or(study.confidence);
-  study.threads = command_line.number("--threads", 1, 1024).value_or(study.threads);
+  study.threads = command_line.number("--threads", 0, 1024).value_or(study.threads);
   study.since = command_line.value("--since").value_or(study.since);
   study.cap_denominator = command_line.has("--cap-denominator");
   return study;

@@ -31,19 +31,7 @@ void bind_arithmetic(nb::module_& module) {
   module.def("among", vector_among, WithoutGil());
   module.def("combine", combine_masks, WithoutGil());
   module.def("filter", filter_vector, WithoutGil());
-  module.def("at_scale", at_scale, WithoutGil());
   module.def("rounded", rounded_to, WithoutGil());
-  module.def("real", [](const Whole& code, std::int32_t decimals) {
-    return Resolution{decimals}.mean(code.value, 1);
-  });
-  module.def("common_decimals",
-             [](const std::vector<std::tuple<std::int32_t, std::uint32_t, std::uint8_t>>& parts) {
-               std::vector<ScaledWidth> extents;
-               extents.reserve(parts.size());
-               for (const auto& [decimals, width, origin] : parts)
-                 extents.push_back({{decimals, static_cast<Origin>(origin)}, width});
-               return common_decimals(extents);
-             });
   module.def("add_all", sum_of_all, WithoutGil());
   module.def(
       "cast",

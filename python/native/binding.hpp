@@ -75,7 +75,8 @@ void bind_aggregates(nb::module_& module);
 void bind_indexes(nb::module_& module);
 void bind_files(nb::module_& module);
 void bind_experiments(nb::module_& module);
-void bind_results(nb::module_& module);
+void bind_study(nb::module_& module);
+void bind_store(nb::module_& module);
 void bind_scorecard(nb::module_& module);
 
 }  // namespace bsi::python

@@ -1,6 +1,7 @@
 // Converts the library's keys, scalars, numbers and enumerations from and to Python's objects.
 #pragma once
 
+#include <bsi/experiment/detail/estimators.hpp>
 #include <bsi/table/detail/vectors/predicates.hpp>
 #include <concepts>
 #include <cstdint>
@@ -43,6 +44,12 @@ struct NumberedCaster {
 
 template <>
 struct type_caster<bsi::Combine> : NumberedCaster<bsi::Combine> {};
+template <>
+struct type_caster<bsi::Overlap> : NumberedCaster<bsi::Overlap> {};
+template <>
+struct type_caster<bsi::Variance> : NumberedCaster<bsi::Variance> {};
+template <>
+struct type_caster<bsi::detail::Method> : NumberedCaster<bsi::detail::Method> {};
 template <>
 struct type_caster<bsi::IndexEncoding> : NumberedCaster<bsi::IndexEncoding> {};
 template <>

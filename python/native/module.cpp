@@ -30,11 +30,9 @@ void translate(const std::exception_ptr& thrown, void* /*payload*/) {
     raise_as("IoError", error.what());
   } catch (const EncodingError& error) {
     raise_as("EncodingError", error.what());
+  } catch (const tabular::ColumnError& error) {
+    raise_as("ColumnError", error.what());
   } catch (const Error& error) {
-    raise_as("InputError", error.what());
-  } catch (const tabular::InputError& error) {
-    raise_as("InputError", error.what());
-  } catch (const tabular::UsageError& error) {
     raise_as("InputError", error.what());
   }
 }
@@ -49,7 +47,7 @@ void bind_all(nb::module_& module) {
         new (made) Options{.overflow = static_cast<Overflow>(overflow), .threads = threads};
       });
   for (const auto bind : {bind_keys, bind_columns, bind_reading, bind_arithmetic, bind_aggregates,
-                          bind_indexes, bind_files, bind_results, bind_experiments, bind_scorecard})
+                          bind_indexes, bind_files, bind_study, bind_experiments, bind_scorecard, bind_store})
     bind(module);
 }
 

@@ -12,13 +12,6 @@ namespace bsi::python {
 
 namespace {
 
-// A stream's capsule, or a schema's and an array's.
-[[nodiscard]] ArrowInput input_of(const std::vector<nb::capsule>& capsules) {
-  if (capsules.size() == 1) return static_cast<ArrowArrayStream*>(capsules[0].data("arrow_array_stream"));
-  return {static_cast<ArrowSchema*>(capsules.at(0).data("arrow_schema")),
-          static_cast<ArrowArray*>(capsules.at(1).data("arrow_array"))};
-}
-
 // A stream's producer may wait for other threads that need the GIL, even to give its schema.
 template <class... Arguments>
 requires std::constructible_from<ArrowColumns, Arguments...>
@@ -29,18 +22,19 @@ requires std::constructible_from<ArrowColumns, Arguments...>
 
 }  // namespace
 
-void ArrowSource::report(std::uint64_t rows) {
-  const auto now = std::chrono::steady_clock::now();
-  if (now - reported < std::chrono::milliseconds(200)) return;
-  reported = now;
-  const nb::gil_scoped_acquire gil;
-  if (PyErr_CheckSignals() != 0) throw nb::python_error();
-  progress(rows);
+ArrowInput input_of(const std::vector<nb::capsule>& capsules) {
+  if (capsules.size() == 1) return static_cast<ArrowArrayStream*>(capsules[0].data("arrow_array_stream"));
+  return {static_cast<ArrowSchema*>(capsules.at(0).data("arrow_schema")),
+          static_cast<ArrowArray*>(capsules.at(1).data("arrow_array"))};
 }
 
-std::vector<Meaning> ArrowSource::meanings(const std::vector<std::size_t>& which,
-                                           std::optional<std::int32_t> decimals) {
-  return tabular::meanings_of(columns, which, decimals, reporter());
+void ProgressCalls::report(std::uint64_t rows) {
+  const auto now = std::chrono::steady_clock::now();
+  if (now - reported_ < std::chrono::milliseconds(200)) return;
+  reported_ = now;
+  const nb::gil_scoped_acquire gil;
+  if (PyErr_CheckSignals() != 0) throw nb::python_error();
+  progress_(rows);
 }
 
 void bind_reading(nb::module_& module) {
@@ -54,11 +48,6 @@ void bind_reading(nb::module_& module) {
                       return new ArrowSource(columns_of(std::move(keys)), std::move(progress));
                     return new ArrowSource(columns_of(std::move(keys), input_of(columns[1])),
                                            std::move(progress));
-                  })
-      .def_static("of_table",
-                  [](const Capsules& table, const std::vector<std::string>& names, nb::object progress) {
-                    const std::vector<std::string_view> views(names.begin(), names.end());
-                    return new ArrowSource(columns_of(input_of(table), views), std::move(progress));
                   })
       .def_static("of_places",
                   [](const Capsules& table, const std::vector<std::size_t>& places, nb::object progress) {

@@ -11,6 +11,22 @@
 
 namespace bsi::python {
 
+/// From the capsule of a stream, or those of a schema and an array.
+[[nodiscard]] ArrowInput input_of(const std::vector<nb::capsule>& capsules);
+
+/// A Python function that shows how many rows have been read.
+class ProgressCalls {
+ public:
+  explicit ProgressCalls(nb::object&& progress) noexcept : progress_(std::move(progress)) {}
+
+  /// Five times a second it takes the GIL, to call the function and to let Ctrl-C through.
+  void report(std::uint64_t rows);
+
+ private:
+  nb::object progress_;
+  std::chrono::steady_clock::time_point reported_ = std::chrono::steady_clock::now();
+};
+
 /// It is read once, by one thread.
 struct ArrowSource {
   ArrowSource(ArrowColumns its_columns, nb::object its_progress) noexcept
@@ -18,20 +34,12 @@ struct ArrowSource {
   ArrowSource(const ArrowSource&) = delete;
   ArrowSource& operator=(const ArrowSource&) = delete;
 
-  /// Now and then takes the GIL, to call `progress` and to let Ctrl-C through.
-  void report(std::uint64_t rows);
   [[nodiscard]] auto reporter() noexcept {
-    return [this](std::uint64_t rows) { report(rows); };
+    return [this](std::uint64_t rows) { progress.report(rows); };
   }
 
-  /// The scales of some columns, unless `decimals` is given. For floats and wide decimals that takes a first
-  /// pass, so a stream's batches are then kept.
-  [[nodiscard]] std::vector<Meaning> meanings(const std::vector<std::size_t>& which,
-                                              std::optional<std::int32_t> decimals);
-
   ArrowColumns columns;
-  nb::object progress;
-  std::chrono::steady_clock::time_point reported = std::chrono::steady_clock::now();
+  ProgressCalls progress;
 };
 
 /// Gives a UserWarning at the line that called the Python function that called the extension.

@@ -1,214 +1,103 @@
-// From an Arrow table to a log, which the scorecard program's study scores.
+// Binds the study of tables, and the two kinds of table that Python can give it.
 
-#include <algorithm>
-#include <map>
-#include <numeric>
+#include <bsi/study/detail/table_study.hpp>
+#include <bsi/table/detail/typed_export.hpp>
+#include <cstddef>
+#include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
-#include <tuple>
+#include <utility>
 #include <vector>
 
-#include <bsi/study/detail/study.hpp>
-#include <bsi/table/detail/text.hpp>
-#include <bsi/table/detail/wrapping.hpp>
-#include "native/log_columns.hpp"
+#include "csv/csv_table.hpp"
 #include "native/reading.hpp"
 
 namespace bsi::python {
 namespace {
 
-// Columns go by their places in the source.
-struct TablePlan {
-  using Place = std::optional<std::size_t>;
+using tabular::TableSource;
 
-  std::vector<std::string> names;
-  std::size_t group = 0;
-  Place unit, by, date, exposed, covariate;
-  /// Booleans: whether a row's unit passes the conditions.
-  Place kept;
-  /// A name, a column and perhaps a denominator.
-  std::vector<std::tuple<std::string, std::size_t, Place>> questions;
-  std::string control;
-  /// Empty for an even split.
-  std::map<std::string, double> shares;
-  /// The groups that a condition takes out of the plan.
-  std::vector<std::string> removed;
-  /// Rows to make room for.
-  std::size_t rows = 0;
-};
-
-[[nodiscard]] std::vector<tabular::PlannedArm> arms_of(const TablePlan& plan,
-                                                       const std::vector<std::string>& labels) {
-  if (std::ranges::find(labels, plan.control) == labels.end()) {
-    std::string some;
-    for (std::size_t i = 0; i < std::min<std::size_t>(labels.size(), 20); ++i)
-      some += (i > 0 ? ", " : "") + tabular::in_quotes(labels[i]);
-    throw ValueError("the control " + tabular::in_quotes(plan.control) + " is not a group. " +
-                     (some.empty() ? "No row has one" : "The groups are " + some));
-  }
-  std::vector<tabular::PlannedArm> arms;
-  for (std::uint32_t code = 0; code < labels.size(); ++code) arms.push_back({labels[code], code});
-  for (const auto& [name, share] : plan.shares) {
-    if (std::ranges::find(labels, name) == labels.end()) arms.push_back({name, std::nullopt});
-  }
-  std::erase_if(arms, [&](const tabular::PlannedArm& arm) {
-    return std::ranges::find(plan.removed, arm.name) != plan.removed.end();
-  });
-  std::stable_partition(arms.begin(), arms.end(),
-                        [&](const tabular::PlannedArm& arm) { return arm.name == plan.control; });
-  if (arms.empty() || arms[0].name != plan.control)
-    throw ValueError("a condition removes the control, " + tabular::in_quotes(plan.control));
-  for (tabular::PlannedArm& arm : arms) {
-    if (plan.shares.empty()) break;
-    if (!plan.shares.contains(arm.name))
-      throw ValueError("the group " + tabular::in_quotes(arm.name) + " has no share");
-    arm.share = plan.shares.at(arm.name);
-  }
-  return arms;
-}
-
-class TableLog {
+// A table that Python has opened. `read` takes the places of some columns, and returns Arrow capsules and the
+// places of those columns among the capsules' own.
+class PythonTable final : public TableSource {
  public:
-  TableLog(ArrowSource& source, const TablePlan& plan, const Options& options)
-      : source_(source), plan_(plan) {
-    const auto amount_at = [this](std::size_t place) {
-      const auto found = std::ranges::find(amount_places_, place);
-      if (found != amount_places_.end()) return static_cast<std::size_t>(found - amount_places_.begin());
-      amount_places_.push_back(place);
-      return amount_places_.size() - 1;
-    };
-    for (const auto& [name, column, denominator] : plan.questions)
-      log_.questions.push_back(
-          {name, amount_at(column), denominator ? std::optional(amount_at(*denominator)) : std::nullopt});
-    if (plan.covariate) log_.covariate = amount_at(*plan.covariate);
-    meanings_ = source.meanings(amount_places_, std::nullopt);
-    amounts_.resize(amount_places_.size());
-    if (plan.unit) units_.emplace(source.columns.field(*plan.unit), options);
-    reserve(plan.rows);
-    source.columns.for_each(listed_rows, [this](std::span<const ArrowCells> cells) { add(cells); });
-    finish();
-  }
+  PythonTable(std::vector<std::string> names, std::uint64_t rows, nb::object read,
+              nb::object progress) noexcept
+      : names_(std::move(names)), rows_(rows), read_(std::move(read)), progress_(std::move(progress)) {}
 
-  [[nodiscard]] const tabular::Log& log() const noexcept { return log_; }
+  [[nodiscard]] const std::vector<std::string>& names() const noexcept override { return names_; }
+  [[nodiscard]] std::uint64_t expected_rows() const noexcept override { return rows_; }
+  void report(std::uint64_t rows) override { progress_.report(rows); }
+
+  [[nodiscard]] ArrowColumns open(std::span<const std::size_t> places) override {
+    std::optional<ArrowInput> input;
+    std::vector<std::size_t> own_places;
+    {
+      const nb::gil_scoped_acquire gil;
+      const nb::object read = read_(std::vector(places.begin(), places.end()));
+      input = input_of(nb::cast<std::vector<nb::capsule>>(read[0]));
+      own_places = nb::cast<std::vector<std::size_t>>(read[1]);
+    }
+    return {std::move(*input), std::span<const std::size_t>(own_places)};
+  }
 
  private:
-  void reserve(std::size_t rows) {
-    const auto make_room = [rows](auto& column) {
-      column.reserve(rows);
-      prefer_huge_pages(column.data(), rows * sizeof(column[0]));
-    };
-    make_room(groups_.codes);
-    if (units_) make_room(units_->units);
-    for (AmountCollector& amount : amounts_) {
-      make_room(amount.codes);
-      make_room(amount.present);
-    }
-  }
+  std::vector<std::string> names_;
+  std::uint64_t rows_;
+  nb::object read_;
+  ProgressCalls progress_;
+};
 
-  void add(std::span<const ArrowCells> cells) {
-    const std::uint64_t rows = cells[0].row + cells[0].size;
-    if (rows > std::numeric_limits<std::uint32_t>::max())
-      throw ValueError("a scorecard takes up to 4294967295 rows");
-    if (units_) units_->add(cells[plan_.unit.value()]);
-    const auto collect = [&](TablePlan::Place place, FunctionRef<void(Tile&)> take) {
-      if (place) for_each_tile(cells[*place], take);
-    };
-    collect(plan_.group, [this](Tile& tile) { groups_.add(tile); });
-    collect(plan_.by, [this](Tile& tile) { segments_.add(tile); });
-    collect(plan_.date, [this](Tile& tile) { dates_.add(tile); });
-    collect(plan_.exposed, [this](Tile& tile) { exposures_.add(tile); });
-    collect(plan_.kept, [this](Tile& tile) { kept_.add(tile, 0); });
-    for (std::size_t i = 0; i < amounts_.size(); ++i)
-      collect(amount_places_[i], [&](Tile& tile) { amounts_[i].add(tile, meanings_[i].decimals); });
-    source_.report(rows);
-  }
+class TextFile final : public apps::CsvTable {
+ public:
+  TextFile(const std::string& path, std::span<const std::string> wanted, const apps::TableOptions& options,
+           nb::object& progress)
+      : CsvTable(path, wanted, options), progress_(std::move(progress)) {}
 
-  void number_units() {
-    if (units_) {
-      units_->finish();
-      log_.units = units_->units;
-      log_.unit_count = units_->count;
-      log_.unit_text = [this](std::uint32_t unit) { return units_->text(unit); };
-    } else {
-      row_numbers_.resize(log_.unit_count = groups_.codes.size());
-      std::iota(row_numbers_.begin(), row_numbers_.end(), 0);
-      log_.units = row_numbers_;
-      log_.unit_text = [](std::uint32_t unit) { return number_text(unit); };
-    }
-    if (plan_.kept) log_.kept.resize(log_.unit_count);
-    for (std::size_t row = 0; row < kept_.codes.size(); ++row)
-      log_.kept[log_.units[row]] = kept_.codes[row] != 0 ? 1 : 0;
-  }
+  void report(std::uint64_t rows) override { progress_.report(rows); }
 
-  void finish() {
-    number_units();
-    groups_.finish();
-    segments_.finish();
-    log_.groups = {plan_.names[plan_.group], groups_.codes, groups_.labels};
-    log_.arms = arms_of(plan_, groups_.labels);
-    if (plan_.by) log_.segments = {plan_.names[*plan_.by], segments_.codes, segments_.labels};
-    for (std::size_t i = 0; i < amounts_.size(); ++i) {
-      const std::string& name = plan_.names[amount_places_[i]];
-      if (const auto row = units_ ? tabular::overflowing_row(log_.units, amounts_[i].codes) : std::nullopt)
-        throw OverflowError("the total of " + tabular::in_quotes(name) + " for the id " +
-                            log_.unit_text(log_.units[*row]) + " passes 64 bits");
-      log_.amounts.push_back({name, amounts_[i].codes, amounts_[i].present, meanings_[i].decimals});
-    }
-    if (!plan_.date) return;
-    const Field& dated = source_.columns.field(*plan_.date);
-    log_.dates = dates_.rows(dated);
-    log_.has_day_numbers = dated.ticks_in_day == 0;
-    if (!plan_.exposed) return;
-    const Field& exposed = source_.columns.field(*plan_.exposed);
-    log_.exposures = exposures_.rows(exposed);
-    if ((exposed.ticks_in_day == 0) != log_.has_day_numbers)
-      throw ValueError("date and exposed must both hold dates, or both whole numbers of days");
-  }
-
-  ArrowSource& source_;
-  const TablePlan& plan_;
-  std::vector<std::size_t> amount_places_;
-  std::vector<Meaning> meanings_;
-  std::vector<AmountCollector> amounts_;
-  std::optional<UnitCollector> units_;
-  std::vector<std::uint32_t> row_numbers_;
-  LabelCollector groups_, segments_;
-  TimeCollector dates_, exposures_;
-  AmountCollector kept_;
-  tabular::Log log_;
+ private:
+  ProgressCalls progress_;
 };
 
 }  // namespace
 
 void bind_scorecard(nb::module_& module) {
+  const nb::arg given;
   const auto optional = nb::arg().none();
-  nb::class_<TablePlan>(module, "Plan")
-      .def(nb::init())
-      .def_rw("names", &TablePlan::names)
-      .def_rw("group", &TablePlan::group)
-      .def_rw("unit", &TablePlan::unit, optional)
-      .def_rw("by", &TablePlan::by, optional)
-      .def_rw("date", &TablePlan::date, optional)
-      .def_rw("exposed", &TablePlan::exposed, optional)
-      .def_rw("covariate", &TablePlan::covariate, optional)
-      .def_rw("kept", &TablePlan::kept, optional)
-      .def_rw("control", &TablePlan::control)
-      .def_rw("removed", &TablePlan::removed)
-      .def_rw("rows", &TablePlan::rows)
-      .def(
-          "ask",
-          [](TablePlan& plan, const std::string& name, std::size_t column, TablePlan::Place denominator) {
-            plan.questions.emplace_back(name, column, denominator);
+  nb::class_<TableSource>(module, "Table")
+      .def_static("of_arrow",
+                  [](std::vector<std::string> names, std::uint64_t rows, nb::object read,
+                     nb::object progress) -> TableSource* {
+                    return new PythonTable(std::move(names), rows, std::move(read), std::move(progress));
+                  })
+      .def_static(
+          "of_text",
+          [](BytesView path, const std::vector<std::string>& wanted,
+             const std::optional<std::string>& delimiter, const std::optional<std::string>& encoding,
+             std::optional<std::int64_t> header_line, bool ragged, nb::object progress) -> TableSource* {
+            // Another thread may be the one that writes to a pipe.
+            const nb::gil_scoped_release release;
+            return new TextFile({reinterpret_cast<const char*>(path.bytes.data()), path.bytes.size()}, wanted,
+                                apps::table_options(delimiter, encoding, header_line, ragged), progress);
           },
-          nb::arg(), nb::arg(), optional)
-      .def("set_share",
-           [](TablePlan& plan, const std::string& name, double share) { plan.shares[name] = share; });
+          given, given, optional, optional, optional, given, given)
+      .def(
+          "typed_columns",
+          [](TableSource& source, const std::vector<std::string>& names, bool are_labels) {
+            tabular::Notes notes;
+            const Exported columns{tabular::typed_columns(source, names, are_labels, notes)};
+            return std::pair(columns, notes.spelled_all(tabular::Spelling::keywords));
+          },
+          WithoutGil());
   module.def(
-      "study",
-      [](ArrowSource& source, const TablePlan& plan, const tabular::Settings& settings) {
-        return tabular::study(TableLog(source, plan, {.threads = settings.threads}).log(), settings);
+      "score_tables",
+      [](const Study& study, TableSource& events, TableSource* exposures,
+         std::vector<TableSource*> unit_lists) {
+        return tabular::score_tables({&events, exposures, std::move(unit_lists)}, study);
       },
-      WithoutGil());
+      given, given, optional, given, WithoutGil());
 }
 
 }  // namespace bsi::python

@@ -146,7 +146,7 @@ def test_units_in_two_groups(ids):
     assert [row.mean for row in score(overlap="drop")] == [1.5, 16] and [
         row.mean for row in score(overlap="first")
     ] == [1.5, 14]
-    with pytest.raises(ValueError, match="unit 3 is in both arm 'a' and arm 'b'"):
+    with pytest.raises(ValueError, match='unit 3 is in both arm "a" and arm "b"'):
         bsi.Experiment({"a": bsi.Mask([1, 3]), "b": bsi.Mask([3])})
     assert list(bsi.Experiment({"a": bsi.Mask([1, 3]), "b": bsi.Mask([3])}, overlap="drop").dropped) == [3]
 

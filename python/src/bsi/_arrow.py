@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from bsi import _core
 from bsi._columns import ArrowArray, ArrowStream, arrow_column, paired
-from bsi._errors import ColumnError, InputError
 
 if TYPE_CHECKING:
     import pyarrow
@@ -21,14 +20,6 @@ def capsules_of(data: Any) -> list[object]:
     if hasattr(data, "__arrow_c_array__"):
         return list(data.__arrow_c_array__())
     return [data.__arrow_c_stream__()]
-
-
-def opened(table: object, names: Sequence[str]) -> tuple[object, int]:
-    """Something with the Arrow protocol that has the columns, and its rows, or 0 if those are not known."""
-    from bsi._tables import open_table
-
-    own = open_table(table)
-    return own.read(own.places_of(list(dict.fromkeys(names)))), own.rows
 
 
 @contextmanager
@@ -73,20 +64,6 @@ def source_of(data: object, places: Sequence[int], rows: int = 0) -> Iterator[_c
         closing(_core.Source.of_places(capsules_of(data), list(places), show)) as source,
     ):
         yield source
-
-
-@contextmanager
-def table_source(table: object, names: Sequence[str], rows: int = 0) -> Iterator[_core.Source]:
-    """`table` is one that has been `opened`."""
-    with progress(rows) as show:
-        try:
-            source = _core.Source.of_table(capsules_of(table), list(names), show)
-        except InputError as error:
-            if str(error).startswith("the table has no column"):
-                raise ColumnError(str(error)) from None
-            raise
-        with closing(source):
-            yield source
 
 
 def table_of(exported: _core.Exported) -> "pyarrow.Table":

@@ -1,14 +1,14 @@
-"""A scorecard's results. The rows, the table and the page are made by the scorecard program's own code."""
+"""A scorecard's results. The rows, the table and the page are made by the library."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bsi import _core
 from bsi._arrow import table_of
 from bsi._errors import ColumnError
+from bsi._study import label_text
 
 if TYPE_CHECKING:
     import pyarrow
@@ -70,9 +70,14 @@ class Scorecard:
     def rows(self) -> list[Row]:
         return [Row(**row) for row in self.to_arrow().to_pylist()]
 
-    def row(self, metric: str, group: object, segment: object = None) -> Row:
-        """Raises KeyError if there is none."""
-        wanted = (metric, label_text(group), None if segment is None else label_text(segment))
+    def row(self, metric: str | int, group: object, segment: object = None) -> Row:
+        """A group or a segment that is a number or a date is found by its value. Raises KeyError for none."""
+
+        def found(label: object, column: str) -> str:
+            labels = self.to_arrow()[column].unique().drop_null().to_pylist()
+            return _core.label_among(labels, label_text(label))
+
+        wanted = (label_text(metric), found(group, "group"), None if segment is None else found(segment, "segment"))
         for row in self.rows:
             if (row.metric, row.group, row.segment) == wanted:
                 return row
@@ -80,9 +85,11 @@ class Scorecard:
 
     def to_arrow(self) -> "pyarrow.Table":
         """The rows and columns of the program's CSV."""
-        return (
-            self._results.table if isinstance(self._results, Rendered) else table_of(self._results.export())
-        )
+        return self._table
+
+    @cached_property
+    def _table(self) -> "pyarrow.Table":
+        return self._results.table if isinstance(self._results, Rendered) else table_of(self._results.export())
 
     def to_csv(self) -> str:
         """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
@@ -114,13 +121,3 @@ class Scorecard:
     def __reduce__(self) -> tuple[Any, ...]:
         texts = {form: self._text(form) for form in ("text", "csv", "page", "fragment")}
         return Scorecard, (Rendered(self.to_arrow(), texts, self.notes),)
-
-
-def label_text(label: object) -> str:
-    """A group or a segment, as the rows spell it."""
-    label = label.item() if hasattr(label, "item") else label  # From NumPy.
-    if isinstance(label, bool):
-        return str(label).lower()
-    if isinstance(label, float) and label.is_integer():
-        return str(int(label))
-    return label.isoformat() if isinstance(label, date) else str(label)

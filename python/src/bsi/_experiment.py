@@ -5,14 +5,14 @@ from datetime import date
 from typing import Any, Literal, TypedDict, Unpack
 
 from bsi import _core
-from bsi._card import Scorecard, label_text
+from bsi._card import Scorecard
 from bsi._codes import Method, choice, options
 from bsi._errors import InputError
 from bsi._keys import counted
 from bsi._mask import AnyMask, Mask, mask_column
 from bsi._numbers import day_number
 from bsi._pointwise import Pointwise, stored_column
-from bsi._settings import Window, settings_of
+from bsi._study import Window, label_text, study_of
 from bsi._vector import Vector
 
 Metric = Pointwise[Any]
@@ -29,30 +29,16 @@ class Analysis(TypedDict, total=False):
     name: str
     confidence: float
     cap: float | None
+    cap_denominator: bool
     sequential: int | None
     variance: Variance
     threads: int
 
 
-def split(
-    *, name: str = "metric", variance: Variance = "units", **chosen: Any
-) -> tuple[str, bool, _core.Settings]:
-    return name, is_by_buckets(variance), settings_of(**chosen)
-
-
-def is_by_buckets(variance: Variance) -> bool:
-    return choice("variance", variance, "units", "buckets") == 1
-
-
-def results_of(
-    name: str, card: _core.Card, settings: _core.Settings, shares: list[float], method: Method
-) -> _core.Results:
-    results = _core.Results()
-    results.settings, results.shares = settings, shares
-    results.covariate = "covariate" if method == Method.CUPED else None
-    results.add_segment("", card)
-    results.add_metric(name, card)
-    return results
+def asked(method: Method, *, name: str = "metric", variance: Variance = "units", **chosen: Any) -> _core.Asked:
+    for keyword in chosen.keys() - Analysis.__optional_keys__ - {"quantile", "window", "retention"}:
+        raise TypeError(f"got an unexpected keyword argument {keyword!r}")
+    return _core.Asked(name, method, study_of(**chosen), choice("variance", variance, "units", "buckets"))
 
 
 class Totals:
@@ -62,14 +48,7 @@ class Totals:
         self._own = _core.Totals() if totals is None else totals
 
     def _score(self, method: Method, analysis: Analysis) -> Scorecard:
-        if analysis.get("cap") not in (None, 1):
-            raise InputError("totals take no cap, since each shard would find its own")
-        name, by_buckets, settings = split(**analysis)
-        return Scorecard(
-            results_of(
-                name, self._own.score(method, settings, by_buckets), settings, self._own.shares(), method
-            )
-        )
+        return Scorecard(self._own.score(asked(method, **analysis)))
 
     def mean(self, **analysis: Unpack[Analysis]) -> Scorecard:
         return self._score(Method.MEAN, analysis)
@@ -90,7 +69,7 @@ class Totals:
         )
 
     def __repr__(self) -> str:
-        return f"Totals({counted(len(self._own.shares()), 'arm')}, {counted(self._own.size(), 'unit')})"
+        return f"Totals({counted(self._own.arms(), 'arm')}, {counted(self._own.size(), 'unit')})"
 
     def __reduce__(self) -> tuple[Callable[[bytes], "Totals"], tuple[bytes]]:
         return restored_totals, (self._own.serialize(),)
@@ -100,11 +79,6 @@ def restored_totals(data: bytes) -> Totals:
     totals = _core.deserialize(data, None)
     assert isinstance(totals, _core.Totals)
     return Totals(totals)
-
-
-def in_several(masks: Iterable[Mask]) -> Mask:
-    """The units of two or more. There is at least one mask."""
-    return Mask._of(_core.in_several([mask._column() for mask in masks]))
 
 
 class Experiment:
@@ -125,22 +99,16 @@ class Experiment:
         shares: Mapping[Any, float] | None = None,
         overlap: Literal["error", "drop"] = "error",
     ) -> None:
-        drops = choice("overlap", overlap, "error", "drop") == 1
-        if not arms or (shares is not None and set(shares) != set(arms)):
-            raise InputError("an experiment needs a control arm, and shares, if given, one for each arm")
+        rule = choice("overlap", overlap, "error", "drop")
+        if shares is not None and set(shares) != set(arms):
+            raise InputError("shares, if given, has one for each arm")
         masks = {name: Mask._of(mask_column(mask, evaluated=True)) for name, mask in arms.items()}
-        self._dropped = in_several(masks.values())
-        if len(self._dropped) > 0 and not drops:
-            unit = next(iter(Mask._of(self._dropped._column().first_keys(1))))
-            first, second, *_ = (name for name, mask in masks.items() if unit in mask)
-            raise InputError(f'unit {unit!r} is in both arm {first!r} and arm {second!r}; see overlap="drop"')
-        self._arms = (
-            {name: mask - self._dropped for name, mask in masks.items()} if len(self._dropped) > 0 else masks
-        )
         self._shares = {name: 1.0 if shares is None else float(shares[name]) for name in arms}
         self._own = _core.Experiment(
-            [(label_text(name), self._shares[name], mask._column()) for name, mask in self._arms.items()]
+            [(label_text(name), self._shares[name], mask._column()) for name, mask in masks.items()], rule
         )
+        self._dropped = Mask._of(self._own.dropped())
+        self._arms = {name: mask - self._dropped for name, mask in masks.items()} if len(self._dropped) > 0 else masks
 
     @property
     def arms(self) -> dict[Any, Mask]:
@@ -163,38 +131,40 @@ class Experiment:
             {name: mask & kept for name, mask in self._arms.items()}, self._shares, self._dropped & kept
         )
 
-    def _results(self, method: Method, x: Metric, y: Metric | None, **chosen: Any) -> _core.Results:
-        name, by_buckets, settings = split(**chosen)
-        second = None if y is None else stored_column(y, settings.threads)
-        card = self._own.score(method, stored_column(x, settings.threads), second, settings, by_buckets)
-        results = results_of(name, card, settings, list(self._shares.values()), method)
+    def _card(self, results: _core.Results) -> Scorecard:
         results.dropped = len(self._dropped)
-        return results
+        return Scorecard(results)
+
+    def _score(self, method: Method, x: Metric, y: Metric | None, **chosen: Any) -> Scorecard:
+        question, threads = asked(method, **chosen), chosen.get("threads", 1)
+        second = None if y is None else stored_column(y, threads)
+        return self._card(self._own.score(question, stored_column(x, threads), second))
 
     def mean(self, metric: Metric, **analysis: Unpack[Analysis]) -> Scorecard:
         """The mean for each unit, by Welch's test."""
-        return Scorecard(self._results(Method.MEAN, metric, None, **analysis))
+        return self._score(Method.MEAN, metric, None, **analysis)
 
     def ratio(self, numerator: Metric, denominator: Metric, **analysis: Unpack[Analysis]) -> Scorecard:
         """One total over another, with the delta method's variance."""
-        return Scorecard(self._results(Method.RATIO, numerator, denominator, **analysis))
+        return self._score(Method.RATIO, numerator, denominator, **analysis)
 
     def cuped(self, metric: Metric, covariate: Metric, **analysis: Unpack[Analysis]) -> Scorecard:
         """The mean, less the part that a covariate from before the experiment predicts."""
-        return Scorecard(self._results(Method.CUPED, metric, covariate, **analysis))
+        return self._score(Method.CUPED, metric, covariate, **analysis)
 
     def quantile(self, metric: Metric, q: float, **analysis: Unpack[Analysis]) -> Scorecard:
         """Each arm's quantile, with an interval from order statistics."""
-        return Scorecard(self._results(Method.MEAN, metric, None, quantile=q, **analysis))
+        return self._score(Method.MEAN, metric, None, quantile=q, **analysis)
 
     def _over_days(
         self, days: Days, exposure: Vector, first_day: date | int, last_day: date | int, **chosen: Any
     ) -> Scorecard:
-        chosen |= {"has_date": True, "has_exposed": True}
-        totals, scored = over_days(days, exposure, first_day, last_day, split(**chosen)[2])
-        results = self.segment(scored)._results(Method.MEAN, totals, None, **chosen)
-        results.last_day = last_day.isoformat() if isinstance(last_day, date) else f"day {last_day}"
-        return Scorecard(results)
+        columns = {day_number(day): stored_column(vector) for day, vector in days.items()}
+        if len(columns) < len(days):
+            raise InputError("two keys of days are the same day")
+        span = day_number(first_day), day_number(last_day), not hasattr(last_day, "__index__")
+        question = asked(Method.MEAN, **chosen)
+        return self._card(self._own.score_days(question, columns, stored_column(exposure), *span))
 
     def daily(
         self,
@@ -206,7 +176,8 @@ class Experiment:
     ) -> Scorecard:
         """The mean total over some days, from each unit's first exposure on.
 
-        That is a vector of dates or day numbers.
+        That is a vector of dates or day numbers. Here and in the next two, a day that `days` lacks counts as 0,
+        and a note names it.
         """
         return self._over_days(days, first_exposure, first_day, last_day, **analysis)
 
@@ -242,11 +213,8 @@ class Experiment:
         Totals add only at equal scales, which `Vector.round` can give.
         """
         second = None if other is None else stored_column(other, threads)
-        return Totals(
-            self._own.totals(
-                stored_column(metric, threads), second, None, is_by_buckets(variance), options(threads)
-            )[0]
-        )
+        kind = choice("variance", variance, "units", "buckets")
+        return Totals(self._own.totals(stored_column(metric, threads), second, kind, options(threads)))
 
     def __repr__(self) -> str:
         shown = [f"{name!r}: {len(mask):,}" for name, mask in list(self._arms.items())[:6]]
@@ -260,14 +228,3 @@ def restored_experiment(arms: dict[Any, Mask], shares: dict[Any, float], dropped
     experiment = Experiment(arms, shares=shares)
     experiment._dropped = dropped
     return experiment
-
-
-def over_days(
-    days: Days, exposure: Vector, first_day: date | int, last_day: date | int, settings: _core.Settings
-) -> tuple[Vector, Mask]:
-    """Each unit's total or retention, and the units that are scored."""
-    columns = [(day_number(day), stored_column(vector)) for day, vector in days.items()]
-    totals, scored = _core.over_days(
-        columns, stored_column(exposure), day_number(first_day), day_number(last_day), settings
-    )
-    return Vector._of(totals), Mask._of(scored)

@@ -92,7 +92,7 @@ class Index(Keyed):
         table: Table, key: Name = "key", value: Name = "value", **chosen: Unpack[IndexOptions]
     ) -> "Index":
         """From columns of a table, a stream or a Parquet path, read a batch at a time."""
-        with named_source(table, key, value) as source:
+        with named_source(table, key, value, are_labels=True) as source:
             return Index._of(_core.read_index(source, *read_arguments(**chosen)))
 
     @staticmethod

@@ -1,58 +1,37 @@
 """A scorecard from a table."""
 
+import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
+from contextlib import ExitStack
+from typing import Any, Literal
 
 from bsi import _core
-from bsi._arrow import Table, opened, table_source
-from bsi._card import Scorecard, label_text
-from bsi._conditions import Selection, Where
-from bsi._errors import InputError, check_names
-from bsi._settings import Overlap, Window, settings_of
+from bsi._arrow import Table
+from bsi._card import Scorecard
+from bsi._errors import InputError
+from bsi._mask import AnyMask, Mask
+from bsi._study import Overlap, Ratios, Window, add_ratios, study_of
+from bsi._tables import Name, TextOptions, table_source
 
-Ratios = str | Sequence[str | tuple[str, str]] | Mapping[str, tuple[str, str]]
-
-
-def as_list(names: str | Sequence[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
-
-
-def ratio_columns(ratios: Ratios) -> list[tuple[str, str, str]]:
-    """Each one's name, numerator and denominator."""
-    if isinstance(ratios, Mapping):
-        return [(name, *pair) for name, pair in ratios.items()]
-    found = []
-    for ratio in [ratios] if isinstance(ratios, str) else ratios:
-        parts = ratio.split(" / " if " / " in ratio else "/") if isinstance(ratio, str) else list(ratio)
-        if len(parts) != 2:
-            raise InputError(
-                f'a ratio is two columns, as in ["clicks/views"] or [("clicks", "views")], not {ratio!r}'
-            )
-        found.append((ratio if isinstance(ratio, str) else "/".join(parts), parts[0], parts[1]))
-    return found
-
-
-def questions_of(metrics: str | Sequence[str], ratios: Ratios) -> list[tuple[str, str, str | None]]:
-    """Each one's name, metric and denominator."""
-    return [*((name, name, None) for name in as_list(metrics)), *ratio_columns(ratios)]
+Where = str | Mask | Sequence[str | Mask | Sequence[str]] | None
 
 
 def scorecard(
     table: Table,
     *,
-    group: str,
+    group: Name,
     control: object,
-    metrics: str | Sequence[str] = (),
-    unit: str | None = None,
+    metrics: Name | Sequence[Name] = (),
+    unit: Name | None = None,
     ratios: Ratios = (),
-    covariate: str | None = None,
+    covariate: Name | None = None,
     cap: float | None = None,
     quantile: float | None = None,
     sequential: int | None = None,
-    by: str | None = None,
+    by: Name | None = None,
     where: Where = (),
-    date: str | None = None,
-    exposed: str | None = None,
+    date: Name | None = None,
+    exposed: Name | None = None,
     window: Window | None = None,
     retention: bool = False,
     overlap: Overlap = "error",
@@ -63,14 +42,27 @@ def scorecard(
     threads: int = 1,
     ratio: Ratios = (),
     share: Mapping[Any, float] | None = None,
+    exposures: Table | None = None,
+    since: Literal["day", "time"] = "day",
+    cap_denominator: bool = False,
+    missing: object = (),
+    decimal: Literal["point", "comma"] | None = None,
+    dates: Literal["dmy", "mdy", "ymd"] | None = None,
+    round: int | None = None,  # noqa: A002
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    header_line: int | None = None,
+    ragged: bool = False,
 ) -> Scorecard:
     """Compares each group of an A/B test with the control.
 
-    A unit's rows are summed, and one with no value counts as 0.
+    A metric's rows are summed for each unit, and a unit with no value counts as 0. In place of a column, a
+    metric, a ratio's side, the covariate, a condition and `by` each take a measure: sum(x), min(x), max(x),
+    mean(x), first(x), last(x), any(x), any(CONDITION), count(), count(x) or count(CONDITION).
 
     Args:
-        table: Anything with the Arrow protocol, a pandas or Polars frame, a dict of columns, or a Parquet
-            path.
+        table: Anything with the Arrow protocol, a pandas or Polars frame, a dict of columns, the path of a
+            CSV file, or a Parquet file, folder or glob.
         group: The column that names each unit's group.
         control: The group that the others are compared with.
         metrics: The columns to compare.
@@ -92,63 +84,75 @@ def scorecard(
         shares: The planned split by group, if it is not even. `share` is the same.
         confidence: Of the intervals.
         trend: With dates, also plot each difference day by day, for up to 60 times the work.
+        threads: How many may work on the vectors, or 0 for one on each processor.
+        exposures: A second table with the same `unit` column, which says who is in which group.
+        since: With "time", rows count from the instant of the exposure, and not from the start of its day.
+        cap_denominator: Cap a ratio's denominator too, at its own quantile.
+        missing: A text, a number or a date that stands for an empty cell, or a list of those.
+        decimal: The decimal mark of numbers held as text, if their cells do not show it.
+        dates: The order of day, month and year in dates held as text, if their cells do not show it.
+        round: Round each number to so many decimals.
+        delimiter: Of a CSV file, if it cannot be detected.
+        encoding: Of a CSV file, such as "cp1251".
+        header_line: The line of a CSV file that has the columns' names, or 0 if none does.
+        ragged: Let the rows of a CSV file leave out empty cells at their end.
 
     >>> orders = {"arm": ["a", "a", "b", "b"], "spend": [1.5, 2.5, 4.0, 6.0]}
     >>> bsi.scorecard(orders, group="arm", control="a", metrics=["spend"]).row("spend", "b").lift
     1.5
     """
-    questions = questions_of(metrics, ratios) + ratio_columns(ratio)
-    settings = settings_of(
-        confidence=confidence,
+    if shares is not None and share is not None:
+        raise InputError("shares and share are two names of one keyword, so give only one")
+    study = study_of(
+        unit=unit,
+        group=group,
+        control=str(None) if control is None else control,
+        metrics=metrics,
+        ratios=ratios,
+        covariate=covariate,
         cap=cap,
         quantile=quantile,
         sequential=sequential,
+        by=by,
+        date=date,
+        exposed=exposed,
         window=window,
         retention=retention,
-        skip_missing=skip_missing,
         overlap=overlap,
+        skip_missing=skip_missing,
+        shares=share if shares is None else shares,
+        confidence=confidence,
         trend=trend,
         threads=threads,
-        has_ratio=any(each[2] is not None for each in questions),
-        has_covariate=covariate is not None,
-        has_date=date is not None,
-        has_exposed=exposed is not None,
+        since=since,
+        cap_denominator=cap_denominator,
+        missing=missing,
+        decimal=decimal,
+        dates=dates,
+        round=round,
     )
-    if not questions:
-        raise InputError("name the columns to compare with metrics or ratios")
-    if by == group:
-        raise InputError("by names the column of groups, so each segment would have one group")
+    add_ratios(study, ratio)
+    masks = add_conditions(study, where)
+    study.check(exposures is not None)
+    names, text = study.possible_names(), TextOptions(delimiter, encoding, header_line, bool(ragged))
+    with ExitStack() as opened:
+        # The exposures are read first, and a producer such as DuckDB may allow only one open stream.
+        second = None if exposures is None else opened.enter_context(table_source(exposures, names, text, keep=True))
+        events = opened.enter_context(table_source(table, names, text))
+        lists = [opened.enter_context(table_source(mask.to_arrow(), names, text)) for mask in masks]
+        card = Scorecard(_core.score_tables(study, events, second, lists))
+    for note in card.notes:
+        if note.startswith("warning: "):
+            warnings.warn(note.removeprefix("warning: "), stacklevel=2)
+    return card
 
-    names: list[str] = []
 
-    def place(name: str) -> int:
-        if name not in names:
-            names.append(name)
-        return names.index(name)
-
-    plan = _core.Plan()
-    plan.group, plan.control = place(group), label_text(control)
-    plan.unit, plan.by, plan.date, plan.exposed, plan.covariate = (
-        None if name is None else place(name) for name in (unit, by, date, exposed, covariate)
-    )
-    for name, column, denominator in questions:
-        plan.ask(name, place(column), None if denominator is None else place(denominator))
-    for label, size in (shares or share or {}).items():
-        plan.set_share(label_text(label), float(size))
-
-    selection = Selection(where)
-    data, rows = opened(table, names + selection.columns())
-    if selection.texts():
-        import pyarrow
-
-        whole = pyarrow.table(data)
-        check_names(names + selection.columns(), whole.column_names)
-        kept, plan.removed = selection.apply(whole, unit, group, totals=date is None)
-        flags = max(names, key=len) + " kept"
-        data, rows = whole.select(names).append_column(flags, kept), whole.num_rows
-        plan.kept = place(flags)
-    plan.names, plan.rows = names, rows
-    with table_source(data, names, rows) as source:
-        results = _core.study(source, plan, settings)
-    results.conditions = selection.texts()
-    return Scorecard(results)
+def add_conditions(study: _core.Study, where: Where) -> list[Mask]:
+    """Adds the conditions to the study, and returns the masks."""
+    clauses = [where] if isinstance(where, str | AnyMask) else list(() if where is None else where)
+    for clause in clauses:
+        if isinstance(clause, str | list | tuple):
+            study.add_clause([clause] if isinstance(clause, str) else list(clause))
+        elif not isinstance(clause, Mask):
+            raise TypeError('where takes conditions such as "age < 30", and evaluated bsi.Mask objects of units')
+    return [clause for clause in clauses if isinstance(clause, Mask)]

@@ -1,14 +1,15 @@
 """Opens whatever holds a table, so that only the columns that are wanted are read or converted."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from bsi import _core
-from bsi._arrow import capsules_of, source_of
+from bsi._arrow import capsules_of, progress, source_of
 from bsi._columns import arrow_column, is_a, paired, speaks_arrow
 from bsi._errors import InputError, check_names
 
@@ -38,14 +39,19 @@ class OpenTable:
     def places_of(self, names: Sequence[Name]) -> list[int]:
         """The positions of some columns. A name that the table lacks raises ColumnError."""
         check_names(map(str, names), self.names)
+        for name in map(str, names):
+            if self.names.count(name) > 1:
+                raise InputError(f"the table has more than one column {name!r}; rename or drop the others")
         return [self.names.index(str(name)) for name in names]
 
     def read(self, places: Sequence[int]) -> object:
         """Something with the Arrow protocol that has the columns at those positions, in that order."""
-        for name in (self.names[place] for place in places):
-            if self.names.count(name) > 1:
-                raise InputError(f"the table has more than one column {name!r}; rename or drop the others")
         return self._project(list(places))
+
+    def read_once(self, places: Sequence[int]) -> tuple[object, list[int]]:
+        """The same, but it reads no column twice. It also returns where each is in what it read."""
+        distinct = list(dict.fromkeys(places))
+        return self.read(distinct), [distinct.index(place) if self.is_projected else place for place in places]
 
     def close(self) -> None:
         self._release()
@@ -82,7 +88,7 @@ def open_table(table: Any) -> OpenTable:
         return open_foreign(table.to_reader())
     if speaks_arrow(table):
         return open_foreign(table)
-    raise TypeError(f"expected an Arrow-compatible table or a Parquet path, not {type(table).__name__}")
+    raise TypeError(f"expected an Arrow-compatible table or a path, not {type(table).__name__}")
 
 
 def text_file(table: object) -> Path | None:
@@ -101,15 +107,56 @@ def text_file(table: object) -> Path | None:
     return None if is_parquet else path
 
 
+class TextOptions(NamedTuple):
+    """How to read a text file, where that cannot be detected."""
+
+    delimiter: str | None = None
+    encoding: str | None = None
+    header_line: int | None = None
+    ragged: bool = False
+
+
 @contextmanager
-def named_source(table: object, *names: Name) -> Iterator[_core.Source]:
-    """Some columns of a table, for the extension to read. The table's stream is released on the way out."""
+def table_source(table: object, names: list[str], text: TextOptions, *, keep: bool = False) -> Iterator[_core.Table]:
+    """A table for the library to choose columns from. `names` help to find a text file's header.
+
+    With `keep`, a stream is read into memory at once, which frees its producer for another query.
+    """
+    if (path := text_file(table)) is not None:
+        with progress(0) as show:
+            # The reader would take a lone dash for standard input.
+            yield _core.Table.of_text(os.fsencode(path.absolute() if str(path) == "-" else path), names, *text, show)
+        return
     with open_table(table) as opened:
-        places = opened.places_of(names)
-        distinct = list(dict.fromkeys(places))
-        if opened.is_projected:
-            places = [distinct.index(place) for place in places]
-        with source_of(opened.read(distinct), places, opened.rows) as source:
+        own = opened
+        if keep and not opened.is_projected:
+            import pyarrow
+
+            own = open_table(pyarrow.table(opened.read([])))
+
+        def read(places: list[int]) -> tuple[list[object], list[int]]:
+            data, found = own.read_once(places)
+            return capsules_of(data), found
+
+        with progress(own.rows) as show:
+            yield _core.Table.of_arrow(own.names, own.rows, read, show)
+
+
+@contextmanager
+def named_source(table: object, *names: Name, are_labels: bool = False) -> Iterator[_core.Source]:
+    """Some columns of a table, for the extension to read. The table's stream is released on the way out.
+
+    A text file's columns get the types that their cells show, and the notes on that become warnings.
+    """
+    is_text = text_file(table) is not None
+    if is_text:
+        with table_source(table, list(map(str, names)), TextOptions()) as file:
+            table, notes = file.typed_columns(list(map(str, names)), are_labels)
+        for note in notes:
+            warnings.warn(note.removeprefix("warning: "), stacklevel=4)
+    with open_table(table) as opened:
+        data, places = opened.read_once(range(len(names)) if is_text else opened.places_of(names))
+        with source_of(data, places, opened.rows) as source:
             yield source
 
 

@@ -60,6 +60,13 @@ class Pool {
   return {static_cast<double>(static_cast<long double>(code) * unit_of(layout)), capped};
 }
 
+struct DayTotals {
+  Slices codes;
+  /// A mask of the units whose period is over.
+  Slices scored;
+  std::vector<DayRange> missing_days{};
+};
+
 class Trial {
  public:
   Trial() = default;
@@ -157,25 +164,36 @@ class Trial {
     return CensusTaker(sieves, arms_.size(), x.layout).take(numbers(), sizes, *x.codes, options);
   }
 
-  /// The mean of each unit's total over a diary's days, which have a layout. With none, the share that are
-  /// active.
+  /// Each unit's total over a diary's days, in a layout. With none, 1 for each unit that is active.
+  [[nodiscard]] DayTotals day_totals(const Diary& diary, const Slices& exposures,
+                                     std::optional<Layout> layout,
+                                     FunctionRef<std::string(Position)> key_text, Options options) const {
+    options.overflow = Overflow::check;
+    const Slices own = filter(exposures, units(), options);
+    DayTotals totals{
+        layout ? diary.totals(own, {*layout, options, key_text}) : diary.active(own, true, options),
+        keys_within(own, diary.scored(), options)};
+    totals.missing_days = diary.missing_days(own, totals.scored, options);
+    return totals;
+  }
+
+  /// The mean of those, among the units that the diary scores.
   [[nodiscard]] Scorecard score_days(const Diary& diary, const Slices& exposures,
                                      std::optional<Layout> layout, Interleaving interleaving,
-                                     FunctionRef<std::string(Position)> key_text, Analysis analysis) const {
+                                     FunctionRef<std::string(Position)> key_text,
+                                     const Analysis& analysis) const {
     if (!layout && analysis.cap != 1) throw ValueError("bsi: retention takes no cap");
-    const Options& options = analysis.options;
-    analysis.options.overflow = Overflow::check;
-    const Slices own = filter(exposures, assignment_.units(), options);
-    const Slices scored = keys_within(own, diary.scored(), options);
     // A total may be wider than any day's value.
     if (layout) layout->int_bits = 64 - layout->frac_bits;
-    const Slices x =
-        layout ? diary.totals(own, {*layout, options, key_text}) : diary.active(own, true, options);
+    DayTotals totals = day_totals(diary, exposures, layout, key_text, analysis.options);
     const auto mean_in = [&](const Trial& trial) {
-      return trial.score(Method::mean, {&x, layout.value_or(Layout{1})}, {}, interleaving, analysis);
+      return trial.score(Method::mean, {&totals.codes, layout.value_or(Layout{1})}, {}, interleaving,
+                         analysis);
     };
-    Scorecard card = scored.size() == numbers().size() ? mean_in(*this) : mean_in(among(scored, options));
-    card.missing_days = diary.missing_days(own, scored, options);
+    Scorecard card = totals.scored.size() == numbers().size()
+                         ? mean_in(*this)
+                         : mean_in(among(totals.scored, analysis.options));
+    card.missing_days = std::move(totals.missing_days);
     return card;
   }
 

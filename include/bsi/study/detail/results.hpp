@@ -55,11 +55,7 @@ struct Results {
     return segments.front().metrics.front().card.arms.front().name;
   }
 
-  [[nodiscard]] std::vector<std::string> spelled_notes() const {
-    std::vector<std::string> all = notes.all();
-    for (std::string& note : all) note = spelled(note, spelling);
-    return all;
-  }
+  [[nodiscard]] std::vector<std::string> spelled_notes() const { return notes.spelled_all(spelling); }
 
   /// As the user would type it.
   [[nodiscard]] std::string option_name(std::string_view keyword) const {

@@ -90,7 +90,6 @@ inline void note_ungrouped(const StudyInputs& inputs, std::span<const std::uint3
     std::uint32_t unit;
     std::pair<std::int64_t, std::int64_t> time;
     std::uint32_t row;
-    auto operator<=>(const Sighting&) const = default;
   };
   std::vector<Sighting> sightings;
   for (std::uint32_t row = 0; row < table.rows(); ++row) {
@@ -101,7 +100,7 @@ inline void note_ungrouped(const StudyInputs& inputs, std::span<const std::uint3
          {exposed != nullptr ? exposed->instant(row) : 0, dates != nullptr ? dates->instant(row) : 0},
          row});
   }
-  std::ranges::sort(sightings);
+  std::ranges::sort(sightings, {}, [](const Sighting& own) { return std::tie(own.unit, own.time, own.row); });
   std::uint64_t by_order = 0;
   for (auto next = sightings.begin(); next != sightings.end();) {
     const Sighting first = *next;

@@ -66,6 +66,11 @@ class Notes {
   }
 
   [[nodiscard]] const std::vector<std::string>& all() const noexcept { return all_; }
+  [[nodiscard]] std::vector<std::string> spelled_all(Spelling spelling) const {
+    std::vector<std::string> texts = all_;
+    for (std::string& note : texts) note = spelled(note, spelling);
+    return texts;
+  }
 
  private:
   std::vector<std::string> all_;
@@ -79,15 +84,18 @@ class Notes {
 
 /// Where a column is: all that a message about one of its cells needs besides the row.
 struct ColumnPlace {
-  std::string file;       ///< Empty unless the table is a text file.
+  std::string file{};     ///< Empty unless the table is a text file.
   std::size_t index = 0;  ///< From 0; messages count from 1.
-  std::string name;
+  std::string name{};
   /// The line of the file on which a row starts. Without it, rows are given by their lines.
   std::function<std::uint64_t(std::uint64_t row)> line_of{};
+  /// What messages call it.
+  std::string_view noun = "column";
 
   /// A remark on the whole column.
   [[nodiscard]] std::string about(const std::string& remark) const {
-    return "column " + (name.empty() ? std::to_string(index + 1) : in_quotes(name)) + ": " + remark;
+    return std::string(noun) + ' ' +
+           (name.empty() && noun == "column" ? std::to_string(index + 1) : in_quotes(name)) + ": " + remark;
   }
 
   /// As "on line 7" in a file, and otherwise as "in row 5", counted from 0.

@@ -36,7 +36,7 @@ NO_DAY = SLOTS - 1
 
 FIRST_DAY, LAST_DAY = -719_162, 2_932_896
 """Of the years 1 to 9999."""
-MOST_GROUPS = 1000
+MOST_GROUPS = _core.MOST_LABELS
 MOST_BYTES = 2**30
 """Of one object. Spark's cells hold less than twice that."""
 ROWS_AT_ONCE = 2**21

@@ -12,7 +12,7 @@ from pyspark.sql import DataFrame, SparkSession
 from bsi._card import Scorecard
 from bsi._errors import InputError
 from bsi._keys import counted
-from bsi._scorecard import as_list
+from bsi._study import as_list
 from bsi._vector import checked_scale
 from bsi.spark._folder import ConflictError, Folder, new_write
 from bsi.spark._manifest import Kind, Manifest, Part, day_of
