@@ -65,6 +65,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR
 list(FILTER sources EXCLUDE REGEX "^(allocation_|threads_|interop/)")
 bsi_add_test_program(bsi_tests ${sources} support/require_isa.cpp)
 target_link_libraries(bsi_tests PRIVATE SQLite::SQLite3)
+target_compile_definitions(bsi_tests PRIVATE BSI_CONFORMANCE_CASES="${CMAKE_CURRENT_SOURCE_DIR}/conformance")
 
 # Each translation unit compiles the library again, so the sources share two. Their names must not clash.
 set(opt_in_sources ${sources})

@@ -76,8 +76,7 @@ ArrowColumns CsvTable::open(std::span<const std::size_t> places) {
   const auto get_next = [](ArrowArrayStream* stream, ArrowArray* out) noexcept -> std::int32_t {
     auto& table = *static_cast<CsvTable*>(stream->private_data);
     try {
-      // The first row comes alone, since an error in it suggests that a title was taken for the header.
-      const detail::ExportedTable batch = table.read_batch(table.rows_ == 0 ? 1 : batch_rows);
+      const detail::ExportedTable batch = table.read_batch(batch_rows);
       detail::hand_over(batch->front().length > 0 ? detail::lend_array(batch) : detail::Owned<ArrowArray>(),
                         out);
     } catch (...) {
@@ -107,6 +106,9 @@ detail::ExportedTable CsvTable::read_batch(std::size_t most_rows) {
       cells.offsets.push_back(static_cast<std::int32_t>(cells.bytes.append(cell).size()));
       bytes += cell.size();
     }
+    // The batch ends at such a row, so that the reader is still there if the library refuses one of its
+    // cells.
+    if (!reader_.header_doubt().empty()) most_rows = 0;
   }
   std::vector<detail::ExportedColumn> batch;
   for (const Cells& cells : columns_) {

@@ -7,6 +7,7 @@
 
 #include "bsi/arrow.hpp"
 #include "bsi/table/detail/grid.hpp"
+#include "bsi/table/detail/typed_export.hpp"
 #include "bsi/table/detail/unit_filter.hpp"
 #include "bsi/table/detail/unit_labels.hpp"
 #include "bsi/table/detail/unit_slices.hpp"

@@ -52,8 +52,10 @@ class Case:
                 return [item.split(" || ") for item in items]
             if name == "shares":
                 return {group: float(share) for group, share in (item.split("=") for item in items)}
-            if name in ("metrics", "ratios"):
+            if name in ("metrics", "ratios", "missing"):
                 return items
+            if name == "round":
+                return int(items[0])
             if name in ("cap", "quantile"):
                 return float(items[0])
             return True if name != "control" and items == ["true"] else items[0]

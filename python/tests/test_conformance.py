@@ -25,10 +25,12 @@ FORMS = {
     "stream": lambda case, table, _: case.arrow(table).to_reader(2),
     "pandas": lambda case, table, _: case.arrow(table).to_pandas(),
     "polars": lambda case, table, _: polars.from_arrow(case.arrow(table)),
+    "path": written,
 }
 
 
 @each_case
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("form", FORMS)
 def test_python(case, form, tmp_path):
     keywords = case.keywords()

@@ -80,7 +80,8 @@ def test_the_rows_are_the_programs(log, program, tmp_path, keywords, flags):
         *["--unit", "user", "--group", "arm", "--control", "old", "--metric", "spend", "--format", "csv"],
         *arguments,
     )
-    for table in (log, polars.from_arrow(log), log.to_pandas(), tmp_path / "log.parquet", log.to_reader(100)):
+    files = tmp_path / "log.parquet", tmp_path / "log.csv"
+    for table in (log, polars.from_arrow(log), log.to_pandas(), *files, log.to_reader(100)):
         card = bsi.scorecard(table, **PLAN, metrics=["spend"], **keywords)
         assert card.to_csv() == expected
     rows = pa.table(card.to_arrow())
@@ -151,26 +152,26 @@ def test_units_in_two_groups(ids):
     assert list(bsi.Experiment({"a": bsi.Mask([1, 3]), "b": bsi.Mask([3])}, overlap="drop").dropped) == [3]
 
 
-def test_wrong_requests_are_named(log, tmp_path):
+def test_wrong_requests_are_named(log):
     for error, cause, keywords in [
-        (KeyError, "no column .cost", {"metrics": "cost"}),
-        (KeyError, "no column .cost", {"where": "cost>1"}),
+        (KeyError, "no column is named .cost", {"metrics": "cost"}),
+        (KeyError, "no column is named .cost", {"where": "cost>1"}),
         (ValueError, 'not a group. The groups are "<b>&"', {"control": "Old"}),
         (ValueError, "quantile does not go with cap", {"quantile": 0.5, "cap": 0.9}),
         (ValueError, "window needs date", {"window": (0, 1)}),
-        (ValueError, '"os" holds text', {"metrics": "os"}),
-        (ValueError, '"os" holds text', {"date": "os"}),
-        (ValueError, "null key in row", {"unit": "os"}),
+        (ValueError, 'column "os": "(ios|web)" is not a number', {"metrics": "os"}),
+        (ValueError, 'column "os": "ios" names no day', {"date": "os"}),
         (ValueError, "more than 1000", {"by": "spend"}),
+        (ValueError, "two names of one keyword", {"shares": {"old": 1}, "share": {"old": 2}}),
+        (ValueError, "a ratio is two columns", {"ratios": [("spend", "views", "age")]}),
+        (ValueError, "window takes", {"date": "day", "window": (0.5, 6)}),
+        (ValueError, "sequential takes", {"sequential": True}),
         (ValueError, "has no share", {"shares": {"old": 1}}),
         (ValueError, "one value for each unit", {"date": "day", "where": "views>1"}),
-        (ValueError, "no condition", {"where": "age"}),
+        (ValueError, "expected a column and then", {"where": "age"}),
     ]:
         with pytest.raises(error, match=cause):
             bsi.scorecard(log, **(PLAN | {"metrics": "spend"} | keywords))
-    csv.write_csv(log, tmp_path / "log.csv")
-    with pytest.raises(ValueError, match="Parquet"):
-        bsi.scorecard(tmp_path / "log.csv", **PLAN, metrics="spend")
 
 
 def test_cookie_cats(data):

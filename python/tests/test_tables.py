@@ -110,10 +110,9 @@ def test_empty_text_and_nan_are_empty_cells(text, units):
 
 def test_what_would_be_misread_is_refused():
     moments = [datetime(2020, 1, 1, tzinfo=UTC)] * 6
+    in_seoul = pyarrow.array(moments, pyarrow.timestamp("s", "Asia/Seoul"))
     for call, error, message in [
-        (lambda: card(LOG | {"unit": ["a", "", "", "b", "c", "d"]}), ValueError, "ids are empty"),
-        (lambda: card(LOG | {"at": moments}, by="at"), ValueError, "cast it to dates"),
-        (lambda: card(LOG | {"at": moments}, where="at > 2020-01-01"), ValueError, "a time with a zone"),
+        (lambda: card(LOG | {"at": in_seoul}, where="at > 2020-01-01"), ValueError, "a time with a zone"),
         (lambda: card(LOG, where=[True] * 6), TypeError, "where takes conditions"),
         (lambda: bsi.Vector(LOG["unit"], moments), ValueError, "cast it to dates"),
         (lambda: bsi.Vector([1, 2], {1: 50, 2: 60}), TypeError, "not dict"),

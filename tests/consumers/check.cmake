@@ -19,7 +19,7 @@ set(configure "${CMAKE_COMMAND}" -G "${GENERATOR}" --no-warn-unused-cli
 
 # A copy of the working tree, so that uncommitted changes are tested and the source can be taken away.
 if(NOT ROUTE STREQUAL "subdirectory")
-  foreach(entry CMakeLists.txt LICENSE bench cmake examples include tests)
+  foreach(entry CMakeLists.txt LICENSE apps bench cmake examples include tests)
     file(COPY "${BSI_SOURCE}/${entry}" DESTINATION "${SCRATCH}/source")
   endforeach()
 endif()

@@ -21,6 +21,7 @@ CHOICES = [
     {"metrics": "visits", "window": (1, 4), "retention": True, "covariate": "rate"},
     {"metrics": ALL, "ratios": "cents/visits", "cap": 0.9},
     {"metrics": "cents", "cap": 0.5, "covariate": "price", "by": "country", "skip_missing": True},
+    {"ratios": ["cents/visits", "visits/rate"], "cap": 0.7, "cap_denominator": True, "by": "country"},
     {"metrics": ALL, "quantile": 0.85},
     {
         "metrics": ["cents", "seconds"],
@@ -126,11 +127,11 @@ def test_a_units_first_exposure_counts(spark, tmp_path):
         (
             {"last_day": day(9)},
             KeyError,
-            "the metric 'cents' has no day 2026-03-10, nor 1 more up to 2026-03-11",
+            'the metric "cents" has no day 2026-03-10, nor 1 more up to 2026-03-11',
         ),
         ({"metrics": "spend"}, KeyError, "no metric 'spend'. It has 'cents'"),
         ({"by": "os"}, KeyError, "no dimension 'os'"),
-        ({"control": "A"}, ValueError, "the control 'A' is not a group"),
+        ({"control": "A"}, ValueError, 'the control "A" is not a group'),
         ({"last_day": date(2020, 1, 1)}, ValueError, "no exposure by 2020-01-01"),
         ({"first_day": LAST, "last_day": FIRST}, ValueError, "must rise"),
         ({"first_day": "2026-03-02"}, TypeError, "first_day takes datetime.date"),

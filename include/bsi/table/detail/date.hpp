@@ -231,7 +231,7 @@ struct DateField {
   return time && read_zone(trimmed(text), date);
 }
 
-/// Reads the spellings that docs/examples.md lists. Returns nothing unless some order gives a real date.
+/// Reads the spellings that docs/tables.md lists. Returns nothing unless some order gives a real date.
 [[nodiscard]] inline std::optional<WrittenDate> parse_date(std::string_view text) {
   if (WrittenDate time = in_any_order(DateForm::time, 0); read_time(text, time)) return time;
   std::optional<WrittenDate> date = take_date(text);

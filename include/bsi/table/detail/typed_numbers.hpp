@@ -62,6 +62,7 @@ class TypedNumbers {
           numbers_.reals[row] = static_cast<double>(numbers_.codes[row]) / unit;
       }
     }
+    if (!is_floating_ && options_.round_to) round_codes(*options_.round_to);
     if (is_floating_) numbers_.settle_reals();
     return std::move(numbers_);
   }
@@ -83,6 +84,17 @@ class TypedNumbers {
                                                      " decimals, its values need more than 64 bits"));
       }
     }
+  }
+
+  // Halves go away from zero.
+  void round_codes(std::int32_t decimals) {
+    const std::int32_t dropped = numbers_.type.scale.stored - decimals;
+    if (dropped <= 0) return;
+    // Twenty digits are more than any code has.
+    const Int128 divisor = Int128{power_of_ten(std::min(dropped, 20) - 1)} * 10;
+    for (std::int64_t& code : numbers_.codes)
+      code = static_cast<std::int64_t>((code + (code < 0 ? -divisor : divisor) / 2) / divisor);
+    numbers_.type.scale = {decimals, decimals};
   }
 
   // Takes out the number, or the day, that the user declared to stand for an empty cell.

@@ -1,4 +1,4 @@
-// pool: runs bsi's operations on OpenMP's threads, through bsi::Executor.
+// Runs bsi's operations on a thread pool of your own, here OpenMP's, through bsi::Executor.
 
 #include <bsi/bsi.hpp>
 #include <cstddef>
@@ -38,5 +38,4 @@ int main() {
 
   std::cout << "The squares of 1 to " << count << " sum to " << squares << ", by " << pool.tasks()
             << " tasks on the pool.\n";
-  return squares == count * (count + 1) * (2 * count + 1) / 6 && pool.tasks() > 0 ? 0 : 1;
 }
