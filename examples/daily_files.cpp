@@ -23,7 +23,7 @@ using Spend = bsi::BucketedVector<std::uint64_t, std::int64_t>;
 // The job that runs each night.
 void write_day(const std::filesystem::path& folder, std::uint64_t day) {
   const std::filesystem::path ids_file = folder / "ids.bsi";
-  const Ids ids = std::filesystem::exists(ids_file) ? bsi::load<Ids>(ids_file) : Ids();
+  Ids ids = std::filesystem::exists(ids_file) ? bsi::load<Ids>(ids_file) : Ids();
 
   // Here, a thousand users each spend 1 on the first day, 2 on the second, and so on. Each day has 100 new
   // ones.

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from threading import Barrier
 
@@ -45,9 +46,13 @@ def interrupt(monkeypatch, shop, fault):
 
 def test_the_cluster_has_two_executors_and_listens_on_loopback(spark, shop, store):
     shop.check(store)
-    own = processes(spark)
-    assert sum("CoarseGrainedExecutorBackend" in " ".join(each.cmdline()) for each in own) == 2
-    listening = {link.laddr.ip for each in own for link in each.net_connections() if link.status == "LISTEN"}
+    executors, listening = 0, set()
+    for each in processes(spark):
+        # A Python worker may end at any moment.
+        with suppress(psutil.NoSuchProcess):
+            executors += "CoarseGrainedExecutorBackend" in " ".join(each.cmdline())
+            listening |= {link.laddr.ip for link in each.net_connections() if link.status == "LISTEN"}
+    assert executors == 2
     assert listening and listening <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
 
 
