@@ -93,6 +93,8 @@ struct type_caster<bsi::detail::tabular::ExactNumber> {
   NB_TYPE_CASTER(bsi::detail::tabular::ExactNumber, const_name("int | decimal.Decimal"))
 
   static handle from_cpp(const Value& number, rv_policy /*policy*/, cleanup_list* /*cleanup*/) noexcept {
+    // A list of millions of these takes seconds to make, and the GIL is held meanwhile.
+    if (PyErr_CheckSignals() != 0) return {};
     if (number.is_integer) return PyLong_FromString(number.text.c_str(), nullptr, 10);
     // Reading a text is exact, where Decimal's arithmetic would round to 28 digits.
     return PyObject_CallFunction(decimal_type, "s", number.text.c_str());

@@ -17,10 +17,13 @@ using GroupTuple =
 [[nodiscard]] std::vector<GroupTuple> group_tuples(const std::vector<tabular::AnyIndexed>& indexes,
                                                    const MaybeColumn& vector, const MaybeColumn& mask,
                                                    bool in_full, const Options& options) {
+  const std::vector<tabular::AnyGroup> groups = tabular::groups_by(indexes, vector, mask, in_full, options);
   std::vector<GroupTuple> tuples;
-  for (const tabular::AnyGroup& group : tabular::groups_by(indexes, vector, mask, in_full, options))
+  tuples.reserve(groups.size());
+  for_each_checked(std::span(groups), [&tuples](const tabular::AnyGroup& group) {
     tuples.emplace_back(group.ordinals[0], group.ordinals[1], group.keys, group.count, group.sum, group.mean,
                         group.least, group.greatest, group.variance);
+  });
   return tuples;
 }
 

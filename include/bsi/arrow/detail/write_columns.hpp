@@ -47,17 +47,17 @@ void mark_nulls(ExportedColumn& column, IsValid is_valid) {
 template <std::invocable<std::size_t> At>
 void add_texts(ExportedColumn& column, std::size_t count, At at) {
   std::size_t bytes = 0;
-  for (std::size_t i = 0; i < count; ++i) bytes += std::string_view(at(i)).size();
+  for_each_index_checked(count, [&](std::size_t i) { bytes += std::string_view(at(i)).size(); });
   bool is_text = true;
   const auto write = [&]<Integer Place>(Place* offsets) {
     char* const start = add_buffer<char>(column, bytes);
     char* next = start;
     offsets[0] = 0;
-    for (std::size_t i = 0; i < count; ++i) {
+    for_each_index_checked(count, [&](std::size_t i) {
       const std::string_view text = at(i);
       next = std::copy(text.begin(), text.end(), next);
       offsets[i + 1] = static_cast<Place>(next - start);
-    }
+    });
     if (is_ascii({start, bytes})) return;
     for (std::size_t i = 0; is_text && i < count; ++i)
       is_text = is_utf8({start + offsets[i], start + offsets[i + 1]});
@@ -91,7 +91,7 @@ template <class T, std::invocable<std::size_t> At>
                                                   : "tsn:";
   } else {
     T* const values = add_buffer<T>(column, count);
-    for (std::size_t i = 0; i < count; ++i) values[i] = at(i);
+    for_each_index_checked(count, [&](std::size_t i) { values[i] = at(i); });
     if constexpr (Floating<T>) column.format = sizeof(T) == 4 ? "f" : "g";
     if constexpr (Integer<T>)
       column.format = "cCsSiIlL"[2 * std::countr_zero(sizeof(T)) + (std::is_signed_v<T> ? 0 : 1)];

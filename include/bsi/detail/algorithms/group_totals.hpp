@@ -11,6 +11,7 @@
 
 #include "bsi/detail/algorithms/cell_sums.hpp"
 #include "bsi/detail/algorithms/order.hpp"
+#include "bsi/detail/base/checked_sort.hpp"
 
 namespace bsi::detail {
 
@@ -137,6 +138,7 @@ class GroupTotals {
   /// others.
   void for_each(FunctionRef<void(std::uint64_t group, const Totals&)> visit) const {
     Totals totals;
+    Steps steps;
     const auto visit_cell = [&](std::uint64_t group, std::size_t cell) {
       if (wanted_.counts && (totals.count = counts_[cell]) == 0) return;
       if (x_.is_used()) totals.x = x_.total(cell);
@@ -149,10 +151,11 @@ class GroupTotals {
         totals.greatest = extremes_[cell].greatest ^ sign_flip();
       }
       visit(group, totals);
+      steps.take();
     };
     for (std::size_t cell = 0; !is_hashed_ && cell < wanted_.groups; ++cell) visit_cell(cell, cell);
     std::vector<std::pair<std::uint64_t, std::size_t>> hashed(cells_.begin(), cells_.end());
-    std::sort(hashed.begin(), hashed.end());
+    checked_sort(std::span(hashed));
     for (const auto& [group, cell] : hashed) visit_cell(group, cell);
   }
 

@@ -29,8 +29,12 @@ struct TieRule {
     return selection.keys(true, rule.keeps_all ? every_tie : ties);
   StoredRows rows;
   for_each_row(selection.keys(false, every_tie), [&](Row row) { rows.push_back(row); });
+  Steps steps;
   std::nth_element(rows.data(), rows.data() + ties, rows.data() + rows.size(),
-                   [&](const Row& a, const Row& b) { return (*rule.is_before)(a.position, b.position); });
+                   [&](const Row& a, const Row& b) {
+                     steps.take();
+                     return (*rule.is_before)(a.position, b.position);
+                   });
   rows.resize(ties);
   return combine(selection.keys(true, 0), build(rows, nullptr, options), SetOperation::either);
 }

@@ -76,15 +76,20 @@ inline void checkpoint(std::size_t rows) {
   if (Interruption* const interruption = Interruption::current()) interruption->advance(rows);
 }
 
-/// Visits every item, with a checkpoint after each block of them.
+/// Visits every index below `count`, with a checkpoint after each block of them.
+template <std::invocable<std::size_t> Visit>
+void for_each_index_checked(std::size_t count, Visit visit) {
+  for (std::size_t first = 0; first < count; first += rows_between_polls) {
+    const std::size_t end = std::min(count, first + rows_between_polls);
+    for (std::size_t i = first; i < end; ++i) visit(i);
+    checkpoint(end - first);
+  }
+}
+
+/// The same for every item.
 template <class T, std::invocable<T&> Visit>
 void for_each_checked(std::span<T> items, Visit visit) {
-  while (!items.empty()) {
-    const std::size_t count = std::min(items.size(), rows_between_polls);
-    for (T& item : items.first(count)) visit(item);
-    items = items.subspan(count);
-    checkpoint(count);
-  }
+  for_each_index_checked(items.size(), [&](std::size_t i) { visit(items[i]); });
 }
 
 /// Counts the steps of a loop that cannot be cut into blocks, and makes a checkpoint now and then.

@@ -195,12 +195,12 @@ struct ExactStep {
   type.meaning.origin =
       std::max({type.meaning.origin, terms[0].type.meaning.origin, terms[1].type.meaning.origin});
   const FloatCoder<double> code_of({type.layout, type.meaning.decimals, true});
-  for (Row& row : std::span(rows.data(), rows.size())) {
+  for_each_checked(std::span(rows.data(), rows.size()), [&](Row& row) {
     Code code = 0;
-    static_cast<void>(
-        code_of(std::bit_cast<double>(Code{row.code}), code));  // The scale was chosen so that all fit.
+    // The scale was chosen so that all fit.
+    static_cast<void>(code_of(std::bit_cast<double>(Code{row.code}), code));
     row.code = code;
-  }
+  });
   return AnyColumn::of(keys, type, build(rows, &type.layout, options));
 }
 

@@ -131,7 +131,7 @@ struct Resolution {
             false};
   }
 
-  /// The double nearest to a total of codes over a count, which is not 0. Throws OverflowError if there is
+  /// The double nearest to a total of codes over a count from 1 to 2^60. Throws OverflowError if there is
   /// none.
   [[nodiscard]] double mean(const Wide& codes, std::uint64_t count) const {
     const auto twos = static_cast<std::int32_t>(frac_bits);
@@ -146,7 +146,7 @@ struct Resolution {
     std::int32_t exponent = -decimals - twos;
     if (count > 1) {
       digits.append(working_digits, '0');
-      Uint128 rest = 0;
+      std::uint64_t rest = 0;
       for (char& digit : digits) {
         rest = rest % count * 10 + static_cast<std::uint64_t>(digit - '0');
         digit = static_cast<char>('0' + rest / count);

@@ -21,18 +21,18 @@ namespace bsi::detail::tabular {
   Wide fives = 1;
   for (std::uint32_t i = 0; i < frac_bits; ++i) fives = fives * 5;
   StoredRows rows = rows_of(vector.slices(), options);
-  for (Row& row : std::span(rows.data(), rows.size())) {
+  for_each_checked(std::span(rows.data(), rows.size()), [&](Row& row) {
     const Decimal value{fives * vector.type.layout.widen(row.code),
                         vector.type.meaning.decimals + static_cast<std::int32_t>(frac_bits)};
     Code code = 0;
     const Misfit misfit = value.to_code({type.layout, type.meaning.decimals, rounds}, code);
     row.code = code;
-    if (misfit == Misfit::none) continue;
+    if (misfit == Misfit::none) return;
     const std::string found = "key " + vector.keys->key_text(row.position) + " has the value " + value.text();
     if (misfit == Misfit::fraction)
       throw ValueError(found + ", which is no whole number; round the vector first");
     throw OverflowError(found + ", which does not fit the range " + type.layout.range_text());
-  }
+  });
   return AnyColumn::of(vector.keys, type, build(rows, &type.layout, options));
 }
 
