@@ -8,6 +8,7 @@
 #include <string_view>
 #include <utility>
 
+#include "bsi/detail/base/numbers.hpp"
 #include "bsi/error.hpp"
 #include "bsi/table/detail/numeral.hpp"
 
