@@ -124,9 +124,9 @@ def test_vectors_masks_and_indexes_take_a_text_file(tmp_path):
     assert bsi.Vector.from_table(path, "id", "price").to_dict() == {7: Decimal("1234.75")}
     assert list((bsi.Index.from_table(path, "id", "day") == date(2024, 3, 21))) == [7]
     assert list((bsi.Index.from_table(path, "id", "zip") == "01067")) == [7]
-    assert list(bsi.Mask.from_table(path, "zip", "paid")) == ["01067"]
+    assert list(bsi.Mask.from_table(path, "zip", "paid", encoding=bsi.Encoding("string"))) == ["01067"]
     with pytest.warns(UserWarning, match="left out 1 row with no key, on line 4"):
-        assert list(bsi.Mask.from_table(path, "day")) == ["3/21/2024"]
+        assert list(bsi.Mask.from_table(path, "day", encoding=bsi.Encoding("string"))) == ["3/21/2024"]
 
 
 def test_an_experiment_names_the_days_that_it_lacks():
