@@ -1,5 +1,6 @@
 // Binds the native format and ClickHouse's states.
 
+#include <bsi/experiment/totals.hpp>
 #include <bsi/table/detail/vectors/files.hpp>
 #include <bsi/table/detail/vectors/states.hpp>
 
@@ -24,11 +25,15 @@ void bind_files(nb::module_& module) {
       "serialize_index", [](const AnyIndexed& index) { return Bytes{serialize_index(index)}; }, WithoutGil());
   module.def(
       "deserialize",
-      [](BytesView data, const KeysPointer& encoding) { return deserialize_object(data.bytes, encoding); },
+      [](BytesView data, const KeysPointer& encoding) {
+        return deserialize_object<Totals>(data.bytes, encoding);
+      },
       nb::arg(), nb::arg().none(), WithoutGil());
   module.def(
       "load",
-      [](BytesView name, const KeysPointer& encoding) { return load_object(path_of(name), encoding); },
+      [](BytesView name, const KeysPointer& encoding) {
+        return load_object<Totals>(path_of(name), encoding);
+      },
       nb::arg(), nb::arg().none(), WithoutGil());
   module.def(
       "replace_file", [](BytesView name, BytesView data) { replace_file(path_of(name), data.bytes); },

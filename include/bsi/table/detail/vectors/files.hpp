@@ -1,6 +1,7 @@
 // The native format, for types that are known only from a header.
 #pragma once
 
+#include <concepts>
 #include <cstring>
 #include <filesystem>
 #include <optional>
@@ -9,7 +10,6 @@
 #include <variant>
 #include <vector>
 
-#include "bsi/experiment/totals.hpp"
 #include "bsi/table/detail/vectors/index.hpp"
 
 namespace bsi::detail::tabular {
@@ -51,6 +51,14 @@ struct bsi::detail::Stored<bsi::detail::tabular::AnyBody> {
 
 namespace bsi::detail::tabular {
 
+/// A file may also hold an experiment's totals. Experiments are above tables in the order of includes, so the
+/// caller names that type, which is bsi::Totals.
+template <class T>
+concept StoredTotals = requires(std::span<const std::byte> bytes) {
+  { T::deserialize(bytes) } -> std::same_as<T>;
+};
+
+template <StoredTotals Totals>
 using AnyObject = std::variant<AnyColumn, AnyIndexed, KeysPointer, Totals>;
 using Copier = FunctionRef<void(std::size_t offset, std::span<std::byte> to)>;
 
@@ -65,7 +73,8 @@ using Copier = FunctionRef<void(std::size_t offset, std::span<std::byte> to)>;
   return encoding;
 }
 
-[[nodiscard]] inline AnyObject read_object(const Header& header, Copier copy, const KeysPointer& encoding) {
+template <StoredTotals Totals>
+[[nodiscard]] AnyObject<Totals> read_object(const Header& header, Copier copy, const KeysPointer& encoding) {
   const FileKind kind = header.type.kind;
   if (kind < FileKind::vector || kind > FileKind::totals)
     throw_format({"an unknown kind of object; a newer file needs a newer bsi"});
@@ -93,19 +102,21 @@ using Copier = FunctionRef<void(std::size_t offset, std::span<std::byte> to)>;
 }
 
 /// Whatever the bytes hold. `encoding` is null, or the one that a bucketed object was built with.
-[[nodiscard]] inline AnyObject deserialize_object(std::span<const std::byte> data,
-                                                  const KeysPointer& encoding) {
+template <StoredTotals Totals>
+[[nodiscard]] AnyObject<Totals> deserialize_object(std::span<const std::byte> data,
+                                                   const KeysPointer& encoding) {
   const auto copy = [&data](std::size_t offset, std::span<std::byte> to) {
     std::memcpy(to.data(), &data[offset], to.size());
   };
-  return read_object(Header::read(data, data.size()), copy, encoding);
+  return read_object<Totals>(Header::read(data, data.size()), copy, encoding);
 }
 
-[[nodiscard]] inline AnyObject load_object(const std::filesystem::path& path,
-                                           const KeysPointer& encoding) try {
+template <StoredTotals Totals>
+[[nodiscard]] AnyObject<Totals> load_object(const std::filesystem::path& path,
+                                            const KeysPointer& encoding) try {
   const InputFile file(path);
   const auto copy = [&file](std::size_t offset, std::span<std::byte> to) { file.read(offset, to); };
-  return read_object(Header::read(file.start(header_size).span(), file.size()), copy, encoding);
+  return read_object<Totals>(Header::read(file.start(header_size).span(), file.size()), copy, encoding);
 } catch (const FormatError& error) {
   throw_in_file(path, error);
 }
