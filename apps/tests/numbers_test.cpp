@@ -8,10 +8,10 @@
 #include <string>
 #include <vector>
 
-#include <bsi/table/detail/code_range.hpp>
 #include <bsi/table/detail/condition.hpp>
 #include <bsi/table/detail/grid.hpp>
 #include <bsi/table/detail/number_column.hpp>
+#include <bsi/table/detail/number_match.hpp>
 #include <bsi/table/detail/table.hpp>
 #include <bsi/table/detail/text_column.hpp>
 #include "csv/csv_table.hpp"
@@ -64,10 +64,9 @@ using Cells = std::vector<std::string_view>;
 [[nodiscard]] std::vector<std::string> wide(const Cells& keys) { return {keys.begin(), keys.end()}; }
 
 [[nodiscard]] bool holds(const std::string& condition, std::int64_t code, std::int32_t decimals) {
-  const Condition parsed = parse_condition(condition);
-  const CodeRange range = matching_codes(parsed.relation, parsed.operands.front().number.value_or(Numeral{}),
-                                         {decimals, decimals});
-  return (code >= range.low && code <= range.high) != range.inverted;
+  Notes notes;
+  return match_numbers(parse_condition(condition), {{{decimals, decimals}}, {code}, {1}}, {}, notes).at(0) !=
+         0;
 }
 
 TEST(NumberColumn, KeepsEveryDigit) {

@@ -58,6 +58,7 @@ class AmountsBuilder {
   AmountsBuilder& operator=(const AmountsBuilder&) = delete;
 
   void add(std::span<const std::uint8_t> counted) { reducer_.add(counted); }
+  void add_listed(std::span<const std::uint32_t> rows) { reducer_.add_listed(rows); }
 
   /// Of the rows so far.
   [[nodiscard]] const Numbers& values() {
@@ -76,7 +77,7 @@ class AmountsBuilder {
     refuse_sum_of_dates(measure_);
     const Numbers& rows = measure_.column->numbers.value();
     if (rows.is_exact()) return std::nullopt;
-    Flags taking_part(counted.empty() ? rows.size() : 0);
+    Flags taking_part(counted.empty() && !roster_.has_every_row ? rows.size() : 0);
     for (std::size_t row = 0; row < taking_part.size(); ++row)
       taking_part[row] = roster_.has(measure_.table->units()[row]) ? 1 : 0;
     return refitted(rows, counted.empty() ? taking_part : counted, measure_.column->place, true, coarseness_);

@@ -35,20 +35,30 @@ class Calendar {
   /// Each unit's day of exposure, or `no_day`.
   [[nodiscard]] std::span<const std::int32_t> exposures() const noexcept { return exposures_; }
 
-  /// For each row, whether its unit takes part and its day counts in a period. Only the days after `after`
-  /// and up to `through` are taken.
-  [[nodiscard]] Flags rows_in(const Period& period, std::int32_t after = no_day,
-                              std::int32_t through = std::numeric_limits<std::int32_t>::max()) const {
+  /// For each row, whether its unit takes part and its day counts in a period.
+  [[nodiscard]] Flags rows_in(const Period& period) const {
     const std::span<const std::uint32_t> units = inputs_.events().units();
     Flags counts(units.size());
     for (std::size_t row = 0; row < units.size(); ++row) {
-      const std::int32_t day = days_[row];
-      if (day <= after || day > through) continue;
       const std::int32_t exposure = exposures_[units[row]];
-      counts[row] = static_cast<std::uint8_t>(static_cast<std::uint8_t>(exposure != no_day) &
-                                              static_cast<std::uint8_t>(period.counts(day, exposure)));
+      // `no_day` is the least number, so one comparison tests both.
+      counts[row] = std::min(days_[row], exposure) != no_day && period.counts(days_[row], exposure) ? 1 : 0;
     }
     return counts;
+  }
+
+  /// For each of some rising days, counted from the last: the `counted` rows up to it that no earlier one
+  /// has.
+  [[nodiscard]] std::vector<std::vector<std::uint32_t>> rows_through(std::span<const std::int32_t> days,
+                                                                     const Flags& counted) const {
+    std::vector<std::uint32_t> part_of(static_cast<std::size_t>(last_day_ - first_day_ + 1));
+    for (std::int32_t day = first_day_; std::uint32_t & part : part_of)
+      part = static_cast<std::uint32_t>(std::ranges::lower_bound(days, day++ - last_day_) - days.begin());
+    std::vector<std::vector<std::uint32_t>> parts(days.size());
+    for (std::uint32_t row = 0; row < counted.size(); ++row) {
+      if (counted[row] != 0) parts[part_of[static_cast<std::size_t>(days_[row] - first_day_)]].push_back(row);
+    }
+    return parts;
   }
 
   /// One mistyped year would close every window.

@@ -19,6 +19,8 @@ struct Roster {
   /// For each unit: its arm, or `no_arm` if it takes no part.
   std::vector<std::uint32_t> arms{};
   Headcount count{};
+  /// If it is set, the unit of every row takes part.
+  bool has_every_row = false;
 
   [[nodiscard]] bool has(std::size_t unit) const noexcept { return arms[unit] != no_arm; }
 };
@@ -60,12 +62,9 @@ inline void note_unexposed_events(const StudyInputs& inputs, const Flags& is_lis
             first_of(is_listed) + ", and the events " + first_of(is_other));
 }
 
-/// `codes` has each row's group, and `labels` each unit's.
-inline void note_ungrouped(const StudyInputs& inputs, std::span<const std::uint32_t> codes,
+/// `is_listed` flags the units of the table of exposures, if there is one. `labels` has each unit's group.
+inline void note_ungrouped(const StudyInputs& inputs, const Flags& is_listed,
                            std::span<const std::uint32_t> labels, Notes& notes) {
-  const Flags is_listed = inputs.has_exposures() ? units_of(*inputs.group.table) : Flags{};
-  if (inputs.has_exposures()) note_unexposed_events(inputs, is_listed, notes);
-  if (std::ranges::find(codes, no_label) == codes.end()) return;
   Flags is_ungrouped(labels.size());
   inputs.for_each_metric([&](const Measure& measure) {
     for (std::size_t row = 0; const std::uint32_t unit : measure.table->units()) {
@@ -129,7 +128,10 @@ inline void note_ungrouped(const StudyInputs& inputs, std::span<const std::uint3
   }
   Roster roster{label_of_each(table, codes)};
   std::vector<std::uint32_t>& labels = roster.arms;
-  note_ungrouped(inputs, codes, labels, notes);
+  const bool has_gaps = std::ranges::find(codes, no_label) != codes.end();
+  const Flags is_listed = inputs.has_exposures() ? units_of(table) : Flags{};
+  if (inputs.has_exposures()) note_unexposed_events(inputs, is_listed, notes);
+  if (has_gaps) note_ungrouped(inputs, is_listed, labels, notes);
 
   roster.count.overlapping = static_cast<std::uint64_t>(std::ranges::count(labels, several_labels));
   if (roster.count.overlapping > 0) {
@@ -140,6 +142,9 @@ inline void note_ungrouped(const StudyInputs& inputs, std::span<const std::uint3
     if (rule == OverlapRule::drop) roster.count.dropped = roster.count.overlapping;
     note_overlap(roster.count, study, notes);
   }
+  roster.has_every_row = !inputs.has_exposures() && !inputs.dates && inputs.unit_clauses.empty() &&
+                         inputs.unit_lists.empty() && roster.count.dropped == 0 &&
+                         std::ranges::count(plan.arm_of, no_arm) == 0 && !has_gaps;
   for (std::uint32_t& own : labels) own = own < plan.arm_of.size() ? plan.arm_of[own] : no_arm;
   return roster;
 }

@@ -48,6 +48,8 @@ class TableStudy {
       covariate_ = covariate_of(inputs_, *inputs_.covariate, roster_, calendar_ ? &*calendar_ : nullptr,
                                 options(), notes_);
     if (calendar_) counted_ = calendar_->rows_in(period());
+    // A unit is scored only once its window has closed, so with a window the rows that count never change.
+    if (calendar_ && days_.size() > 1 && !study_.window) new_rows_ = calendar_->rows_through(days_, counted_);
     for (const Question& question : inputs_.questions) answer(question, trials, results.segments);
     results.notes = notes_;
     note_figures(results);
@@ -76,22 +78,15 @@ class TableStudy {
           retained_units(measure, study.calendar_.value().days(), counted(), study.options(), study.notes_);
     }
 
-    /// The days rise, and the last is 0.
-    [[nodiscard]] const Amounts& through(std::int32_t day) {
+    /// Takes the places of the days that are scored, in order.
+    [[nodiscard]] const Amounts& through(std::size_t point) {
       if (!builder_) return amounts_;
-      // A unit is scored only once its window has closed, so then the rows that count never change.
-      const bool grows = is_dated_ && !study_.study_.window && study_.days_.size() > 1;
-      if (grows) {
-        const Calendar& calendar = study_.calendar_.value();
-        const std::int32_t end = calendar.last_day() + day;
-        builder_->add(calendar.rows_in(study_.period(), std::exchange(added_through_, end), end));
-      } else {
-        builder_->add(counted());
-      }
+      const bool grows = is_dated_ && !study_.new_rows_.empty();
+      grows ? builder_->add_listed(study_.new_rows_[point]) : builder_->add(counted());
       const Numbers& values = builder_->values();
       pause();
       amounts_ = builder_->amounts(values, study_.options());
-      if (grows && day < 0) return amounts_;
+      if (grows && study_.days_[point] < 0) return amounts_;
       note_repeats(study_.inputs_, measure_, values, study_.roster_, is_in_ratio_, study_.notes_);
       if (!study_.study_.skip_missing) note_absent(measure_, values, study_.roster_, study_.notes_);
       builder_.reset();
@@ -108,7 +103,6 @@ class TableStudy {
     bool is_in_ratio_;
     bool is_dated_;
     std::optional<AmountsBuilder> builder_;  // Until all the rows have been added.
-    std::int32_t added_through_ = no_day;
     Amounts amounts_;
   };
 
@@ -197,9 +191,10 @@ class TableStudy {
     std::optional<Course> below;
     if (question.denominator) below.emplace(*this, *question.denominator, true);
     for (SegmentResult& segment : segments) segment.metrics.emplace_back();
-    for (const std::int32_t day : days_) {
-      const Amounts& x = above.through(day);
-      const Amounts& y = below ? below->through(day) : covariate_;
+    for (std::size_t point = 0; point < days_.size(); ++point) {
+      const std::int32_t day = days_[point];
+      const Amounts& x = above.through(point);
+      const Amounts& y = below ? below->through(point) : covariate_;
       const Method method = method_of(study_, is_ratio);
       const Variates variates{
           method, x.variate(), method == Method::mean ? Variate{} : y.variate(), {x.decimals, y.decimals}};
@@ -231,8 +226,9 @@ class TableStudy {
   std::optional<Calendar> calendar_;
   std::vector<Segment> segments_;  // Empty without `by`.
   Cohort cohort_;
-  std::vector<std::int32_t> days_{0};  // Those that are scored, counted from the last.
-  Flags counted_;                      // With dates: the events that count.
+  std::vector<std::int32_t> days_{0};                 // Those that are scored, counted from the last.
+  Flags counted_;                                     // With dates: the events that count.
+  std::vector<std::vector<std::uint32_t>> new_rows_;  // For each day of a trend: those that it adds.
   Amounts covariate_;
 };
 

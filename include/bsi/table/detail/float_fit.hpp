@@ -23,11 +23,11 @@ struct FloatSurvey {
   std::uint64_t under_7_digits = 0;  ///< Those that lose digits and keep so few.
   std::uint64_t under_5_digits = 0;
 
-  /// `counted` has a flag for each entry.
+  /// `counted` has a flag for each entry, or is empty if all count.
   FloatSurvey(const Numbers& numbers, std::span<const std::uint8_t> counted) {
     const std::int32_t decimals = numbers.type.scale.stored;
     for (std::size_t at = 0; at < numbers.size(); ++at) {
-      const double size = counted[at] != 0 ? std::abs(numbers.reals[at]) : 0;
+      const double size = counted.empty() || counted[at] != 0 ? std::abs(numbers.reals[at]) : 0;
       largest = std::max(largest, size);
       total += size;
       nonzero += size > 0 ? 1 : 0;
@@ -61,7 +61,7 @@ struct Coarseness {
   FloatSurvey survey(numbers, counted);
   if (std::isinf(survey.largest)) {
     std::size_t at = 0;
-    while (counted[at] == 0 || !std::isinf(numbers.reals[at])) ++at;
+    while ((!counted.empty() && counted[at] == 0) || !std::isinf(numbers.reals[at])) ++at;
     const std::string cause =
         "an infinity cannot be added up. Leave it out with a condition, or make it an empty cell";
     has_rows ? place.fail(at, cause) : place.fail(cause);
@@ -72,7 +72,7 @@ struct Coarseness {
   if (survey.nonzero > 0 &&
       (largest_code < 1e10 || largest_code >= 0x1p63 || survey.is_many(survey.under_7_digits))) {
     better = numbers;
-    for (std::size_t at = 0; at < numbers.size(); ++at) {
+    for (std::size_t at = 0; at < counted.size(); ++at) {
       if (counted[at] == 0) better->clear(at);
     }
     better->settle_reals();

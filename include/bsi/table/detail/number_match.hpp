@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -10,10 +11,10 @@
 #include <vector>
 
 #include "bsi/table/detail/cell_text.hpp"
-#include "bsi/table/detail/code_range.hpp"
 #include "bsi/table/detail/column.hpp"
 #include "bsi/table/detail/label_match.hpp"
 #include "bsi/table/detail/numbers.hpp"
+#include "bsi/table/detail/vectors/resolution.hpp"
 
 namespace bsi::detail::tabular {
 
@@ -103,21 +104,30 @@ void accept_among(std::vector<T> wanted, std::span<const T> values, Flags& passe
 // Each of these two treats `not_equal` as `equal`.
 
 inline void accept_codes(const Condition& condition, const Numbers& numbers, Flags& passes) {
+  using Limits = std::numeric_limits<std::int64_t>;
+  // In the order of `Operator`.
+  constexpr std::array orders{Relation::less, Relation::less_equal, Relation::greater,
+                              Relation::greater_equal};
+  const Relation relation =
+      condition.is_order() ? orders.at(static_cast<std::size_t>(condition.relation)) : Relation::equal;
+  std::fill(passes.begin(), passes.end(), 0);
   std::vector<std::int64_t> wanted;
   for (const Operand& operand : condition.operands) {
-    const auto range = matching_codes(condition.is_order() ? condition.relation : Operator::equal,
-                                      operand.number.value(), numbers.type.scale);
+    const CodeRange range =
+        Resolution{numbers.type.scale.stored}.around(operand.number.value()).where(relation);
+    if (range.low > range.high || range.low > Limits::max() || range.high < Limits::min()) continue;
+    const auto low = static_cast<std::int64_t>(std::max<Int128>(range.low, Limits::min()));
+    const auto high = static_cast<std::int64_t>(std::min<Int128>(range.high, Limits::max()));
     if (condition.operands.size() > 1) {
-      if (!range.inverted) wanted.push_back(range.low);
+      wanted.push_back(low);
       continue;
     }
-    const std::int64_t* const codes = numbers.codes.data();
-    for (std::size_t at = 0; std::uint8_t & own : passes) {
-      own = (codes[at] >= range.low && codes[at] <= range.high) != range.inverted ? 1 : 0;
-      ++at;
+    for (const std::int64_t* code = numbers.codes.data(); std::uint8_t & own : passes) {
+      own = *code >= low && *code <= high ? 1 : 0;
+      ++code;
     }
   }
-  if (condition.operands.size() > 1) accept_among<std::int64_t>(std::move(wanted), numbers.codes, passes);
+  if (!wanted.empty()) accept_among<std::int64_t>(std::move(wanted), numbers.codes, passes);
 }
 
 inline void accept_reals(const Condition& condition, const Numbers& numbers, Flags& passes) {

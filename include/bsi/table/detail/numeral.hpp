@@ -216,7 +216,8 @@ inline void drop_outer_zeros(Numeral& number) {
   const std::string text = '0' + number.digits + 'e' + std::to_string(number.exponent);
   const auto read = [&](auto size) {
     const bool fits = std::from_chars(text.data(), text.data() + text.size(), size).ec == std::errc{};
-    return fits || number.exponent < 0 ? static_cast<double>(size) : std::numeric_limits<double>::infinity();
+    return fits || std::ssize(number.digits) + number.exponent <= 0 ? static_cast<double>(size)
+                                                                    : std::numeric_limits<double>::infinity();
   };
   const double size = is_single ? read(0.0F) : read(0.0);
   return number.negative ? -size : size;

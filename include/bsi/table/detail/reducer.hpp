@@ -58,6 +58,19 @@ inline void check_zone(const Condition& condition, const Column& column) {
                        codes_for(labels, tests_spelling(condition)));
 }
 
+/// The list of every row, which takes no memory.
+struct AllRows {
+  std::size_t count;
+
+  [[nodiscard]] std::size_t size() const noexcept { return count; }
+  [[nodiscard]] std::uint32_t operator[](std::size_t place) const noexcept {
+    return static_cast<std::uint32_t>(place);
+  }
+};
+
+template <class T>
+concept RowList = std::same_as<T, AllRows> || std::same_as<T, std::span<const std::uint32_t>>;
+
 /// Each unit's row for `min`, `max`, `first` or `last`, among those that `has_value`. Of rows that tie,
 /// `last` takes the last and the others the first.
 class RowChoice {
@@ -69,8 +82,9 @@ class RowChoice {
         dates_(dates),
         rows_(filled_column(measure.chooses_a_row() ? measure.table->unit_count() : 0, no_row)) {}
 
-  template <std::predicate<std::size_t> HasValue, std::predicate<std::size_t, std::size_t> IsLess>
-  void add(HasValue has_value, IsLess is_less) {
+  template <RowList Rows, std::predicate<std::size_t> HasValue,
+            std::predicate<std::size_t, std::size_t> IsLess>
+  void add(const Rows& rows, HasValue has_value, IsLess is_less) {
     const auto is_earlier = [this](std::uint32_t a, std::uint32_t b) {
       return dates_ != nullptr ? std::pair(dates_->instant(a), a) < std::pair(dates_->instant(b), b) : a < b;
     };
@@ -84,7 +98,8 @@ class RowChoice {
       if (is_dated(row) != is_dated(best)) return is_dated(row);
       return reduction_ == Reduction::first ? is_earlier(row, best) : is_earlier(best, row);
     };
-    for (std::uint32_t row = 0; row < units_.size(); ++row) {
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      const std::uint32_t row = rows[i];
       if (!has_value(row)) continue;
       if (std::uint32_t& best = rows_[units_[row]]; best == no_row || is_better(row, best)) best = row;
     }
@@ -103,8 +118,9 @@ class RowChoice {
 [[nodiscard]] inline std::vector<std::uint32_t> chosen_labels(const Measure& measure, const Times* dates,
                                                               std::span<const std::uint32_t> codes) {
   RowChoice choice(measure, dates);
-  choice.add([codes](std::size_t row) { return codes[row] != no_label; },
-             [codes](std::size_t a, std::size_t b) { return codes[a] < codes[b]; });
+  choice.add(
+      AllRows{codes.size()}, [codes](std::size_t row) { return codes[row] != no_label; },
+      [codes](std::size_t a, std::size_t b) { return codes[a] < codes[b]; });
   std::vector<std::uint32_t> labels(choice.rows().begin(), choice.rows().end());
   for (std::uint32_t& own : labels) own = own == no_row ? no_label : codes[own];
   return labels;
@@ -134,8 +150,13 @@ class Reducer {
 
   /// `counted` has a flag for each row, or is empty for all of them.
   void add(std::span<const std::uint8_t> counted) {
-    if (counted.empty()) return add_where([](std::size_t /*row*/) { return true; });
-    add_where([counted](std::size_t row) { return counted[row] != 0; });
+    const AllRows rows{units_.size()};
+    if (counted.empty()) return add_where(rows, [](std::size_t /*row*/) { return true; });
+    add_where(rows, [counted](std::size_t row) { return counted[row] != 0; });
+  }
+  /// The same for a list of rows, in time that follows its length.
+  void add_listed(std::span<const std::uint32_t> rows) {
+    add_where(rows, [](std::size_t /*row*/) { return true; });
   }
 
   /// The values so far, which last until the next call. Throws `OverflowError` for a total past 64 bits, if
@@ -157,21 +178,24 @@ class Reducer {
     std::uint32_t count = 0;
   };
 
-  template <std::predicate<std::size_t> Counts>
-  void add_where(Counts counts) {
+  // Adds those of the rows that `counts` accepts.
+  template <RowList Rows, std::predicate<std::size_t> Counts>
+  void add_where(const Rows& rows, Counts counts) {
     const auto has_value = [&](std::size_t row) { return counts(row) && rows_->present[row] != 0; };
     if (measure_.is_tally()) {
       const bool adds = measure_.reduction == Reduction::count;
-      for (std::size_t row = 0; row < units_.size(); ++row) {
+      for (std::size_t i = 0; i < rows.size(); ++i) {
+        const std::uint32_t row = rows[i];
         if (counts(row) && tallied_[row] != 0)
           values_.codes[units_[row]] = adds ? values_.codes[units_[row]] + 1 : 1;
       }
     } else if (measure_.chooses_a_row()) {
-      choice_.add(has_value, [this](std::size_t a, std::size_t b) { return rows_->is_less(a, b); });
+      choice_.add(rows, has_value, [this](std::size_t a, std::size_t b) { return rows_->is_less(a, b); });
     } else if (sums_.empty()) {
-      add_codes(counts);
+      add_codes(rows, counts);
     } else {
-      for (std::size_t row = 0; row < units_.size(); ++row) {
+      for (std::size_t i = 0; i < rows.size(); ++i) {
+        const std::uint32_t row = rows[i];
         if (!has_value(row)) continue;
         Sum& sum = sums_[units_[row]];
         sum = {
@@ -181,22 +205,24 @@ class Reducer {
     }
   }
 
-  template <std::predicate<std::size_t> Counts>
-  void add_codes(Counts counts) {
+  template <RowList Rows, std::predicate<std::size_t> Counts>
+  void add_codes(const Rows& rows, Counts counts) {
     // Copies, which the stores below cannot be suspected of changing.
-    const std::span<const std::uint32_t> units = units_;
+    const std::uint32_t* const units = units_.data();
     const std::int64_t* const codes = rows_->codes.data();
     const std::uint8_t* const is_present = rows_->present.data();
     std::int64_t* const totals = values_.codes.data();
     std::uint8_t* const has_total = values_.present.data();
-    for (std::size_t row = 0; row < units.size(); ++row) {
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      const std::uint32_t row = rows[i];
       // Whether a row counts is a coin's toss in a log, so this does not branch on it.
       const std::uint8_t is_counted = is_present[row] & (counts(row) ? 1 : 0);
       const std::int64_t code = codes[row] & -std::int64_t{is_counted};
+      const std::uint32_t unit = units[row];
       // A total may leave the range and come back, so wraps are counted and not refused at once.
-      if (__builtin_add_overflow(totals[units[row]], code, &totals[units[row]])) [[unlikely]]
-        wraps_[units[row]] += code > 0 ? 1 : -1;
-      has_total[units[row]] |= is_counted;
+      if (__builtin_add_overflow(totals[unit], code, &totals[unit])) [[unlikely]]
+        wraps_[unit] += code > 0 ? 1 : -1;
+      has_total[unit] |= is_counted;
     }
   }
 

@@ -68,7 +68,10 @@ class UnitLabels {
 
   void take_labels(const Measure& measure, const Ids& ids, const Times* order) {
     // A typed table has nulls for its empty cells, so there a marker such as None is a label.
-    const std::vector<std::uint32_t> codes = codes_for(*column_, place().file.empty() && measure.is_bare());
+    const bool by_spelling = place().file.empty() && measure.is_bare();
+    const std::vector<std::uint32_t> values =
+        by_spelling ? std::vector<std::uint32_t>() : column_->value_codes();
+    const std::span<const std::uint32_t> codes = by_spelling ? column_->codes() : values;
     if (!measure.is_bare()) {
       codes_ = chosen_labels(measure, order, codes);
       return;

@@ -35,7 +35,7 @@ struct ScaledScalar {
   /// An exact number keeps the decimals that it was written with. A fraction counts as the nearest double.
   [[nodiscard]] static ScaledScalar of(const AnyScalar& scalar) {
     if (scalar.kind == AnyScalar::Kind::ratio)
-      return of({AnyScalar::Kind::real, number_text(nearest_double(numeral_in(scalar.text)))});
+      return of({AnyScalar::Kind::real, number_text(to_real(numeral_in(scalar.text)))});
     const Numeral number = vector_operand(scalar);
     Meaning meaning{number.written_decimals};
     if (std::abs(meaning.decimals) > most_decimals)

@@ -71,7 +71,7 @@ struct AnyPredicate {
       range = traits.equal_to(domain, operand.text);
     } else if constexpr (Floating<Value>) {
       // A front end may have only doubles, so 0.1 stands for the nearest float too.
-      range = traits.equal_to(domain, static_cast<Value>(nearest_double(numeral_in(operand.text))));
+      range = traits.equal_to(domain, static_cast<Value>(to_real(numeral_in(operand.text))));
     } else if constexpr (Date<Value>) {
       const auto below = [&](Int128 day) -> std::uint64_t {
         constexpr std::chrono::sys_days last_day = std::chrono::year::max() / 12 / 31;

@@ -71,20 +71,6 @@ struct CodesAround {
   return size == size.low() ? number_text(size.low()) : Decimal{size}.text();
 }
 
-/// The double nearest to some digits times ten to an exponent. One that is too large is an infinity.
-[[nodiscard]] inline double nearest_double(bool negative, std::string_view digits, std::int32_t exponent) {
-  const std::string text = concatenate({"0", digits, "e", number_text(exponent)});
-  double size = 0;
-  if (std::from_chars(text.data(), text.data() + text.size(), size).ec != std::errc() &&
-      std::ssize(digits) + exponent > 0)
-    size = std::numeric_limits<double>::infinity();
-  return negative ? -size : size;
-}
-
-[[nodiscard]] inline double nearest_double(const Numeral& number) {
-  return nearest_double(number.negative, number.digits, number.exponent);
-}
-
 /// The digits that are worked out where a number's own may not end. A double from 2^-64 up has fewer, and so
 /// has any mean of codes that lies halfway between two doubles.
 inline constexpr std::int32_t working_digits = 140;
@@ -155,7 +141,7 @@ struct Resolution {
       digits += rest % count != 0 ? '1' : '0';
       exponent -= working_digits + 1;
     }
-    return finite(nearest_double(codes.is_negative(), digits, exponent));
+    return finite(to_real({codes.is_negative(), digits, exponent}));
   }
 
   /// The same for a number of codes that is not whole, such as a variance.
@@ -163,7 +149,7 @@ struct Resolution {
     codes = std::ldexp(codes, -static_cast<std::int32_t>(frac_bits));
     if (decimals >= 0 && decimals <= 19) return codes / static_cast<double>(power_of_ten(decimals));
     const Numeral number = exact_numeral(codes);
-    return finite(nearest_double(number.negative, number.digits, number.exponent - decimals));
+    return finite(to_real({number.negative, number.digits, number.exponent - decimals}));
   }
 
   [[nodiscard]] CodesAround around(const Numeral& number) const {
@@ -179,7 +165,7 @@ struct Resolution {
     if (scalar.kind != AnyScalar::Kind::real || (frac_bits == 0 && origin != Meaning::Origin::rounded))
       return around(number);
     // Fixed point truncates a double's own bits, and a decimal scale rounds its shortest decimal.
-    const Cut cut = cut_of(frac_bits > 0 ? exact_numeral(nearest_double(number)) : number);
+    const Cut cut = cut_of(frac_bits > 0 ? exact_numeral(to_real(number)) : number);
     const Int128 size = cut.size + (frac_bits == 0 && cut.has_half ? 1 : 0);
     return number.negative ? CodesAround{-size, -size} : CodesAround{size, size};
   }
