@@ -37,7 +37,9 @@ class Case:
     def arrow(self, table="column"):
         return pyarrow.table(
             {
-                name: pyarrow.array([TYPES[kind][0](cell) if cell else None for cell in cells], TYPES[kind][1])
+                name: pyarrow.array(
+                    [TYPES[kind][0](cell) if cell else None for cell in cells], TYPES[kind][1]
+                )
                 for name, (kind, cells) in self.tables[table].items()
             }
         )
@@ -86,7 +88,9 @@ class Case:
                 decimals = len(text.partition(".")[2])
                 near = pytest.approx(float(text or 0), abs=0.51 / 10**decimals if decimals > 3 else 1e-9)
                 assert (None if row[name] is None else float(row[name])) == (near if text else None), name
-        expected = [spelled(text, spell) for is_of_table, text in self.notes if reads_table or not is_of_table]
+        expected = [
+            spelled(text, spell) for is_of_table, text in self.notes if reads_table or not is_of_table
+        ]
         assert len(notes) == len(expected), notes
         for note, part in zip(notes, expected, strict=True):
             assert part in note

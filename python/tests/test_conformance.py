@@ -7,9 +7,9 @@ import subprocess
 
 import polars
 import pytest
+from conformance import CASES, as_flag, as_keyword
 
 import bsi
-from conformance import CASES, as_flag, as_keyword
 
 each_case = pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
 

@@ -52,7 +52,10 @@ def test_extension_types_and_bins_mean_what_they_show():
     assert means(BASE | {"x": [timedelta(seconds=x / 2) for x in BASE["x"]]}) == [1, 3]
     assert means(polars.DataFrame(BASE).with_columns(polars.col("x").cast(polars.Int128))) == [2, 6]
     assert means(BASE | {"arm": [arm.encode() for arm in BASE["arm"]]}, control=b"a") == [2, 6]
-    assert means(BASE | {"x": [Decimal("0.25"), Decimal("0.349"), *map(Decimal, "0468")]}, round=1) == [0.2, 6]
+    assert means(BASE | {"x": [Decimal("0.25"), Decimal("0.349"), *map(Decimal, "0468")]}, round=1) == [
+        0.2,
+        6,
+    ]
 
 
 def test_ids_of_any_type(tmp_path):
@@ -78,7 +81,10 @@ def test_ids_that_became_floats_draw_a_warning():
 
 
 def test_times_with_a_zone_get_a_note():
-    table = BASE | {"at": [datetime(2024, 3, 2, 7, tzinfo=ZoneInfo("Asia/Seoul"))] * 6, "seen": [date(2024, 3, 1)] * 6}
+    table = BASE | {
+        "at": [datetime(2024, 3, 2, 7, tzinfo=ZoneInfo("Asia/Seoul"))] * 6,
+        "seen": [date(2024, 3, 1)] * 6,
+    }
     assert score(table, date="at", exposed="seen").notes == ["times with a zone count for their day in UTC"]
 
 
@@ -93,7 +99,9 @@ def test_tables_of_every_kind(tmp_path):
     assert means(pyarrow.dataset.dataset(tmp_path / "hour=07")) == [2, 6]
     assert means(pandas.DataFrame(BASE | {"unused": [object(), 1, "a"] * 2})) == [2, 6]
     assert means(pandas.DataFrame(BASE).set_axis([0, 1], axis=1), group=0, metrics=1) == [2, 6]
-    assert means({"arm": pandas.Series(BASE["arm"]), "x": pandas.Series(BASE["x"]).sort_values(ascending=False)}) == [2, 6]
+    assert means(
+        {"arm": pandas.Series(BASE["arm"]), "x": pandas.Series(BASE["x"]).sort_values(ascending=False)}
+    ) == [2, 6]
     twice = pandas.concat([pandas.DataFrame(BASE), pandas.DataFrame({"x": [0] * 6})], axis=1)
     with pytest.raises(bsi.InputError, match='"x" names more than one column; choose by position'):
         score(twice)
@@ -112,7 +120,14 @@ def test_two_results_of_one_connection_serve_as_the_two_tables():
 def test_a_text_file_takes_the_programs_options(tmp_path):
     path = tmp_path / "log.txt"
     path.write_bytes("Отчёт\nгруппа:x:y\nа:1,234\nб:2,000:1\n".encode("cp1251"))
-    chosen = {"group": "группа", "control": "а", "delimiter": ":", "encoding": "cp1251", "header_line": 2, "ragged": True}
+    chosen = {
+        "group": "группа",
+        "control": "а",
+        "delimiter": ":",
+        "encoding": "cp1251",
+        "header_line": 2,
+        "ragged": True,
+    }
     with pytest.raises(bsi.InputError, match=r'log\.txt, line 3, column 2 "x".*decimal="comma"'):
         score(path, **chosen)
     assert means(path, **chosen, decimal="comma") == [1.234, 2]
@@ -120,10 +135,12 @@ def test_a_text_file_takes_the_programs_options(tmp_path):
 
 def test_vectors_masks_and_indexes_take_a_text_file(tmp_path):
     path = tmp_path / "log.csv"
-    path.write_text('id,price,day,zip,paid\n007,"1,234.50",3/21/2024,01067,yes\n7,0.25,3/21/2024,01067,no\n9,,,A1,no\n')
+    path.write_text(
+        'id,price,day,zip,paid\n007,"1,234.50",3/21/2024,01067,yes\n7,0.25,3/21/2024,01067,no\n9,,,A1,no\n'
+    )
     assert bsi.Vector.from_table(path, "id", "price").to_dict() == {7: Decimal("1234.75")}
-    assert list((bsi.Index.from_table(path, "id", "day") == date(2024, 3, 21))) == [7]
-    assert list((bsi.Index.from_table(path, "id", "zip") == "01067")) == [7]
+    assert list(bsi.Index.from_table(path, "id", "day") == date(2024, 3, 21)) == [7]
+    assert list(bsi.Index.from_table(path, "id", "zip") == "01067") == [7]
     assert list(bsi.Mask.from_table(path, "zip", "paid", encoding=bsi.Encoding("string"))) == ["01067"]
     with pytest.warns(UserWarning, match="left out 1 row with no key, on line 4"):
         assert list(bsi.Mask.from_table(path, "day", encoding=bsi.Encoding("string"))) == ["3/21/2024"]

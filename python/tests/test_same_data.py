@@ -33,16 +33,31 @@ def draw_tables(draw):
     )
     amount = draw.choice([lambda: draw.randrange(-200, 9000) / 100, lambda: draw.lognormvariate(2, 1)])
     orders = pandas.DataFrame(
-        {"user": user, "day": START + timedelta(draw.randrange(12)), "spend": amount(), "items": draw.randrange(1, 5)}
+        {
+            "user": user,
+            "day": START + timedelta(draw.randrange(12)),
+            "spend": amount(),
+            "items": draw.randrange(1, 5),
+        }
         for user in draw.choices(users.user.tolist(), k=2 * len(users))
     )
     return users, orders
 
 
 def draw_study(draw):
-    study = {"unit": "user", "group": "arm", "control": "old", "metrics": ["spend", "any(items > 2)", "max(spend)", "count(spend)"]}
+    study = {
+        "unit": "user",
+        "group": "arm",
+        "control": "old",
+        "metrics": ["spend", "any(items > 2)", "max(spend)", "count(spend)"],
+    }
     for choices in (
-        [{"covariate": "before"}, {"ratios": "spend/items", "cap": 0.9, "cap_denominator": True}, {"quantile": 0.8}, {"cap": 0.95}],
+        [
+            {"covariate": "before"},
+            {"ratios": "spend/items", "cap": 0.9, "cap_denominator": True},
+            {"quantile": 0.8},
+            {"cap": 0.95},
+        ],
         [{"where": "age < 50"}, {"where": [["os = ios", "before > 20.5"], "arm != newer"]}],
         [{"by": "os"}, {"skip_missing": True}],
         [{"date": "day", "exposed": "seen"}, {"date": "day", "exposed": "seen", "window": (1, 8)}],
@@ -65,7 +80,13 @@ def test_every_shape_gives_the_same_figures(seed, tmp_path):
     whole = pa.table(shuffled)
     for number, part in enumerate((whole[:cut], whole[cut:])):
         parquet.write_table(part, tmp_path / f"{number}.parquet")
-    for shape in (joined, shuffled, pandas.concat([users, orders]), tmp_path, whole.to_reader(draw.randrange(1, 50))):
+    for shape in (
+        joined,
+        shuffled,
+        pandas.concat([users, orders]),
+        tmp_path,
+        whole.to_reader(draw.randrange(1, 50)),
+    ):
         assert bsi.scorecard(shape, **study).rows == expected
     assert bsi.scorecard(orders[::-1], exposures=pandas.concat([users, users[::2]]), **study).rows == expected
 

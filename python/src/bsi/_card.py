@@ -77,7 +77,11 @@ class Scorecard:
             labels = self.to_arrow()[column].unique().drop_null().to_pylist()
             return _core.label_among(labels, label_text(label))
 
-        wanted = (label_text(metric), found(group, "group"), None if segment is None else found(segment, "segment"))
+        wanted = (
+            label_text(metric),
+            found(group, "group"),
+            None if segment is None else found(segment, "segment"),
+        )
         for row in self.rows:
             if (row.metric, row.group, row.segment) == wanted:
                 return row
@@ -89,7 +93,9 @@ class Scorecard:
 
     @cached_property
     def _table(self) -> "pyarrow.Table":
-        return self._results.table if isinstance(self._results, Rendered) else table_of(self._results.export())
+        return (
+            self._results.table if isinstance(self._results, Rendered) else table_of(self._results.export())
+        )
 
     def to_csv(self) -> str:
         """Text that a spreadsheet would run as a formula gets a leading apostrophe."""

@@ -193,15 +193,28 @@ def label_among(labels: list[str], text: str, /) -> str: ...
 class Table:
     @staticmethod
     def of_arrow(
-        names: list[str], rows: int, read: Callable[[list[int]], tuple[list[object], list[int]]], progress: Callable[[int], None], /
+        names: list[str],
+        rows: int,
+        read: Callable[[list[int]], tuple[list[object], list[int]]],
+        progress: Callable[[int], None],
+        /,
     ) -> Table: ...
     @staticmethod
     def of_text(
-        path: bytes, wanted: list[str], delimiter: str | None, encoding: str | None, header_line: int | None, ragged: bool, progress: Callable[[int], None], /
+        path: bytes,
+        wanted: list[str],
+        delimiter: str | None,
+        encoding: str | None,
+        header_line: int | None,
+        ragged: bool,
+        progress: Callable[[int], None],
+        /,
     ) -> Table: ...
     def typed_columns(self, names: list[str], are_labels: bool, /) -> tuple[Exported, list[str]]: ...
 
-def score_tables(study: Study, events: Table, exposures: Table | None, unit_lists: list[Table], /) -> Results: ...
+def score_tables(
+    study: Study, events: Table, exposures: Table | None, unit_lists: list[Table], /
+) -> Results: ...
 
 class Asked:
     def __init__(self, name: str, method: int, study: Study, variance: int, /) -> None: ...
@@ -219,7 +232,14 @@ class Experiment:
     def sample_ratio_p(self) -> float: ...
     def score(self, asked: Asked, x: Column, y: Column | None, /) -> Results: ...
     def score_days(
-        self, asked: Asked, days: dict[int, Column], first_exposure: Column, first_day: int, last_day: int, are_dates: bool, /
+        self,
+        asked: Asked,
+        days: dict[int, Column],
+        first_exposure: Column,
+        first_day: int,
+        last_day: int,
+        are_dates: bool,
+        /,
     ) -> Results: ...
     def totals(self, x: Column, y: Column | None, variance: int, options: Options, /) -> Totals: ...
 

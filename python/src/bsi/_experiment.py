@@ -1,6 +1,6 @@
 """Experiments on kept vectors, so that each further question costs milliseconds."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from typing import Any, Literal, TypedDict, Unpack
 
@@ -35,7 +35,9 @@ class Analysis(TypedDict, total=False):
     threads: int
 
 
-def asked(method: Method, *, name: str = "metric", variance: Variance = "units", **chosen: Any) -> _core.Asked:
+def asked(
+    method: Method, *, name: str = "metric", variance: Variance = "units", **chosen: Any
+) -> _core.Asked:
     for keyword in chosen.keys() - Analysis.__optional_keys__ - {"quantile", "window", "retention"}:
         raise TypeError(f"got an unexpected keyword argument {keyword!r}")
     return _core.Asked(name, method, study_of(**chosen), choice("variance", variance, "units", "buckets"))
@@ -108,7 +110,9 @@ class Experiment:
             [(label_text(name), self._shares[name], mask._column()) for name, mask in masks.items()], rule
         )
         self._dropped = Mask._of(self._own.dropped())
-        self._arms = {name: mask - self._dropped for name, mask in masks.items()} if len(self._dropped) > 0 else masks
+        self._arms = (
+            {name: mask - self._dropped for name, mask in masks.items()} if len(self._dropped) > 0 else masks
+        )
 
     @property
     def arms(self) -> dict[Any, Mask]:

@@ -137,7 +137,11 @@ def scorecard(
     names, text = study.possible_names(), TextOptions(delimiter, encoding, header_line, bool(ragged))
     with ExitStack() as opened:
         # The exposures are read first, and a producer such as DuckDB may allow only one open stream.
-        second = None if exposures is None else opened.enter_context(table_source(exposures, names, text, keep=True))
+        second = (
+            None
+            if exposures is None
+            else opened.enter_context(table_source(exposures, names, text, keep=True))
+        )
         events = opened.enter_context(table_source(table, names, text))
         lists = [opened.enter_context(table_source(mask.to_arrow(), names, text)) for mask in masks]
         card = Scorecard(_core.score_tables(study, events, second, lists))
@@ -154,5 +158,7 @@ def add_conditions(study: _core.Study, where: Where) -> list[Mask]:
         if isinstance(clause, str | list | tuple):
             study.add_clause([clause] if isinstance(clause, str) else list(clause))
         elif not isinstance(clause, Mask):
-            raise TypeError('where takes conditions such as "age < 30", and evaluated bsi.Mask objects of units')
+            raise TypeError(
+                'where takes conditions such as "age < 30", and evaluated bsi.Mask objects of units'
+            )
     return [clause for clause in clauses if isinstance(clause, Mask)]

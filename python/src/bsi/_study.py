@@ -42,7 +42,9 @@ def add_ratios(study: _core.Study, ratios: Ratios) -> None:
         elif len(sides := as_list(ratio)) == 2:
             study.add_ratio("/".join(sides) if name is None else name, (sides[0], sides[1]))
         else:
-            raise InputError(f'a ratio is two columns, as in "clicks/views" or ("clicks", "views"), not {ratio!r}')
+            raise InputError(
+                f'a ratio is two columns, as in "clicks/views" or ("clicks", "views"), not {ratio!r}'
+            )
 
 
 def study_of(
@@ -64,7 +66,9 @@ def study_of(
         study.set_window(window if isinstance(window, str) else "..".join(as_list(window)))
     if sequential is not None:
         # The library refuses 0, and says what the keyword takes.
-        study.sequential = int(sequential) if not isinstance(sequential, bool) and 0 < sequential < 2**64 else 0
+        study.sequential = (
+            int(sequential) if not isinstance(sequential, bool) and 0 < sequential < 2**64 else 0
+        )
     study.shares = {label_text(group): float(share) for group, share in (shares or {}).items()}
     if len(study.shares) < len(shares or {}):
         raise InputError(f"shares names a group twice, among {list(shares or {})}")

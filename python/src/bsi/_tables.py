@@ -51,7 +51,9 @@ class OpenTable:
     def read_once(self, places: Sequence[int]) -> tuple[object, list[int]]:
         """The same, but it reads no column twice. It also returns where each is in what it read."""
         distinct = list(dict.fromkeys(places))
-        return self.read(distinct), [distinct.index(place) if self.is_projected else place for place in places]
+        return self.read(distinct), [
+            distinct.index(place) if self.is_projected else place for place in places
+        ]
 
     def close(self) -> None:
         self._release()
@@ -117,7 +119,9 @@ class TextOptions(NamedTuple):
 
 
 @contextmanager
-def table_source(table: object, names: list[str], text: TextOptions, *, keep: bool = False) -> Iterator[_core.Table]:
+def table_source(
+    table: object, names: list[str], text: TextOptions, *, keep: bool = False
+) -> Iterator[_core.Table]:
     """A table for the library to choose columns from. `names` help to find a text file's header.
 
     With `keep`, a stream is read into memory at once, which frees its producer for another query.
@@ -125,7 +129,9 @@ def table_source(table: object, names: list[str], text: TextOptions, *, keep: bo
     if (path := text_file(table)) is not None:
         with progress(0) as show:
             # The reader would take a lone dash for standard input.
-            yield _core.Table.of_text(os.fsencode(path.absolute() if str(path) == "-" else path), names, *text, show)
+            yield _core.Table.of_text(
+                os.fsencode(path.absolute() if str(path) == "-" else path), names, *text, show
+            )
         return
     with open_table(table) as opened:
         own = opened

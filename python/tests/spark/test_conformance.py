@@ -3,10 +3,10 @@
 from datetime import date, timedelta
 
 import pytest
+from conformance import CASES, as_keyword
 
 import bsi
 from bsi.spark import Query, Store
-from conformance import CASES, as_keyword
 
 MARK = "§"
 """A stored name is its column's, then this, then a number."""
@@ -39,15 +39,21 @@ class Loader:
             return list(zip(units, values, dates, strict=True))
 
         def metric(name):
-            return self.stored(self.store.write_metric, name, rows(table[name]), value="value", day="day", days=every_day)
+            return self.stored(
+                self.store.write_metric, name, rows(table[name]), value="value", day="day", days=every_day
+            )
 
         chosen["metrics"] = list(map(metric, chosen.get("metrics", [])))
         chosen["ratios"] = [tuple(map(metric, ratio.split("/"))) for ratio in chosen.get("ratios", [])]
         if "covariate" in chosen:
             chosen["covariate"] = metric(chosen["covariate"])
         if "by" in chosen:
-            chosen["by"] = self.stored(self.store.write_dimension, chosen["by"], rows(table[chosen["by"]]), value="value")
-        experiment = self.stored(self.store.write_exposure, "test", rows(groups, exposed), group="value", day="day")
+            chosen["by"] = self.stored(
+                self.store.write_dimension, chosen["by"], rows(table[chosen["by"]]), value="value"
+            )
+        experiment = self.stored(
+            self.store.write_exposure, "test", rows(groups, exposed), group="value", day="day"
+        )
         return Query(experiment, first_day=first, last_day=last, **chosen)
 
     def unmarked(self, text):

@@ -93,7 +93,9 @@ class Plan:
 
 
 def parts_read(query: Query, plan: _core.StorePlan, manifest: Manifest) -> Iterator[Part]:
-    yield from (part for day, part in manifest.named("experiment", query.experiment).items() if day <= plan.last_day)
+    yield from (
+        part for day, part in manifest.named("experiment", query.experiment).items() if day <= plan.last_day
+    )
     if query.by is not None:
         yield from manifest.named("dimension", query.by).values()
     for metric, first, last in plan.spans():

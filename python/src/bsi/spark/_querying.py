@@ -29,7 +29,11 @@ class Rounds:
         self.plans = [Plan(query, manifest) for query in queries]
         made = [plan.made() for plan in self.plans]
         self.inquiries = [_core.Inquiry(plan) for plan in made]
-        read = (part for query, plan in zip(queries, made, strict=True) for part in parts_read(query, plan, manifest))
+        read = (
+            part
+            for query, plan in zip(queries, made, strict=True)
+            for part in parts_read(query, plan, manifest)
+        )
         self.parts = list({part.identity: part for part in read if part.rows > 0}.values())
         size = sum(part.size for part in self.parts)
         wanted = max(folder.spark.sparkContext.defaultParallelism, size // BYTES_IN_TASK)

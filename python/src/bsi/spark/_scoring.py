@@ -66,13 +66,17 @@ class Round:
         return answers.batches()
 
 
-def score_shard(plans: Mapping[int, tuple[_core.StorePlan, bytes]], rows: Iterable[dict[str, Any]], answers: Answers) -> None:
+def score_shard(
+    plans: Mapping[int, tuple[_core.StorePlan, bytes]], rows: Iterable[dict[str, Any]], answers: Answers
+) -> None:
     shard = _core.Shard()
     scorers: dict[int, _core.ShardScorer] = {}
 
     def started() -> dict[int, _core.ShardScorer]:
         if not scorers:
-            scorers.update((number, _core.ShardScorer(plan, shard, request)) for number, (plan, request) in plans.items())
+            scorers.update(
+                (number, _core.ShardScorer(plan, shard, request)) for number, (plan, request) in plans.items()
+            )
         return scorers
 
     for (kind, name), own in groupby(rows, lambda row: (row["kind"], row["name"])):
