@@ -38,8 +38,8 @@ constexpr std::array binary_formats{
     Signature{"\xD0\xCF\x11\xE0", "an Excel workbook; save the table as CSV"},
     Signature{"PAR1\x15", "a Parquet file; export the table as CSV"},
     Signature{"%PDF-", "a PDF document; export the table as CSV"},
-    Signature{"\x1F\x8B", "compressed; pipe it through zcat and give - as the file"},
-    Signature{"\x28\xB5\x2F\xFD", "compressed; pipe it through zstdcat and give - as the file"},
+    Signature{"\x1F\x8B", "compressed; unpack it first, or pipe it through zcat"},
+    Signature{"\x28\xB5\x2F\xFD", "compressed; unpack it first, or pipe it through zstdcat"},
 };
 
 // Bytes 0x80 to 0x9F of Windows-1252. All its other bytes equal their code points.

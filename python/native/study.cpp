@@ -67,6 +67,9 @@ void bind_study(nb::module_& module) {
   using namespace tabular;
   bind_options(module);
   module.attr("MOST_LABELS") = most_labels;
+  module.def("name_among", [](const std::vector<std::string>& names, const std::string& name) {
+    return name_among(names, name);
+  });
   module.def("label_among", [](const std::vector<std::string>& labels, const std::string& text) {
     return label_among(labels, text);
   });

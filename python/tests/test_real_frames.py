@@ -1,4 +1,4 @@
-"""Scorecards of frames and files whose types the conformance cases cannot spell, and the limits on a scorecard."""
+"""Scorecards of frames and files whose types the conformance cases cannot spell, and their limits."""
 
 import os
 import signal
@@ -76,7 +76,7 @@ def test_ids_that_became_floats_draw_a_warning():
     table = BASE | {"user": [float(2**60 + user * 2**6 + 2**20 * (user > 2)) for user in USERS]}
     with pytest.warns(UserWarning, match="floats too large"):
         assert score(table, unit="user").notes[0].startswith("warning: ")
-    with pytest.raises(bsi.InputError, match="two different values.*floats too large"):
+    with pytest.raises(bsi.InputError, match=r"two different values.*floats too large"):
         score(BASE | {"user": [float(2**60 + user) for user in USERS]}, unit="user")
 
 
@@ -119,10 +119,10 @@ def test_two_results_of_one_connection_serve_as_the_two_tables():
 
 def test_a_text_file_takes_the_programs_options(tmp_path):
     path = tmp_path / "log.txt"
-    path.write_bytes("Отчёт\nгруппа:x:y\nа:1,234\nб:2,000:1\n".encode("cp1251"))
+    path.write_bytes("Отчёт\ngroup:x:y\nя:1,234\nж:2,000:1\n".encode("cp1251"))
     chosen = {
-        "group": "группа",
-        "control": "а",
+        "group": "group",
+        "control": "я",
         "delimiter": ":",
         "encoding": "cp1251",
         "header_line": 2,
@@ -173,3 +173,45 @@ def test_ctrl_c_stops_a_scorecard():
         timer.start()
         score(table, control=0, by="segment", quantile=0.5)
     timer.join()
+
+
+def test_typed_text_is_a_label_where_it_is_tested_for_equality():
+    table = BASE | {"user": USERS, "zip": ["02139"] * 6}
+    assert means(table, unit="user", where="zip=02139") == [3, 9]
+    with pytest.raises(bsi.InputError, match="two different values"):
+        score(table | {"zip": ["5", "5", "10", "10", "7", "7"]}, unit="user", where="zip=10")
+    card = score(BASE | {"version": ["1.1", "1.10", "2"] * 2}, where="version=1.10")
+    assert '"1.1" and "1.10" are the same number' in card.notes[0]
+
+
+def test_categories_of_numbers_keep_their_order():
+    falling = pandas.DataFrame(BASE | {"t": pandas.Categorical([3, 2, 1] * 2, [3, 2, 1], ordered=True)})
+    assert means(falling, where="t>=2") == [2.5, 7]
+    assert [row.segment for row in score(falling, by="t").rows[::2]] == ["3", "2", "1"]
+    rising = pandas.DataFrame(BASE | {"t": pandas.Categorical([3, 2, 1] * 2, [1, 2, 3], ordered=True)})
+    assert means(rising, where="t>1.5") == [1.5, 5]
+    unordered = pandas.DataFrame(BASE | {"t": pandas.Categorical(TIERS * 2, TIERS)})
+    assert "letter by letter" in score(unordered, where="t>=silver").notes[0]
+
+
+def test_groups_are_found_by_their_typed_values():
+    days = pandas.to_datetime(["2024-01-01"] * 3 + ["2024-01-02"] * 3).tz_localize("Asia/Seoul")
+    card = score(pandas.DataFrame(BASE | {"arm": days}), control=days[0])
+    assert card.row("X", days[-1]).difference == 4
+    assert "shown in UTC" in card.notes[0]
+    doses = numpy.array([0.1] * 3 + [0.2] * 3, "float32")
+    assert means(BASE | {"arm": doses}, control=doses[0]) == [2, 6]
+
+
+def test_an_infinity_can_be_declared_missing():
+    assert means(BASE | {"x": [numpy.inf, 2.5, 3.5, 4, 6, 8]}, missing=numpy.inf) == [2, 6]
+
+
+def test_a_vector_warns_if_one_float_rounds_the_others_away():
+    with pytest.warns(UserWarning, match="small values are rounded"):
+        bsi.Vector(range(6), [1 / 3, 1 / 7, 1 / 9, 1.7e12, 1 / 3, 3 / 7])
+
+
+def test_a_vector_of_dates_is_compared_with_a_midnight():
+    days = bsi.Vector([1, 2], [date(2024, 3, 1), date(2024, 3, 2)])
+    assert len(days >= pandas.Timestamp("2024-03-02")) == 1

@@ -77,7 +77,7 @@ def test_what_is_no_operand_is_refused():
         (ValueError, "NaT", pandas.NaT),
         (ValueError, "NaN", numpy.float32("nan")),
         (ValueError, "has a time", numpy.datetime64("2024-03-01T05")),
-        (ValueError, "has a time", datetime(2024, 3, 1)),
+        (ValueError, "has a time", datetime(2024, 3, 1, 0, 0, 1)),
         (ValueError, "no fixed number of seconds", numpy.timedelta64(1, "M")),
         (TypeError, "not the text", b"1"),
         (TypeError, "not complex", 1j),

@@ -181,6 +181,7 @@ def test_masks_are_sets(a, b, operation):
         st.dictionaries(st.integers(0, 9), st.floats(-1e4, 1e4) | modest, max_size=6), min_size=3, max_size=3
     )
 )
+@pytest.mark.filterwarnings("ignore:.*small values are rounded")
 def test_an_expression_gives_what_its_steps_do(given_tables):
     a, b, c = map(bsi.Vector, given_tables)
     lazy = bsi.lazy(a)
@@ -189,6 +190,7 @@ def test_an_expression_gives_what_its_steps_do(given_tables):
 
 
 @given(st.lists(st.floats(allow_infinity=False), max_size=8))
+@pytest.mark.filterwarnings("ignore:.*small values are rounded")
 def test_floats_keep_twelve_digits_of_the_largest(values):
     vector = bsi.Vector(range(len(values)), values)
     present = {key: value for key, value in enumerate(values) if not math.isnan(value)}

@@ -56,7 +56,7 @@ void read_line(const std::string& line, std::vector<Case>& cases) {
     own.tables = other->tables;
     own.options = other->options;
   } else if (head.size() == 3) {
-    own.tables[head[0]][head[1]] = items_of(head[2] + '|' + rest);
+    own.tables[head[0]][head[1]] = items_of(head[2] + " | " + rest);
   } else if (head[0] == "option") {
     own.options[head[1]] = items_of(rest);
     if (rest.empty()) own.options.erase(head[1]);
@@ -102,7 +102,7 @@ producer::Array column_of(const std::string& name, const Texts& typed) {
   const auto flags = cells([](const std::string& cell) { return cell == "true"; });
   producer::Array array = producer::numbers("b", flags, name);
   std::vector<bool> bits(flags.size());
-  std::ranges::transform(flags, bits.begin(), [](std::optional<bool> flag) { return flag.value_or(true); });
+  for (std::size_t i = 0; i < bits.size(); ++i) bits[i] = flags[i].value_or(true);
   array.buffers[1] = producer::packed(bits);
   return array;
 }

@@ -40,10 +40,13 @@ class Report {
     for (const ArmScore& arm : results_->segments.front().metrics.front().card.arms)
       groups.push_back(arm.name);
     for (const SegmentResult& own : results_->segments) segments.push_back(own.value);
+    std::vector<std::string> metrics;
+    for (const MetricResult& own : results_->segments.front().metrics) metrics.push_back(own.name);
+    const std::string metric_name = name_among(metrics, metric);
     const std::string group_label = label_among(groups, group);
     const std::string segment_label = label_among(segments, segment);
     const auto found = std::ranges::find_if(rows, [&](const ReportRow& own) {
-      return own.metric == metric && own.group == group_label && own.segment == segment_label;
+      return own.metric == metric_name && own.group == group_label && own.segment == segment_label;
     });
     if (found != rows.end()) return *found;
     throw ColumnError(

@@ -78,7 +78,7 @@ class Scorecard:
             return _core.label_among(labels, label_text(label))
 
         wanted = (
-            label_text(metric),
+            _core.name_among(self.to_arrow()["metric"].unique().to_pylist(), label_text(metric)),
             found(group, "group"),
             None if segment is None else found(segment, "segment"),
         )

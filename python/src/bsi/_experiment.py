@@ -180,8 +180,8 @@ class Experiment:
     ) -> Scorecard:
         """The mean total over some days, from each unit's first exposure on.
 
-        That is a vector of dates or day numbers. Here and in the next two, a day that `days` lacks counts as 0,
-        and a note names it.
+        That is a vector of dates or day numbers. Here and in the next two, a day that `days` lacks counts
+        as 0, and a note names it.
         """
         return self._over_days(days, first_exposure, first_day, last_day, **analysis)
 

@@ -18,6 +18,8 @@ def label_text(label: Any) -> str:
     """A name, a group or a segment as text. The library finds a number or a date by its value."""
     if type(label).__name__ == "datetime64":
         return str(label)
+    if type(label).__name__ in ("float16", "float32"):
+        label = float(str(label))  # Its own shortest digits, which widening would lengthen.
     label = label.item() if hasattr(label, "item") else label  # From NumPy.
     if isinstance(label, bytes):
         return label.decode(errors="replace")

@@ -27,7 +27,7 @@ struct Variates {
 
 /// The mask of the units that `skip_missing` keeps. A ratio needs both its sides, but CUPED only the metric.
 [[nodiscard]] inline Slices valued_units(const Variates& variates) {
-  const Slices keys = Slices::mask_of(variates.x.codes->keys());
+  Slices keys = Slices::mask_of(variates.x.codes->keys());
   if (variates.method != Method::ratio) return keys;
   return combine(keys, Slices::mask_of(variates.y.codes->keys()), SetOperation::both);
 }

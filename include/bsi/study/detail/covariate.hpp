@@ -9,6 +9,8 @@
 #include <span>
 #include <string>
 
+#include "bsi/detail/algorithms/compare.hpp"
+#include "bsi/detail/algorithms/masks.hpp"
 #include "bsi/study/detail/amounts.hpp"
 #include "bsi/study/detail/calendar.hpp"
 
@@ -26,7 +28,8 @@ inline constexpr Window before_exposure{-2 * furthest_day, -1};
 }
 
 /// Whether a column with one value for each unit was known at the exposure: a unit has it on a row from no
-/// later than that day, or on all its rows.
+/// later than that day, or on all its rows. Later rows prove nothing if some exposed unit has no row at all,
+/// because then having a value is itself an outcome.
 [[nodiscard]] inline bool was_known(const Measure& measure, const Calendar& calendar) {
   constexpr std::uint8_t has_cell = 1, has_gap = 2, has_early_cell = 4;
   const std::span<const std::uint8_t> present = measure.column->numbers.value().present;
@@ -39,6 +42,12 @@ inline constexpr Window before_exposure{-2 * furthest_day, -1};
     if (exposure == no_day) continue;
     seen[unit] |= present[row] == 0 ? has_gap : day <= exposure ? has_early_cell : has_cell;
     has_later_cell = has_later_cell || (present[row] != 0 && (day == no_day || day >= exposure));
+  }
+  for (std::size_t unit = 0; unit < seen.size(); ++unit) {
+    if (seen[unit] == 0 && calendar.exposures()[unit] != no_day)
+      return has_later_cell && std::ranges::none_of(seen, [](std::uint8_t own) {
+               return (own & (has_cell | has_early_cell)) == has_cell;
+             });
   }
   // Cells that all come before the exposure are events, even if each is 1.
   return has_later_cell && std::ranges::count(seen, has_cell | has_gap) == 0;
@@ -79,6 +88,29 @@ inline constexpr Window before_exposure{-2 * furthest_day, -1};
   notes.add(measure.is_total() ? describe_earlier_total(measure.name)
                                : subject + " uses only the rows before each unit's exposure");
   return reduced_covariate(inputs, measure, roster, earlier, options, notes);
+}
+
+/// Warns if only the units that have the metric have the covariate, as when it is a column of the orders. It
+/// then says who ordered, and adjusting for it removes the effect.
+inline void note_covariate_of_outcome(const Measure& covariate, const Slices& covariates,
+                                      const Measure& metric, const Slices& values, const Slices& units,
+                                      const Options& options, Notes& notes) {
+  const auto nonzero = [&](const Slices& codes) { return keys_within(codes, {0, 0, true}, options); };
+  const auto among_units = [&](const Slices& mask) { return combine(mask, units, SetOperation::both); };
+  const Slices adjusted = among_units(nonzero(covariates));
+  // A unit with no event may have no value, or its gaps may have been filled with zeros.
+  for (const Slices& mask : {Slices::mask_of(values.keys()), nonzero(values)}) {
+    const std::uint64_t idle = units.size() - among_units(mask).size();
+    // In a small table, an unrelated covariate may well miss all the idle units.
+    if (adjusted.size() * idle < std::max<std::uint64_t>(units.size(), 1)) continue;
+    if (combine(adjusted, mask, SetOperation::both).size() < adjusted.size()) continue;
+    notes.add(std::string(warning_prefix) + covariate_subject(covariate.name) + " is 0 or empty for all " +
+              counted(idle, "unit") + " with no " + in_quotes(metric.name) +
+              ", so it follows the outcome, and adjusting for it hides the effect. Take it from a table "
+              "that has every unit, such as that of " +
+              option("exposures"));
+    return;
+  }
 }
 
 /// `calendar` is null without dates.

@@ -41,6 +41,34 @@ inline void note_repeats(const StudyInputs& inputs, const Measure& measure, cons
       offer("first"));
 }
 
+/// A left join gives a unit with no event one row whose cells are empty, and `count()` counts it.
+inline void note_blank_rows(const StudyInputs& inputs, const Measure& measure, Notes& notes) {
+  if (measure.column != nullptr || inputs.has_exposures() || inputs.dates) return;
+  inputs.for_each_metric([&](const Measure& other) {
+    if (other.column == nullptr || !other.column->numbers) return;
+    Flags is_blank = units_of(*other.table);
+    for (std::size_t row = 0; const std::uint32_t unit : other.table->units())
+      is_blank[unit] = has_cell(other, row++) ? 0 : is_blank[unit];
+    if (std::ranges::count(is_blank, 1) == 0) return;
+    const std::string& name = other.column->place.name;
+    notes.add(in_quotes(measure.name) + " also counts the rows of units with no " + in_quotes(name) +
+              ", such as those that a left join adds. To leave those out, write " +
+              in_quotes("count(" + name + ")"));
+  });
+}
+
+inline void note_no_values(const Measure& measure, Notes& notes) {
+  if (!measure.is_total() || std::ranges::count(measure.column->numbers.value().present, 1) > 0) return;
+  notes.add(in_quotes(measure.name) + " has no value in any row");
+}
+
+/// Throws `InputError` for a metric whose values are dates, since their mean would be a count of ticks.
+inline void refuse_dates(const Measure& measure) {
+  if (measure.is_tally() || measure.column->numbers.value().type.ticks_in_day == 0) return;
+  measure.column->place.fail(
+      "a cell is not a number but a date or a time, which can only be tested or grouped by");
+}
+
 /// A total of no rows is 0, but a mean or a maximum of none is not.
 inline void note_absent(const Measure& measure, const Numbers& values, const Roster& roster, Notes& notes) {
   if (measure.is_total() || measure.is_tally()) return;

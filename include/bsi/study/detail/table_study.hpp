@@ -65,6 +65,7 @@ class TableStudy {
           measure_(measure),
           is_in_ratio_(is_in_ratio),
           is_dated_(study.inputs_.dates_of(*measure.table) != nullptr) {
+      refuse_dates(measure);
       if (!study.study_.retention) {
         builder_.emplace(study.inputs_, measure, study.roster_, counted(), study.notes_);
         return;
@@ -88,6 +89,8 @@ class TableStudy {
       amounts_ = builder_->amounts(values, study_.options());
       if (grows && study_.days_[point] < 0) return amounts_;
       note_repeats(study_.inputs_, measure_, values, study_.roster_, is_in_ratio_, study_.notes_);
+      note_blank_rows(study_.inputs_, measure_, study_.notes_);
+      note_no_values(measure_, study_.notes_);
       if (!study_.study_.skip_missing) note_absent(measure_, values, study_.roster_, study_.notes_);
       builder_.reset();
       return amounts_;
@@ -213,6 +216,11 @@ class TableStudy {
         if (day == 0) note_rounding(question.x, x, metric.card, notes_);
         if (day == 0 && question.denominator) note_rounding(*question.denominator, y, metric.card, notes_);
         pause();
+      }
+      if (day == 0 && inputs_.covariate && inputs_.covariate->table == question.x.table &&
+          inputs_.covariate->column != question.x.column) {
+        note_covariate_of_outcome(*inputs_.covariate, covariate_.codes, question.x, x.codes,
+                                  cohort_.trial.units(), options(), notes_);
       }
     }
   }

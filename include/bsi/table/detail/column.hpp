@@ -37,6 +37,9 @@ struct Column {
   std::vector<Form> forms{};
   /// Of timestamps whose clock is not UTC's.
   std::string zone{};
+  /// Whether it is text in a table that has types, and could have held numbers.
+  bool is_typed_text = false;
+  bool is_unordered_category = false;
   // An entry for each row.
   std::optional<Numbers> numbers{};
   std::optional<TextColumn> labels{};
@@ -83,8 +86,11 @@ class ColumnReader {
     } else if (is_tested && is_file) {
       tested_.emplace(place, options, hints);
     }
-    if (column.wants(Form::labels) || column.wants(Form::few_labels) || (field.is_text() && wants_values))
+    if (column.wants(Form::labels) || column.wants(Form::few_labels) ||
+        ((field.is_text() || field.is_ordered) && wants_values))
       labels_.emplace(place, options, rows);
+    column.is_typed_text = field.is_text() && !is_file;
+    column.is_unordered_category = field.index_bytes != 0 && !field.is_ordered;
     if (field.has_zone && field.zone != "UTC" && field.zone != "Etc/UTC" && field.zone != "+00:00" &&
         field.zone != "Z")
       column.zone = field.zone;
@@ -108,6 +114,8 @@ class ColumnReader {
     if (written_) take_written(units, notes);
     if (column_.labels) {
       notes.add_all(column_.labels->notes());
+      if (!column_.zone.empty())
+        notes.add(column_.place.about("its times are shown in UTC, and not in " + printable(column_.zone)));
       // A typed table has nulls for its empty cells, so there a marker can name a group or a segment.
       if (!column_.place.file.empty() || column_.wants(Form::values) || column_.wants(Form::tested))
         notes.add(column_.labels->marker_note());

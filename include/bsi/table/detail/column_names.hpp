@@ -73,6 +73,12 @@ namespace bsi::detail::tabular {
   return places;
 }
 
+/// The one name that matches a user's, or else the user's own. A place such as "#2" is not followed.
+[[nodiscard]] inline std::string name_among(std::span<const std::string> names, std::string_view name) {
+  const std::vector<std::size_t> places = matching_names(names, name);
+  return places.size() == 1 && !name.starts_with('#') ? names[places[0]] : std::string(name);
+}
+
 /// The first names in quotes, for a message.
 [[nodiscard]] inline std::string list_names(std::span<const std::string> names) {
   constexpr std::size_t most_listed = 100;  // About a screenful.

@@ -43,6 +43,7 @@ struct Condition {
   std::string column;
   Operator relation = Operator::equal;
   std::vector<Operand> operands;  ///< One for an order, and none for `empty` and `not_empty`.
+  bool is_in_measure = false;     ///< It stands inside `count` or `any`, and not in the option `where`.
 
   [[nodiscard]] bool is_order() const noexcept { return relation < Operator::equal; }
   /// Whether it has operands, and all are numbers.
@@ -70,7 +71,8 @@ using Clause = std::vector<Condition>;
   if (is_in_quotes(text)) return {with_plain_spaces(text.substr(1, text.size() - 2)), true, {}, {}};
   if (text.empty() || text.find_first_of("<>=") != std::string_view::npos) {
     throw UsageError(
-        condition.about("expected one comparison and one value. Put text that has <, > or = in quotes"));
+        condition.about("expected one comparison and one value. Give each of several conditions by itself, "
+                        "and put text that has <, > or = in quotes"));
   }
   const auto [digits, unit] = split_amount(text);
   Operand operand{with_plain_spaces(text), false, parse_numeral(digits, DecimalMark::point), unit};
@@ -174,7 +176,8 @@ inline bool Condition::accepts(bool is_below, bool is_above) const noexcept {
 }
 
 inline std::string Condition::about(const std::string& remark) const {
-  return option("where", in_quotes(text)) + ": " + remark;
+  return (is_in_measure ? "the condition " + in_quotes(text) : option("where", in_quotes(text))) + ": " +
+         remark;
 }
 
 inline void Condition::check_unit(std::string_view column_unit) const {
@@ -190,8 +193,8 @@ inline void Condition::check_unit(std::string_view column_unit) const {
 
 /// Parses text such as `price<=9.99`, `zip='007'`, `os not in (ios, tv)` or `age is empty`. Throws
 /// `UsageError`.
-[[nodiscard]] inline Condition parse_condition(std::string_view text) {
-  Condition condition{std::string(text), "", Operator::equal, {}};
+[[nodiscard]] inline Condition parse_condition(std::string_view text, bool is_in_measure = false) {
+  Condition condition{std::string(text), "", Operator::equal, {}, is_in_measure};
   text = trimmed(text);
   // The comparison inside a measure, as in "count(action=click) > 2", is the measure's own.
   const std::optional<Call> call = leading_call(text);

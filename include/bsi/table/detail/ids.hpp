@@ -12,6 +12,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 #include <utility>
 #include <vector>
 
@@ -48,6 +49,7 @@ class Ids {
   /// Call before the rows of each table.
   void begin(const ColumnPlace& place, const Field& field, bool is_comma_delimited, std::size_t rows) {
     if (!place_ || field.is_text()) place_ = place;
+    ++tables_;
     is_file_ = !place.file.empty();
     reads_numbers_ = reads_numbers_ || is_file_ || !field.is_text();
     if (is_comma_delimited || !is_file_) has_decimal_point_ = true;
@@ -268,8 +270,34 @@ class Ids {
                                  : marker + " is read as an id. If it stands for an empty cell, pass " +
                                        option("missing", marker)));
     }
+    if (!mark && reads_numbers_ && tables_ > 1) note_respelled(notes);
     if (!shortened.empty())
       notes.add(std::string(warning_prefix) + place.about(describe_shortened(shortened)));
+  }
+
+  // One id that is no number makes all of them text, and then two tables may spell one number in two ways.
+  void note_respelled(Notes& notes) const {
+    constexpr std::size_t most_sought = 1000;
+    std::unordered_map<std::string, std::string_view> padded;
+    for (std::size_t unit = 0; unit < texts_.size() && padded.size() < most_sought; ++unit) {
+      const std::string_view id = texts_[unit];
+      if (id.size() < 2 || !(id.starts_with('0') || id.ends_with(".0"))) continue;
+      if (const auto number = whole_number(id, DecimalMark::point)) padded.emplace(*number, id);
+    }
+    for (std::size_t unit = 0; !padded.empty() && unit < texts_.size(); ++unit) {
+      const auto found = padded.find(std::string(texts_[unit]));
+      if (found == padded.end()) continue;
+      std::size_t word = 0;
+      while (word + 1 < texts_.size() &&
+             (texts_[word].empty() || whole_number(texts_[word], DecimalMark::point)))
+        ++word;
+      notes.add(std::string(warning_prefix) +
+                place_.value().about(in_quotes(found->second) + " and " + in_quotes(found->first) +
+                                     " are different ids, because " + in_quotes(texts_[word]) +
+                                     " is not a number. If that stands for no id, pass " +
+                                     option("missing", in_quotes(texts_[word]))));
+      return;
+    }
   }
 
   // Joins the spellings of each number, where that is the rule, and takes the markers out.
@@ -291,6 +319,7 @@ class Ids {
   CellOptions options_;
   std::optional<ColumnPlace> place_;  // The column that notes name.
   bool is_file_ = false;              // Of the table being read.
+  std::uint32_t tables_ = 0;
   bool reads_numbers_ = false;
   bool has_decimal_point_ = false;
 

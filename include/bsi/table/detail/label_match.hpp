@@ -142,9 +142,15 @@ class LabelMatcher {
               1);
   }
 
-  void accept_numbers(const Condition& condition, const Numeral& operand, Flags& passes) const {
+  void accept_numbers(const Condition& condition, const Numeral& operand, Flags& passes) {
     const std::span<const Numeral> numbers = column_.numbers();
     const auto [first, end] = std::equal_range(numbers.begin(), numbers.end(), operand, is_less);
+    if (end - first > 1 && !condition.is_order() && column_.place().file.empty() &&
+        !std::exchange(has_noted_, true)) {
+      const auto labels = column_.labels().begin() + (first - numbers.begin());
+      notes_.add(condition.about(in_quotes(labels[0]) + " and " + in_quotes(labels[1]) +
+                                 " are the same number. To tell them apart, put the value in quotes"));
+    }
     accept_run(condition, passes, first - numbers.begin(), end - numbers.begin(), std::ssize(numbers));
   }
 

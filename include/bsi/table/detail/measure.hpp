@@ -108,7 +108,7 @@ class Tables {
       throw UsageError(in_quotes(text) + " lacks a column, as in \"max(price)\". Only count() takes none");
     }
     if (measure.is_tally() && having(name) == nullptr && resembles_condition(name)) {
-      measure.condition = parse_condition(name);
+      measure.condition = parse_condition(name, true);
       name = measure.condition->column;
       form = form_for(*measure.condition);
     } else if (measure.reduction == Reduction::count ||

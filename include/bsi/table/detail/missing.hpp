@@ -13,9 +13,22 @@
 
 namespace bsi::detail::tabular {
 
+/// Whether a cell is a number followed by zeros after its decimal mark, as -999.0 is -999. Three zeros after
+/// a new mark are not accepted, since 1,000 may be a thousand.
+[[nodiscard]] inline bool is_padded(std::string_view cell, std::string_view number) noexcept {
+  if (number.empty() || number.find_first_not_of("-.,0123456789") != std::string_view::npos ||
+      !is_digit(number.back()) || !take_prefix(cell, number))
+    return false;
+  const bool has_mark = number.find_first_of(".,") != std::string_view::npos;
+  if (!has_mark && !((take_prefix(cell, ".") || take_prefix(cell, ",")) && cell.size() != 3)) return false;
+  return !cell.empty() && cell.find_first_not_of('0') == std::string_view::npos;
+}
+
 /// Whether a cell is empty, or is one of the texts that the user declared to be.
 [[nodiscard]] inline bool is_missing(std::string_view cell, std::span<const std::string> missing) noexcept {
-  return cell.empty() || std::find(missing.begin(), missing.end(), cell) != missing.end();
+  return cell.empty() || std::any_of(missing.begin(), missing.end(), [cell](std::string_view own) {
+           return cell == own || is_padded(cell, own) || is_padded(own, cell);
+         });
 }
 
 /// What R, Python, spreadsheets and databases write for no value. Among text it may be a word.

@@ -36,6 +36,7 @@ inline void check_zone(const Condition& condition, const Column& column) {
 
 /// Whether a column's numbers serve a condition, and not its labels. A file's column may be loaded as both.
 [[nodiscard]] inline bool tests_numbers(const Condition& condition, const Column& column) noexcept {
+  if (condition.is_order() && column.labels && column.labels->kind() == LabelKind::ranked) return false;
   return column.numbers &&
          (!column.labels || condition.is_numeric() || column.numbers->type.ticks_in_day > 0);
 }

@@ -283,7 +283,10 @@ inline std::optional<std::uint32_t> TextColumn::find(std::string_view label) con
   const auto is_same = [&](std::size_t code) {
     if (number) return !is_less(*number, numbers_[code]) && !is_less(numbers_[code], *number);
     const std::optional<WrittenDate> own = date ? parse_date(labels_[code]) : std::nullopt;
-    return own && own->days == date->days && own->time == date->time && own->zone == date->zone;
+    if (!own) return false;
+    if (date->zone && date->fits(DateOrder::ymd) && own->fits(DateOrder::ymd))
+      return own->universal(DateOrder::ymd) == date->universal(DateOrder::ymd);
+    return own->days == date->days && own->time == date->time && own->zone == date->zone;
   };
   std::optional<std::uint32_t> same;
   for (std::uint32_t code = 0; code < value_count_; ++code) {

@@ -129,7 +129,9 @@ template <std::predicate<std::size_t> HasTime, std::invocable<std::size_t> Insta
     // Months such as 202403, and dates such as 240301, would pass for day numbers.
     if (size > 100'000 && (all_pass([](std::int64_t code) { return day_of_digits(100 * code + 1); }) ||
                            all_pass([](std::int64_t code) { return day_of_digits(2000'00'00 + code); })))
-      fail_on_day(column, entry_text(numbers, first));
+      column.place.fail(in_quotes(entry_text(numbers, first)) +
+                        " names no day for certain: it could be a month, a date without its century or a day "
+                        "number. Write dates such as 20240301, or count the days from 0");
     Times times = times_of_ticks(column, numbers, std::nullopt);
     times.are_day_numbers = true;
     return times;

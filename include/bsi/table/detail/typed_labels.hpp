@@ -16,6 +16,22 @@
 
 namespace bsi::detail::tabular {
 
+/// The labels of an ordered dictionary, from the least to the greatest. It is empty for numbers or dates that
+/// rise anyway, since those can then be compared with any value, and not only with a category.
+[[nodiscard]] inline std::vector<std::string> category_order(const ArrowCells& cells) {
+  if (cells.field->is_text()) return dictionary_order(cells);
+  std::vector<std::string> order;
+  TextColumn sorted({}, {});
+  for_each_dictionary_tile(cells, [&](const Tile& tile) {
+    for (std::size_t i = 0; i < tile.size(); ++i) {
+      if (tile.is_valid(i)) sorted.append(order.emplace_back(cell_text(tile, i)));
+    }
+  });
+  sorted.finish();
+  if (sorted.labels() == order) order.clear();
+  return order;
+}
+
 /// It numbers the cells as they lie, and spells only the first of each value. A null and an empty text are no
 /// label.
 class TypedLabels {
@@ -27,7 +43,7 @@ class TypedLabels {
 
   void add(const ArrowCells& cells) {
     const Field& field = *cells.field;
-    if (field.is_ordered && field.is_text() && cells.place == 0) column_.add_order(dictionary_order(cells));
+    if (field.is_ordered && cells.place == 0) column_.add_order(category_order(cells));
     for_each_tile(cells, [this](Tile& tile) { add(tile); });
   }
 

@@ -4,9 +4,11 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <string>
 #include <utility>
 
+#include "bsi/table/detail/amount.hpp"
 #include "bsi/table/detail/cell_options.hpp"
 #include "bsi/table/detail/cell_text.hpp"
 #include "bsi/table/detail/code_column.hpp"
@@ -108,7 +110,11 @@ class TypedNumbers {
     } else if (number && (is_floating_ || number->decimals() <= numbers_.type.scale.stored)) {
       wanted = is_floating_ ? 0 : to_code(*number, numbers_.type.scale.stored, Rounding::nearest);
     }
-    const double real = number ? to_real(*number, numbers_.type.is_single) : 0;
+    double real = number ? to_real(*number, numbers_.type.is_single) : 0;
+    if (is_floating_ && is_infinity(text)) {
+      wanted = 0;
+      real = (text.starts_with('-') ? -1 : 1) * std::numeric_limits<double>::infinity();
+    }
     for (std::size_t row = 0; wanted && row < numbers_.size(); ++row) {
       if (is_floating_
               ? numbers_.reals[row] != real

@@ -1,6 +1,7 @@
 // Which units pass some conditions.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -46,13 +47,24 @@ enum class BareNumbers : std::uint8_t {
     const auto offer = [&](const char* what, const char* how) {
       return std::string(". For ") + what + ", write " + in_quotes(how + ('(' + measure.name + ')'));
     };
-    notes.add(subject +
+    // A column of ones counts rows. Any other constant, such as a year, was hardly meant to be added up.
+    const bool is_doubtful = !is_once && attribute.is_single() && attribute.is_repeated &&
+                             entry_text(numbers, *std::ranges::min_element(attribute.rows)) != "1" &&
+                             !numbers.type.is_flag;
+    notes.add(std::string(is_doubtful ? warning_prefix : "") + subject +
               (is_once ? " has one value for each unit, which counts once" + offer("its total", "sum")
                        : " is totalled for each unit, since " +
                              (attribute.is_single() ? "every row has the same value" : attribute.conflict) +
                              offer("one value", "first")));
   }
   return is_once ? std::optional(numbers.gathered(attribute.rows)) : std::nullopt;
+}
+
+/// Whether an operand is true, false, yes or no.
+[[nodiscard]] inline bool asks_yes_or_no(const Condition& condition) {
+  return std::ranges::any_of(condition.operands, [](const Operand& operand) {
+    return is_word(operand.text, "true") || is_word(operand.text, "false") || parse_answer(operand.text);
+  });
 }
 
 /// It reduces each measure once, however many conditions test it.
@@ -79,8 +91,8 @@ class UnitFilter {
  private:
   using Key = std::tuple<const Column*, Reduction, std::string, bool>;
 
-  [[nodiscard]] static Key key_of(const Measure& measure, bool by_spelling = false) {
-    return {measure.column, measure.reduction, measure.condition ? measure.condition->text : "", by_spelling};
+  [[nodiscard]] static Key key_of(const Measure& measure, bool variant) {
+    return {measure.column, measure.reduction, measure.condition ? measure.condition->text : "", variant};
   }
   [[nodiscard]] const Times* dates_of(const Measure& measure) const noexcept {
     return measure.table == &events_ ? dates_ : nullptr;
@@ -93,36 +105,43 @@ class UnitFilter {
       return passing(parse_condition(condition.relation == Operator::empty ? "n=0" : "n>0"), count);
     }
     if (measure.is_tally())
-      return match_numbers(condition, numbers_for(measure), {"", 0, measure.name}, notes_);
+      return match_numbers(condition, numbers_for(measure, false), {"", 0, measure.name}, notes_);
     Column& column = *measure.column;
     check_zone(condition, column);
     const bool is_group = measure.is_bare() && &column == groups_;
-    // Numbers that are held as text can be totalled too.
-    if (!is_group && !column.numbers && column.labels.value().kind() == LabelKind::numbers &&
+    // A typed table's text is a label where it is tested for equality, as a postcode is. Elsewhere, numbers
+    // that are held as text can be totalled too.
+    const bool is_label = measure.is_bare() && !condition.is_order() && column.is_typed_text;
+    if (!is_group && !is_label && !column.numbers && column.labels.value().kind() == LabelKind::numbers &&
         condition.is_numeric() && measure.table->has_repeats() && !measure.table->is_unit(column))
       column.numbers = numbers_of(*column.labels, notes_);
-    if (!is_group && (tests_numbers(condition, column) || !(measure.is_bare() || measure.chooses_a_row())))
-      return match_numbers(condition, numbers_for(measure), column.place, notes_);
+    if (!is_group && !is_label &&
+        (tests_numbers(condition, column) || !(measure.is_bare() || measure.chooses_a_row())))
+      return match_numbers(condition, numbers_for(measure, asks_yes_or_no(condition)), column.place, notes_);
+    if (column.is_unordered_category && condition.is_order() && !tests_spelling(condition) &&
+        column.labels.value().kind() == LabelKind::text)
+      notes_.add(condition.about("the categories declare no order, so they are compared letter by letter"));
     LabelMatcher& matcher = matchers_.try_emplace(&column, column.labels.value(), notes_).first->second;
     return flags_by_code(condition, matcher.match(condition), labels_for(measure, tests_spelling(condition)));
   }
 
-  [[nodiscard]] const Numbers& numbers_for(const Measure& measure) {
-    const auto [place, is_new] = numbers_.try_emplace(key_of(measure));
+  [[nodiscard]] const Numbers& numbers_for(const Measure& measure, bool is_answer) {
+    const auto [place, is_new] = numbers_.try_emplace(key_of(measure, is_answer));
     if (!is_new) return place->second;
-    std::optional<Numbers> once = measure.is_bare() ? attribute_of(measure) : std::nullopt;
+    std::optional<Numbers> once = measure.is_bare() ? attribute_of(measure, is_answer) : std::nullopt;
     return place->second = once ? std::move(*once) : reduced(measure, dates_of(measure), ids_, notes_);
   }
 
-  // A bare column's one value for each unit, or nothing if it is to be totalled.
-  [[nodiscard]] std::optional<Numbers> attribute_of(const Measure& measure) {
+  // A bare column's one value for each unit, or nothing if it is to be totalled. A total is never
+  // compared with true or false: two true rows would make 2, which is neither.
+  [[nodiscard]] std::optional<Numbers> attribute_of(const Measure& measure, bool is_answer) {
     const Numbers& numbers = measure.column->numbers.value();
-    const bool may_sum =
-        numbers.type.ticks_in_day == 0 && (bare_ != BareNumbers::attribute || measure.table != &events_);
+    const bool may_sum = numbers.type.ticks_in_day == 0 && (!is_answer || bare_ == BareNumbers::total) &&
+                         (bare_ != BareNumbers::attribute || measure.table != &events_);
     if (bare_ == BareNumbers::total && may_sum) return std::nullopt;
     const Attribute attribute(*measure.table, ids_, numbers);
     if (!may_sum && !attribute.is_single()) fail_on_several(measure, attribute.conflict);
-    if (numbers.type.ticks_in_day > 0) return numbers.gathered(attribute.rows);
+    if (numbers.type.ticks_in_day > 0 || is_answer) return numbers.gathered(attribute.rows);
     return counted_once(measure, attribute, "in conditions, " + in_quotes(measure.name),
                         may_sum && !measure.table->is_unit(*measure.column), notes_);
   }

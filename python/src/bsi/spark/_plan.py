@@ -81,7 +81,7 @@ def facts_of(parts: Mapping[int, Part]) -> DayFacts:
 
 
 class Plan:
-    """A query, with what a version of the store says of its names. Each process makes the library's plan from it."""
+    """A query, and what the store says of its names. Each process makes the library's plan from it."""
 
     def __init__(self, query: Query, manifest: Manifest) -> None:
         self.query, names = query, converted(query).metrics()

@@ -49,7 +49,7 @@ def merged(batches: Iterable[pyarrow.RecordBatch]) -> Iterator[pyarrow.RecordBat
 
 @dataclass(frozen=True)
 class Round:
-    """One pass over the shards. Each comes with its dimensions and experiments first, then a metric at a time."""
+    """One pass over the shards. A shard's dimensions and experiments come first, then each metric."""
 
     asked: dict[int, tuple[Plan, bytes]]
     """By number, each plan that takes part, with its request."""

@@ -59,7 +59,7 @@ struct AnyIndexed {
   AnyIndexed index{.type = is_text ? type_code<std::string> : index_type_for(field),
                    .options = std::move(chosen)};
   if (field.type == Field::Type::decimal)
-    index.meaning = meanings_of(columns, {1}, std::nullopt, listener.progress)[0];
+    index.meaning = meanings_of(columns, {1}, std::nullopt, listener)[0];
   if (field.has_zone) index.meaning.origin = Origin::zoned;
   const KeyChoice choice(columns.field(0), keys, options);
   IndexTypes::with(index.type, [&]<class Value>(std::type_identity<Value>) {

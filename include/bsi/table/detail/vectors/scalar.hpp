@@ -10,6 +10,7 @@
 
 #include "bsi/detail/base/numbers.hpp"
 #include "bsi/error.hpp"
+#include "bsi/table/detail/date.hpp"
 #include "bsi/table/detail/numeral.hpp"
 
 namespace bsi::detail::tabular {
@@ -67,10 +68,14 @@ struct AnyScalar {
 [[nodiscard]] inline Numeral vector_operand(const AnyScalar& scalar) {
   if (scalar.kind == AnyScalar::Kind::text)
     throw OperandTypeError("expected a vector or a number, not " + scalar.description());
-  if (scalar.kind == AnyScalar::Kind::instant)
+  Numeral number = numeral_in(scalar.text);
+  if (scalar.kind != AnyScalar::Kind::instant) return number;
+  // pandas has no type for a day, and gives its midnight.
+  const std::optional<std::int64_t> seconds = to_code(number, 0, Rounding::nearest);
+  if (!seconds || number.decimals() > 0 || *seconds % seconds_in_day != 0)
     throw ValueError(
         "a vector holds a date as a whole number of days, and the operand has a time; pass its date");
-  return numeral_in(scalar.text);
+  return numeral_in(std::to_string(*seconds / seconds_in_day));
 }
 
 }  // namespace bsi::detail::tabular

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -9,6 +10,7 @@
 
 #include "bsi/table/detail/float_scale.hpp"
 #include "bsi/table/detail/vectors/column.hpp"
+#include "bsi/table/detail/vectors/key_choice.hpp"
 
 namespace bsi::detail::tabular {
 
@@ -24,8 +26,15 @@ struct ScaleSurvey {
   bool is_crowded = false;
   std::int32_t needed = 0;
 
-  void add(const Tile& tile) noexcept {
+  /// The sizes of the first floats of each tile, other than zeros.
+  std::vector<double> sample{};
+
+  void add(const Tile& tile) {
     const Field& field = tile.field();
+    const std::size_t sampled = std::min<std::size_t>(tile.size(), sample.size() < 1000 ? 1000 : 1);
+    for (std::size_t i = 0; field.type == Field::Type::floating && i < sampled; ++i) {
+      if (is_finite(tile.real(i)) && tile.real(i) != 0) sample.push_back(std::abs(tile.real(i)));
+    }
     for (std::size_t i = 0; i < tile.size(); ++i) {
       if (field.type == Field::Type::floating) {
         field.bytes == 8 ? floats.add(tile.real(i)) : floats.add(static_cast<float>(tile.real(i)));
@@ -42,6 +51,14 @@ struct ScaleSurvey {
   [[nodiscard]] Meaning meaning(const Field& field) const noexcept {
     if (field.type == Field::Type::floating) return floats.meaning();
     return {is_crowded ? needed : std::max(field.scale, 0)};
+  }
+
+  /// Whether the largest float leaves over a tenth of the others with fewer than 5 digits.
+  [[nodiscard]] bool is_coarse() const {
+    const Meaning kept = floats.meaning();
+    const double least = std::pow(10.0, 4 - kept.decimals);
+    const auto faint = std::ranges::count_if(sample, [least](double size) { return size < least; });
+    return kept.origin == Origin::rounded && faint > std::ssize(sample) / 10;
   }
 };
 
@@ -70,7 +87,7 @@ struct ScaleSurvey {
 [[nodiscard]] inline std::vector<Meaning> meanings_of(ArrowColumns& columns,
                                                       const std::vector<std::size_t>& which,
                                                       std::optional<std::int32_t> decimals,
-                                                      Progress progress) {
+                                                      const ReadListener& listener) {
   std::vector<ScaleSurvey> surveys(which.size());
   if (!decimals &&
       std::ranges::any_of(which, [&](std::size_t column) { return needs_survey(columns.field(column)); })) {
@@ -80,7 +97,7 @@ struct ScaleSurvey {
         if (needs_survey(columns.field(which[i])))
           for_each_tile(cells[which[i]], [&](const Tile& tile) { surveys[i].add(tile); });
       }
-      progress(cells[0].row + cells[0].size);
+      listener.progress(cells[0].row + cells[0].size);
     });
     columns.rewind();
   }
@@ -89,6 +106,11 @@ struct ScaleSurvey {
     const Field& field = columns.field(which[i]);
     const Origin origin = field.type == Field::Type::floating ? Origin::floats : Origin::exact;
     found.push_back(decimals ? Meaning{*decimals, origin} : surveys[i].meaning(field));
+    if (!surveys[i].is_coarse()) continue;
+    listener.warn(
+        concatenate({field.title, " holds a value as large as ", number_text(surveys[i].floats.figures()[0]),
+                     ", so its small values are rounded to multiples of 1e",
+                     number_text(-found.back().decimals), ". Leave the large ones out"}));
   }
   return found;
 }
