@@ -26,7 +26,9 @@ TEST(Distributions, AgreeWithTheGnuScientificLibrary) {
            {9, 1e+09, 2.257180605147e-19, 1.959963986912},
        }) {
     EXPECT_NEAR(bsi::detail::two_sided_p(-t, degrees), p, 1e-7 * p) << t << ' ' << degrees;
-    EXPECT_NEAR(bsi::detail::critical_t(0.05, degrees), critical, 1e-7 * critical) << degrees;
+    EXPECT_NEAR(bsi::detail::critical_t(0.05, bsi::detail::critical_z(0.05), degrees), critical,
+                1e-7 * critical)
+        << degrees;
   }
   for (const auto& [value, degrees, p] : std::vector<std::tuple<double, std::uint64_t, double>>{
            {6.9, 1, 0.008619574960602},
@@ -36,6 +38,17 @@ TEST(Distributions, AgreeWithTheGnuScientificLibrary) {
        }) {
     EXPECT_NEAR(bsi::detail::chi_squared_p(value, degrees), p, 1e-10 * p);
   }
+}
+
+TEST(Distributions, TheCriticalValueHasThirteenDigits) {
+  // The density was integrated at 40 digits.
+  for (const auto& [p, degrees, t] :
+       std::initializer_list<std::array<double, 3>>{{0.05, 470.0, 1.9650241720549338},
+                                                    {0.05, 471.0, 1.9650134013822566},
+                                                    {0.05, 10000000.0, 1.9599642217672055},
+                                                    {1e-09, 2500.0, 6.1329016799140018},
+                                                    {0.01, 4000000000.0, 2.5758293047780377}})
+    EXPECT_NEAR(bsi::detail::critical_t(p, bsi::detail::critical_z(p), degrees), t, 1e-13 * t) << degrees;
 }
 
 TEST(Distributions, TheCriticalValueIsThatOfAPlainBisection) {
@@ -50,7 +63,10 @@ TEST(Distributions, TheCriticalValueIsThatOfAPlainBisection) {
       const double middle = (low + high) / 2;
       (bsi::detail::two_sided_p(middle, degrees) > p ? low : high) = middle;
     }
-    ASSERT_EQ(bsi::detail::critical_t(p, degrees), high) << p << ' ' << degrees;
+    // The chance that is bisected has rounding errors of its own, which grow with the degrees.
+    const double tolerance = 1e-12 + 200 * degrees * double{std::numeric_limits<long double>::epsilon()};
+    ASSERT_NEAR(bsi::detail::critical_t(p, bsi::detail::critical_z(p), degrees), high, tolerance * high)
+        << p << ' ' << degrees;
   }
 }
 

@@ -21,6 +21,7 @@ class Boundary {
     if (!(analysis.confidence > 0 && analysis.confidence < 1))
       throw ValueError(
           concatenate({"bsi: a confidence is between 0 and 1, not ", number_text(analysis.confidence)}));
+    z_ = critical_z(alpha_);
     if (analysis.planned_units == 0) return;
     const double tuning = -2 * std::log(alpha_);
     progress_ = (tuning + std::log1p(tuning)) * static_cast<double>(std::max<std::uint64_t>(units, 1)) /
@@ -31,7 +32,7 @@ class Boundary {
 
   [[nodiscard]] double critical(double degrees) const noexcept {
     if (progress_ == 0 || std::isnan(degrees))
-      return std::isinf(degrees) ? critical_z(alpha_) : critical_t(alpha_, degrees);
+      return std::isinf(degrees) ? z_ : critical_t(alpha_, z_, degrees);
     return std::sqrt((1 + 1 / progress_) * (std::log1p(progress_) - 2 * std::log(alpha_)));
   }
 
@@ -43,6 +44,8 @@ class Boundary {
 
  private:
   double alpha_;
+  /// The critical value of a normal statistic, for one look.
+  double z_ = 0;
   /// The paper's n·ρ², or 0 for one look.
   double progress_ = 0;
 };

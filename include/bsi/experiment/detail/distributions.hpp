@@ -1,10 +1,12 @@
 // The tails of the normal distribution, of Student's t and of chi-squared.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <limits>
 #include <numbers>
+#include <optional>
 #include <utility>
 
 #include "bsi/experiment/detail/needs_nan.hpp"
@@ -73,23 +75,32 @@ namespace bsi::detail {
   return std::sqrt(square);
 }
 
-/// That t, by bisection. A step outside a narrow bracket needs no evaluation.
-[[nodiscard]] inline double critical_t(double p, double degrees) noexcept {
+/// The t that corresponds to a normal z, from Fisher's series in powers of 1 / degrees. Returns nothing
+/// unless the degrees are so many that the terms which it leaves out are below 1e-14 of the result.
+[[nodiscard]] inline std::optional<double> t_by_series(double z, double degrees) noexcept {
+  const double s = z * z;
+  if (!(degrees > 60 * (s + 4))) return std::nullopt;
+  const std::array terms{(((((27 * s + 339) * s + 930) * s - 1782) * s - 765) * s + 17'955) / 368'640,
+                         ((((79 * s + 776) * s + 1482) * s - 1920) * s - 945) / 92'160,
+                         (((3 * s + 19) * s + 17) * s - 15) / 384, ((5 * s + 16) * s + 3) / 96, (s + 1) / 4};
+  double sum = 0;
+  for (const double term : terms) sum = (sum + term) / degrees;
+  return z * (1 + sum);
+}
+
+/// The t at which that chance is `p`, to 13 digits. `z` is `critical_z(p)`.
+[[nodiscard]] inline double critical_t(double p, double z, double degrees) noexcept {
   if (!(degrees > 0)) return std::numeric_limits<double>::quiet_NaN();
+  if (const std::optional<double> t = t_by_series(z, degrees)) return *t;
   const double near = approach_t(p, degrees);
-  // Well clear of the chance's rounding errors, which grow with the degrees.
-  const double margin = near * (1e-13 + 16 * degrees * double{std::numeric_limits<long double>::epsilon()});
-  const bool is_bracketed =
-      p < 0.5 && two_sided_p(near - margin, degrees) > p && two_sided_p(near + margin, degrees) < p;
-  const auto is_below = [&](double t) {
-    return is_bracketed && std::abs(t - near) > 2 * margin ? t < near : two_sided_p(t, degrees) > p;
-  };
+  if (two_sided_p(near * (1 - 1e-13), degrees) > p && two_sided_p(near * (1 + 1e-13), degrees) < p)
+    return near;
   double low = 0;
   double high = 2;
-  while (is_below(high)) high *= 2;
+  while (two_sided_p(high, degrees) > p) high *= 2;
   for (std::int32_t step = 0; step < 52; ++step) {
     const double middle = (low + high) / 2;
-    (is_below(middle) ? low : high) = middle;
+    (two_sided_p(middle, degrees) > p ? low : high) = middle;
   }
   return high;
 }
