@@ -19,7 +19,7 @@ enum class Overflow : std::uint8_t {
 enum class Algorithm : std::uint8_t {
   automatic,  ///< Whichever is cheaper, chunk by chunk.
   sliced,     ///< Long multiplication and restoring division on the layers.
-  decoded,    ///< Layers to rows, machine arithmetic, rows to layers.
+  decoded,    ///< Layers to SIMD lanes, machine arithmetic, and back to layers.
 };
 
 /// How building a vector turns the rows of one key into its value.

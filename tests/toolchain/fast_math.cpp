@@ -87,4 +87,20 @@ TEST(FastMath, QuotientsAreNotTakenByReciprocals) {
   EXPECT_EQ(vector / 49, (Whole{{1, 1}, {2, 2}, {3, 3}, {4, 0}}));
 }
 
+TEST(FastMath, QuotientsInLanesAreExact) {
+  // Single precision divides 16 bits, and double precision more.
+  for (const std::uint32_t factor : {1U, 40'000'001U}) {
+    Whole dividends, divisors, quotients;
+    for (std::uint32_t key = 1; key < 4000; ++key) {
+      const std::uint64_t divisor = std::uint64_t{key} * factor;
+      const std::uint64_t dividend = 65'535 / key * divisor - key % 2;
+      const std::uint64_t quotient = dividend / divisor;
+      dividends.set(key, dividend);
+      divisors.set(key, divisor);
+      quotients.set(key, quotient);
+    }
+    EXPECT_EQ(bsi::divide(dividends, divisors, {.algorithm = bsi::Algorithm::decoded}), quotients);
+  }
+}
+
 }  // namespace

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "bsi/detail/algorithms/lane_sums.hpp"
 #include "bsi/detail/chunk/driver.hpp"
 #include "bsi/detail/chunk/rows.hpp"
 #include "bsi/detail/layers/interleaving.hpp"
@@ -31,18 +32,19 @@ struct BucketSums {
         const auto sum_at = [&part, bucket_of = BucketFinder(interleaving)](Position position) -> Int128& {
           return part.sums[bucket_of(position)];
         };
-        const Planes x = scan.codes(0);
-        if (frame.is_packed()) {
-          return visit_rows(frame, x, [&](std::span<const Position> positions, const Code* codes) {
-            for (std::size_t i = 0; i < positions.size(); ++i) sum_at(positions[i]) += layout.widen(codes[i]);
-          });
+        const Folded x = scan.folded(0);
+        if (frame.is_packed() || x.width > LaneSums::most_word_digits) {
+          return visit_rows(frame, unfold(frame, x),
+                            [&](std::span<const Position> positions, const Code* codes) {
+                              for (std::size_t i = 0; i < positions.size(); ++i)
+                                sum_at(positions[i]) += layout.widen(codes[i]);
+                            });
         }
-        for (std::uint32_t word = 0; word < frame.words(); ++word) {
-          const Word present = frame.present()[word];
-          Int128 sum = -std::popcount(x.sign[word] & present);
-          for (std::uint32_t i = x.width; i-- > 0;) sum = 2 * sum + std::popcount(x[i][word] & present);
-          sum_at(frame.position(64 * word)) += sum;
-        }
+        // Each word of a direct frame is in one bucket.
+        const Code* const sums =
+            LaneSums(frame, x, {}, nullptr, {.x = true}).over_words(std::array{frame.present()});
+        for (std::uint32_t word = 0; word < frame.words(); ++word)
+          sum_at(frame.position(64 * word)) += static_cast<std::int64_t>(sums[word]);
       });
   result.sums.resize(interleaving.buckets);
   return std::move(result.sums);

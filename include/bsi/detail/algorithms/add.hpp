@@ -45,6 +45,16 @@ namespace bsi::detail {
   return trim(frame, negate_where(frame, x, x.sign));
 }
 
+/// A negative code's folded digits are one less than its magnitude, so this adds its sign to them.
+[[nodiscard]] inline Planes magnitude(const Frame& frame, Folded x) {
+  if (!frame.any(x.sign)) return trim(frame, {x.layers, x.width});
+  Word** const digits = fresh_digits(frame, x.width + 1);
+  Word* const carry = digits[x.width] = frame.copy(x.sign);
+  for (std::uint32_t i = 0; i < x.width; ++i)
+    frame.kernels().increment(x[i], carry, digits[i], frame.words());
+  return trim(frame, {digits, x.width + 1});
+}
+
 /// Multiplies a magnitude by 2^exponent, rounding down. From 2^65 up every layout wraps and overflows alike.
 [[nodiscard]] inline Planes scale(const Frame& frame, Planes x, std::int32_t exponent) {
   return exponent <= 0 ? shift_down(x, static_cast<std::uint32_t>(-exponent))

@@ -41,6 +41,19 @@ struct Rows {
 /// Each row's cell.
 using Cells = std::span<const std::uint64_t>;
 
+inline constexpr std::size_t batch_rows = 8;
+
+/// Calls `add` with the place and the cell of each row of a batch. Some processors start no load until they
+/// know the address of every earlier store, so all the cells are loaded first.
+template <std::invocable<std::size_t, std::uint64_t> Add>
+[[gnu::always_inline]] inline void add_batch(Cells cells, std::size_t first, Add add) noexcept {
+  std::array<std::uint64_t, batch_rows> own;
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < batch_rows; ++i) own[i] = cells[first + i];
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < batch_rows; ++i) add(i, own[i]);
+}
+
 class CellSums {
  public:
   void grow(std::size_t cells) {
@@ -111,19 +124,19 @@ class CellSums {
     std::size_t done = 0;
     // With few cells each addition would wait for the one before, so rows take turns among copies of them.
     constexpr std::size_t few_cells = 16;
-    constexpr std::size_t copies = 8;
+    constexpr std::size_t copies = batch_rows;
     if (narrow_.size() <= few_cells) {
       std::array<std::array<std::uint64_t, few_cells>, copies> parts{};
       for (; done + copies <= count; done += copies) {
-#pragma GCC unroll 8
-        for (std::size_t i = 0; i < copies; ++i) parts[i][cells[done + i]] += term(done + i);
+        add_batch(cells, done, [&](std::size_t i, std::uint64_t cell) { parts[i][cell] += term(done + i); });
       }
       for (std::size_t cell = 0; cell < narrow_.size(); ++cell) {
         for (const auto& part : parts) sums[cell] += part[cell];
       }
     }
-#pragma GCC unroll 4
-    for (std::size_t i = done; i < count; ++i) sums[cells[i]] += term(i);
+    for (; done + copies <= count; done += copies)
+      add_batch(cells, done, [&](std::size_t i, std::uint64_t cell) { sums[cell] += term(done + i); });
+    for (; done < count; ++done) sums[cells[done]] += term(done);
   }
 
   /// Readies the sums for a tile of terms of up to 2^bits. Returns whether those go in single words, which is

@@ -8,7 +8,7 @@
 
 #include "bsi/detail/algorithms/order.hpp"
 #include "bsi/detail/chunk/driver.hpp"
-#include "bsi/detail/chunk/rows.hpp"
+#include "bsi/detail/chunk/limbs.hpp"
 #include "bsi/detail/layers/relation.hpp"
 
 namespace bsi::detail {
@@ -88,7 +88,7 @@ struct UnreadLayers {
 [[nodiscard]] inline Plane is_among(const Frame& frame, Folded x, std::span<const Code> codes,
                                     Layout layout) {
   if (!prefers_circuits(frame, codes.size())) {
-    return map_rows(frame, unfold(frame, x), nullptr, 1, [&](Code* rows, Code* /*high*/, std::size_t count) {
+    return map_words(frame, unfold(frame, x), 1, [&](Code* rows, Code* /*high*/, std::size_t count) {
       for (Code& row : std::span(rows, count))
         row = std::binary_search(codes.begin(), codes.end(), row) ? 1 : 0;
     })[0];

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
+#include <utility>
 
 #include "bsi/detail/algorithms/multiply.hpp"
 #include "bsi/detail/algorithms/order.hpp"
@@ -59,20 +60,51 @@ inline void divide_wide(std::uint64_t& x, std::uint32_t shift, std::uint64_t& y)
   y = beyond ? 1 : 0;
 }
 
+/// x * 2^shift / y for words, as `divide_wide` leaves it, and 0 where y is 0.
+inline void divide_words(const Kernels& kernels, std::uint64_t* x, std::uint32_t shift, std::uint64_t* y,
+                         std::size_t count, bool fit_doubles) noexcept {
+  for (std::size_t done = 0; done < count;) {
+    if (fit_doubles) done += kernels.lanes.divide_words(x + done, y + done, shift, count - done);
+    for (const std::size_t end = fit_doubles ? std::min(done + line_words, count) : count; done < end;
+         ++done) {
+      if (y[done] == 0) {
+        x[done] = 0;
+      } else if (shift == 0) {
+        x[done] /= std::exchange(y[done], 0);
+      } else {
+        divide_wide(x[done], shift, y[done]);
+      }
+    }
+  }
+}
+
 [[nodiscard]] inline Planes divide_decoded(const Frame& frame, Planes x, std::uint32_t shift, Planes y) {
-  const std::uint32_t width = x.width + shift;
-  if (width <= 64) x = shift_up(frame, x, shift);
-  return map_rows(frame, x, &y, std::min(width, quotient_width),
-                  [&](std::uint64_t* low, std::uint64_t* high, std::size_t count) {
-                    if (std::max(width, y.width) <= 52) return frame.kernels().divide_rows(low, high, count);
-                    for (std::size_t i = 0; i < count; ++i) {
-                      if (width <= 64) {
-                        low[i] /= high[i];
-                      } else {
-                        divide_wide(low[i], shift, high[i]);
-                      }
-                    }
-                  });
+  constexpr std::uint32_t double_bits = 52;
+  const std::uint32_t width = std::min(x.width + shift, quotient_width);
+  const LimbReader dividends(frame, x, nullptr);
+  const LimbReader divisors(frame, y, nullptr);
+  const LimbWriter writer(frame, width);
+  const WordTiles words(frame);
+  for_each_lane_tile(frame, [&](LaneTile tile) {
+    Lane* const quotient = words.limbs(0, tile);
+    Lane* const divisor = words.limbs(1, tile);
+    const std::uint32_t x_limbs = dividends.read_adjacent(tile, quotient);
+    const std::uint32_t y_limbs = divisors.read_adjacent(tile, divisor);
+    if (x_limbs == 1 && y_limbs == 1 && shift == 0) {
+      frame.kernels().lanes.divide(quotient, divisor, tile.count);
+      return writer.write(tile, quotient, 1);
+    }
+    std::fill(quotient + std::size_t{x_limbs} * tile.count, divisor, 0);
+    std::fill_n(divisor + std::size_t{y_limbs} * tile.count, std::size_t{word_limbs - y_limbs} * tile.count,
+                0);
+    const bool fit_doubles = shift < 64 && std::min(x.width, lane_bits * x_limbs) <= double_bits &&
+                             std::min(y.width, lane_bits * y_limbs) <= double_bits;
+    const auto divide_tile = [&](std::uint64_t* low, std::uint64_t* high, std::size_t count) {
+      divide_words(frame.kernels(), low, shift, high, count, fit_doubles);
+    };
+    writer.write(tile, quotient, words.apply(tile, divide_tile, true, width));
+  });
+  return writer.planes();
 }
 
 /// x * 2^exponent / y, rounded down, and 0 where y is 0.
@@ -82,22 +114,12 @@ inline void divide_wide(std::uint64_t& x, std::uint32_t shift, std::uint64_t& y)
   if (exponent < 0) x = scale(frame, x, exponent);
   if (x.width == 0 || y.width == 0) return {};
   const auto shift = static_cast<std::uint32_t>(std::max(exponent, 0));
-
-  // 0 / 1 stands in wherever the divisor is 0, in the slots that hold no key as well.
-  const Plane defined = is_unequal(frame, {y.digits, y.width}, {});
-  Word* const lowest = frame.fresh();
-  std::memset(lowest, 0xFF, frame.words() * sizeof(Word));
-  frame.kernels().choose(defined, y[0], lowest, lowest, frame.words());
-  Plane* const divisor = allocate_digits(frame, y.width);
-  for (std::uint32_t i = 0; i < y.width; ++i) divisor[i] = i == 0 ? lowest : y[i];
-  y.digits = divisor;
-  x = choose(frame, defined, x, {});
-
-  // Fitted to the benchmarks' width sweep.
   const std::uint64_t steps = std::uint64_t{x.width + shift} * (2 * y.width + 4);
-  const std::uint64_t passes = std::max(x.width + shift, y.width) <= 52 ? 280 : 1200;
-  return prefers_sliced(frame, algorithm, steps, passes) ? divide_sliced(frame, x, shift, y)
-                                                         : divide_decoded(frame, x, shift, y);
+  // Fitted to the benchmarks' width sweep.
+  const bool is_narrow = shift == 0 && std::max(x.width, y.width) <= lane_bits;
+  const std::uint64_t passes = 3 * LaneCost::decoding(x.width + shift) + (is_narrow ? 60 : 400);
+  if (!prefers_sliced(algorithm, steps, passes)) return divide_decoded(frame, x, shift, y);
+  return choose(frame, is_unequal(frame, {y.digits, y.width}, {}), divide_sliced(frame, x, shift, y), {});
 }
 
 }  // namespace bsi::detail

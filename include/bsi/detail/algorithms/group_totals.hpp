@@ -1,15 +1,19 @@
-// The totals of one or two vectors for each of some groups of keys: by circuits for a few groups, and from
-// decoded rows for many.
+// The totals of one or two vectors for each of some groups of keys. A few groups each get a plane, and are
+// summed under it. With many, each key is added to its group's cell: from narrow lanes, or if its values are
+// wide, from rows.
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
+#include <cstring>
 #include <span>
 #include <unordered_map>
 #include <utility>
 #include <vector>
 
 #include "bsi/detail/algorithms/cell_sums.hpp"
+#include "bsi/detail/algorithms/lane_cells.hpp"
 #include "bsi/detail/algorithms/order.hpp"
 #include "bsi/detail/base/checked_sort.hpp"
 
@@ -27,22 +31,51 @@ struct Gathering {
   /// The layout of x, if its least and greatest codes are wanted.
   const Layout* extremes = nullptr;
 
-  /// Whether a circuit for each of some groups costs less than decoding `size` keys of a frame.
-  [[nodiscard]] bool prefers_circuits(const Frame& frame, std::uint32_t size, std::uint64_t circuits,
-                                      std::uint32_t x_width, std::uint32_t y_width) const noexcept {
-    // In quarters of a nanosecond. Finding a group's keys takes a few passes, and starting a pass a few
-    // lines.
-    const std::uint64_t width = x_width + y_width;
-    const std::uint64_t passes =
-        16 + 4 * width * (extremes != nullptr ? 3 : 1) + (squares ? width * (width + 8) / 2 : 0);
-    const std::uint64_t sums =
-        (counts ? 1U : 0U) + (y_width > 0 ? 2U : 1U) * (squares ? 2U : 1U) + (extremes != nullptr ? 2U : 0U);
-    return circuits <= most_circuits &&
-           circuits * passes * (frame.words() / line_words + 6) * frame.kernels().count_cost <
-               size * (3 + 2 * sums);
+  [[nodiscard]] LaneSums::Wanted sums(bool has_y) const noexcept {
+    return {true, has_y, squares, squares && has_y, squares && has_y};
   }
 
-  static constexpr std::uint64_t most_circuits = 64;
+  /// Whether a plane for each of some groups costs less than adding `size` keys of a frame to their cells.
+  [[nodiscard]] bool prefers_planes(const Frame& frame, std::uint32_t size, std::uint64_t planes,
+                                    std::uint32_t x_width, std::uint32_t y_width) const noexcept {
+    if (planes > most_planes) return false;
+    // Costs are in quarters of a nanosecond. Finding a group's keys takes a few passes, and starting a pass a
+    // few lines.
+    const Breadth x{x_width};
+    const Breadth y{y_width};
+    const LaneSums::Wanted wanted = sums(y_width > 0);
+    const std::uint64_t passes = 12 + (extremes != nullptr ? 8 * x_width : 0);
+    const std::uint64_t each_line =
+        planes * passes * frame.kernels().count_cost +
+        std::min(planes * counting_cost(frame, x, y, wanted), LaneSums::cost(frame, x, y, wanted, planes));
+    const std::uint64_t terms =
+        (y_width > 0 ? 2U : 1U) * (squares ? 2U : 1U) + (extremes != nullptr ? 2U : 0U);
+    const bool is_narrow = extremes == nullptr && std::max(x_width, y_width) <= lane_bits;
+    return each_line * (frame.words() / line_words + 2) <
+           size * (is_narrow ? 2 + terms : 5 + 2 * terms * x.limbs());
+  }
+
+  static constexpr std::uint64_t most_planes = 64;
+};
+
+/// Some groups of a frame's keys, each with a plane that has no bit but theirs.
+class GroupPlanes {
+ public:
+  /// Keeps a copy of the plane that outlasts a rewinding of the workspace. There is room for
+  /// `Gathering::most_planes`.
+  void add(const Frame& frame, std::uint64_t group, Plane keys) {
+    groups_[size_] = group;
+    planes_[size_++] = static_cast<Word*>(std::memcpy(
+        allocate_plane(frame.workspace().lasting(), frame.words()), keys, frame.words() * sizeof(Word)));
+  }
+
+  [[nodiscard]] std::span<const Plane> planes() const noexcept { return {planes_.data(), size_}; }
+  [[nodiscard]] std::uint64_t group(std::size_t place) const noexcept { return groups_[place]; }
+
+ private:
+  std::array<Plane, Gathering::most_planes> planes_;
+  std::array<std::uint64_t, Gathering::most_planes> groups_;
+  std::size_t size_ = 0;
 };
 
 class GroupTotals {
@@ -65,28 +98,58 @@ class GroupTotals {
     if (!is_hashed_) grow(wanted_.groups);
   }
 
-  /// Adds some keys of a frame to one group. The plane has no bit but theirs.
-  void add(const Frame& frame, std::uint64_t group, Plane keys, Planes x, Planes y) {
-    const std::uint32_t count = frame.count(keys);
-    if (count == 0) return;
-    const std::size_t cell = cell_of(group);
+  /// Adds a few groups, each under its plane.
+  void add(const Frame& frame, const GroupPlanes& groups, Digits x, Digits y) {
+    const std::span<const Plane> planes = groups.planes();
+    const LaneSums::Wanted wanted = wanted_.sums(!y.is_zero());
+    const bool on_lanes = !prefers_counts(frame, x, y, wanted, planes.size());
+    if (on_lanes && !planes.empty()) {
+      LaneSums(frame, x, y, nullptr, wanted)
+          .over_groups(planes, [&](std::size_t place, const Quadratic<Wide>& totals) {
+            add_sums(cell_of(groups.group(place)), totals);
+          });
+    }
+    const Planes own_x = !on_lanes || wanted_.extremes != nullptr ? x.unfolded(frame) : Planes{};
+    const Planes own_y = !on_lanes ? y.unfolded(frame) : Planes{};
     const Workspace::Mark mark = frame.workspace().mark();
-    if (wanted_.counts) counts_[cell] += count;
-    x_.add(cell, sum_of(frame, x, keys));
-    y_.add(cell, sum_of(frame, y, keys));
-    if (wanted_.extremes != nullptr) {
-      widen_extremes(cell, static_cast<Code>(extreme_code(frame, x, keys, true)));
-      widen_extremes(cell, static_cast<Code>(extreme_code(frame, x, keys, false)));
+    for (std::size_t place = 0; place < planes.size(); ++place, frame.workspace().rewind(mark)) {
+      const std::size_t cell = cell_of(groups.group(place));
+      if (wanted_.counts) counts_[cell] += frame.count(planes[place]);
+      if (!on_lanes) add_counted_bits(frame, cell, planes[place], own_x, own_y);
+      if (wanted_.extremes == nullptr) continue;
+      widen_extremes(cell, static_cast<Code>(extreme_code(frame, own_x, planes[place], true)));
+      widen_extremes(cell, static_cast<Code>(extreme_code(frame, own_x, planes[place], false)));
     }
-    if (wanted_.squares) {
-      x = choose(frame, keys, x, {});
-      xx_.circuit(cell).add_squares(frame, x);
-      if (!y.is_zero()) {
-        yy_.circuit(cell).add_squares(frame, choose(frame, keys, y, {}));
-        xy_.circuit(cell).add(frame, x, y);
-      }
+  }
+
+  /// Adds some keys of a frame, each to the group that `numbers` spells. The plane has no bit but theirs.
+  void add(const Frame& frame, Plane keys, Planes numbers, Digits x, Digits y) {
+    if (is_hashed_ || wanted_.groups > LaneCells::most_groups || wanted_.extremes != nullptr)
+      return add_rows(frame, keys, numbers, x, y);
+    // Taking a key alone costs about as much as rows do for this many.
+    constexpr std::uint32_t rarity = 64;
+    const NarrowPair pair(frame, x, y, keys, rarity);
+    if (!pair.is_one_limb()) return add_rows(frame, keys, numbers, x, y);
+    if (!lanes_.takes(pair)) settle();
+    lanes_.add(frame, numbers, wanted_.groups, pair, wanted_.squares);
+    if (pair.apart.empty()) return;
+    static_assert(chunk_size / rarity <= tile_rows);
+    const std::array tiles{allocate_tile(frame), allocate_tile(frame), allocate_tile(frame)};
+    for (std::size_t row = 0; const Offset slot : pair.apart) {
+      for (std::size_t i = 0; const Digits& own : {Digits(numbers), x, y})
+        tiles[i++][row] = static_cast<Code>(own.at(slot));
+      ++row;
     }
-    frame.workspace().rewind(mark);
+    add({tiles[0], pair.apart.size()}, {tiles[1], x.width, x.is_signed()},
+        {tiles[2], y.width, y.is_signed()});
+  }
+
+  /// Comes after the last keys have been added, and before the totals are read.
+  void settle() {
+    lanes_.drain([this](std::uint64_t group, std::uint64_t count, const Quadratic<Wide>& totals) {
+      if (wanted_.counts) counts_[group] += count;
+      add_sums(group, totals);
+    });
   }
 
   /// Adds each row to its group. The numbers of the groups are overwritten.
@@ -97,8 +160,10 @@ class GroupTotals {
     const Cells cells = groups;
     if (wanted_.counts) {
       std::uint64_t* const counts = counts_.data();
-#pragma GCC unroll 4
-      for (const std::uint64_t cell : cells) ++counts[cell];
+      std::size_t done = 0;
+      for (; done + batch_rows <= cells.size(); done += batch_rows)
+        add_batch(cells, done, [counts](std::size_t /*row*/, std::uint64_t cell) { ++counts[cell]; });
+      for (const std::uint64_t cell : cells.subspan(done)) ++counts[cell];
     }
     x_.add(cells, x);
     y_.add(cells, y);
@@ -111,21 +176,16 @@ class GroupTotals {
     xy_.add_products(cells, x, y);
   }
 
-  void merge(const GroupTotals& other) {
+  void merge(GroupTotals& other) {
     prepare(other.wanted_);
+    other.settle();
     other.for_each([this](std::uint64_t group, const Totals& theirs) {
       const std::size_t cell = cell_of(group);
       if (wanted_.counts) counts_[cell] += theirs.count;
-      x_.add(cell, theirs.x);
-      y_.add(cell, theirs.y);
-      if (wanted_.extremes != nullptr) {
-        widen_extremes(cell, theirs.least);
-        widen_extremes(cell, theirs.greatest);
-      }
-      if (!wanted_.squares) return;
-      xx_.add(cell, theirs.xx);
-      yy_.add(cell, theirs.yy);
-      xy_.add(cell, theirs.xy);
+      add_sums(cell, {theirs.x, theirs.y, theirs.xx, theirs.yy, theirs.xy});
+      if (wanted_.extremes == nullptr) return;
+      widen_extremes(cell, theirs.least);
+      widen_extremes(cell, theirs.greatest);
     });
   }
 
@@ -168,6 +228,39 @@ class GroupTotals {
 
   [[nodiscard]] Code sign_flip() const noexcept { return Code{wanted_.extremes->is_signed} << 63; }
 
+  void add_sums(std::size_t cell, const Quadratic<Wide>& totals) {
+    x_.add(cell, totals.x);
+    y_.add(cell, totals.y);
+    xx_.add(cell, totals.xx);
+    yy_.add(cell, totals.yy);
+    xy_.add(cell, totals.xy);
+  }
+
+  void add_counted_bits(const Frame& frame, std::size_t cell, Plane keys, Planes x, Planes y) {
+    x_.add(cell, sum_of(frame, x, keys));
+    y_.add(cell, sum_of(frame, y, keys));
+    if (!wanted_.squares || (x.is_zero() && y.is_zero())) return;
+    x = choose(frame, keys, x, {});
+    xx_.circuit(cell).add_squares(frame, x);
+    if (y.is_zero()) return;
+    yy_.circuit(cell).add_squares(frame, choose(frame, keys, y, {}));
+    xy_.circuit(cell).add(frame, x, y);
+  }
+
+  void add_rows(const Frame& frame, Plane keys, Planes numbers, Digits x, Digits y) {
+    std::array planes{numbers, x.unfolded(frame), y.unfolded(frame)};
+    const Frame closed(frame.workspace(), frame.count(keys));
+    for (Planes& own : planes)
+      own = closed.size() < frame.slots() ? moved(frame, Move::extract, keys, own) : own;
+    const std::array tiles{allocate_tile(frame), allocate_tile(frame), allocate_tile(frame)};
+    for (std::uint32_t first = 0; first < closed.size(); first += tile_rows) {
+      static_cast<void>(decode_tile(closed, planes[0], first, tiles[0]));
+      add({tiles[0], std::min(tile_rows, closed.size() - first)},
+          decode_tile(closed, planes[1], first, tiles[1]),
+          y.is_zero() ? Rows{} : decode_tile(closed, planes[2], first, tiles[2]));
+    }
+  }
+
   void widen_extremes(std::size_t cell, Code code) noexcept {
     Extremes& own = extremes_[cell];
     own = {std::min(own.least, code ^ sign_flip()), std::max(own.greatest, code ^ sign_flip())};
@@ -193,6 +286,8 @@ class GroupTotals {
   std::vector<std::uint64_t> counts_;
   CellSums x_, y_, xx_, yy_, xy_;
   std::vector<Extremes> extremes_;
+  /// Totals that are not yet among those above.
+  LaneCells lanes_;
 };
 
 }  // namespace bsi::detail

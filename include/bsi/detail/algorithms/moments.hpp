@@ -38,6 +38,14 @@ struct Moments {
   std::uint64_t count = 0;
   Products x, y, xx, yy, xy;
 
+  void add(const Quadratic<Wide>& more) noexcept {
+    x.add(more.x);
+    y.add(more.y);
+    xx.add(more.xx);
+    yy.add(more.yy);
+    xy.add(more.xy);
+  }
+
   void merge(const Moments& other) noexcept {
     count += other.count;
     for (const auto member : {&Moments::x, &Moments::y, &Moments::xx, &Moments::yy, &Moments::xy})
@@ -52,15 +60,21 @@ enum class Statistic : std::uint8_t { variance, covariance, correlation };
                                      Statistic statistic, const Options& options) {
   return reduce<Moments>(std::array{&a, b, mask}, Cover::all, options, [&](Scan& scan, Moments& totals) {
     const Frame& frame = scan.frame();
-    const Planes x = confined(frame, scan.codes(0));
+    const bool has_y = statistic != Statistic::variance;
+    const LaneSums::Wanted wanted{true, has_y, statistic != Statistic::covariance,
+                                  statistic == Statistic::correlation, has_y};
+    const Folded first = scan.folded(0);
+    const Folded second = has_y ? scan.folded(1) : Folded{};
     totals.count += frame.size();
+    if (!prefers_counts(frame, first, second, wanted))
+      return totals.add(LaneSums(frame, first, second, frame.present(), wanted).over_all());
+    const Planes x = confined(frame, unfold(frame, first));
+    const Planes y = confined(frame, unfold(frame, second));
     totals.x.add(frame, x, frame.present());
-    if (statistic != Statistic::covariance) totals.xx.add_squares(frame, x);
-    if (statistic == Statistic::variance) return;
-    const Planes y = confined(frame, scan.codes(1));
     totals.y.add(frame, y, frame.present());
     totals.xy.add(frame, x, y);
-    if (statistic == Statistic::correlation) totals.yy.add_squares(frame, y);
+    if (wanted.xx) totals.xx.add_squares(frame, x);
+    if (wanted.yy) totals.yy.add_squares(frame, y);
   });
 }
 

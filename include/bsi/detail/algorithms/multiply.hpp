@@ -5,17 +5,16 @@
 #include <utility>
 
 #include "bsi/detail/algorithms/add.hpp"
-#include "bsi/detail/chunk/rows.hpp"
+#include "bsi/detail/chunk/limbs.hpp"
 #include "bsi/options.hpp"
 
 namespace bsi::detail {
 
-/// Whether a circuit of `steps` passes over a plane is to be used, against decoding at a cost of `passes`.
-[[nodiscard]] inline bool prefers_sliced(const Frame& frame, Algorithm algorithm, std::uint64_t steps,
-                                         std::uint64_t passes) noexcept {
-  // A pass covers a line at least, but decoding only the slots in use.
-  if (frame.slots() <= 64) passes /= 6;
-  return algorithm == Algorithm::automatic ? steps <= passes : algorithm == Algorithm::sliced;
+/// Whether a circuit of `steps` full adders is to be used, against a `LaneCost`. An adder takes about as long
+/// as two units of that, since its planes do not stay in registers.
+[[nodiscard]] inline bool prefers_sliced(Algorithm algorithm, std::uint64_t steps,
+                                         std::uint64_t lane_cost) noexcept {
+  return algorithm == Algorithm::automatic ? 2 * steps <= lane_cost : algorithm == Algorithm::sliced;
 }
 
 /// Long multiplication: for each digit of y, adds x, shifted, where that digit is set.
@@ -31,16 +30,22 @@ namespace bsi::detail {
   return {product, x.width + y.width};
 }
 
-[[nodiscard]] inline Planes multiply_decoded(const Frame& frame, Planes x, Planes y) {
-  const std::uint32_t width = x.width + y.width;
-  return map_rows(frame, x, &y, width, [&](std::uint64_t* low, std::uint64_t* high, std::size_t count) {
-    if (width <= 64) return frame.kernels().multiply_rows(low, high, count);
-    for (std::size_t i = 0; i < count; ++i) {
-      const Uint128 product = Uint128{low[i]} * high[i];
-      low[i] = static_cast<std::uint64_t>(product);
-      high[i] = static_cast<std::uint64_t>(product >> 64);
-    }
+/// The digits below `lowest` are not wanted.
+[[nodiscard]] inline Planes multiply_decoded(const Frame& frame, Planes x, Planes y, std::uint32_t lowest) {
+  const LimbReader left(frame, x, nullptr);
+  const LimbReader right(frame, y, nullptr);
+  const LimbWriter writer(frame, x.width + y.width, lowest);
+  const std::uint32_t limbs = Digits(x).limbs() + Digits(y).limbs();
+  Lane* const factors = allocate_limbs(frame, limbs);
+  Lane* const product = allocate_limbs(frame, limbs);
+  for_each_lane_tile(frame, [&](LaneTile tile) {
+    const std::uint32_t x_limbs = left.read_adjacent(tile, factors);
+    Lane* const second = factors + std::size_t{x_limbs} * tile.count;
+    const std::uint32_t y_limbs = right.read_adjacent(tile, second);
+    frame.kernels().lanes.multiply(factors, x_limbs, second, y_limbs, tile.count, product);
+    writer.write(tile, product, x_limbs + y_limbs);
   });
+  return writer.planes();
 }
 
 /// x * y * 2^exponent, rounded down.
@@ -50,11 +55,12 @@ namespace bsi::detail {
   if (x.width == 0 || y.width == 0) return {};
   std::uint64_t steps = 0;
   for (std::uint32_t j = 0; j < y.width; ++j) steps += y[j] != zero_plane ? x.width : 0;
-  // Fitted to the benchmarks' width sweep.
-  const std::uint64_t passes = 110 + 3 * (x.width + y.width) + (x.width + y.width > 64 ? 400 : 0);
+  const std::uint32_t passes =
+      2 * LaneCost::decoding(x.width + y.width) + LaneCost::dot * Digits(x).limbs() * Digits(y).limbs();
   return scale(frame,
-               prefers_sliced(frame, algorithm, steps, passes) ? multiply_sliced(frame, x, y)
-                                                               : multiply_decoded(frame, x, y),
+               prefers_sliced(algorithm, steps, passes)
+                   ? multiply_sliced(frame, x, y)
+                   : multiply_decoded(frame, x, y, static_cast<std::uint32_t>(std::max(-exponent, 0))),
                exponent);
 }
 

@@ -102,7 +102,7 @@ struct Factor {
     return {constant(step.frame, scalar.magnitude), scalar.negative ? step.frame.present() : zero_plane,
             scalar.exponent};
   }
-  const Planes codes = step.codes(side);
+  const Folded codes = step.folded(side);
   return {magnitude(step.frame, codes), codes.sign, -static_cast<std::int32_t>(step.target.layout.frac_bits)};
 }
 
@@ -121,17 +121,15 @@ inline void truncate_double(double value, std::uint64_t& low, std::uint64_t& bey
   // Read anew for each row, or -ffast-math may multiply by its reciprocal, and truncate to one less.
   const volatile double scalar =
       std::ldexp(step.scalars[scalar_side]->absolute(), is_dividend ? 2 * frac_bits : 0);
-  const Planes result =
-      map_rows(step.frame, codes, nullptr, quotient_width,
-               [&](std::uint64_t* low, std::uint64_t* high, std::size_t count) {
-                 for (std::size_t i = 0; i < count; ++i) {
-                   const auto code = static_cast<double>(low[i]);
-                   double value = 0;
-                   if (low[i] != 0)
-                     value = is_dividend ? scalar / code : dividing ? code / scalar : code * scalar;
-                   truncate_double(value, low[i], high[i]);
-                 }
-               });
+  const Planes result = map_words(
+      step.frame, codes, quotient_width, [&](std::uint64_t* low, std::uint64_t* high, std::size_t count) {
+        for (std::size_t i = 0; i < count; ++i) {
+          const auto code = static_cast<double>(low[i]);
+          double value = 0;
+          if (low[i] != 0) value = is_dividend ? scalar / code : dividing ? code / scalar : code * scalar;
+          truncate_double(value, low[i], high[i]);
+        }
+      });
   return trim(step.frame, result);
 }
 

@@ -1,13 +1,34 @@
-// Exact sums and dot products, from counts of set bits.
+// Exact sums and dot products, from counts of set bits or from narrow lanes.
 #pragma once
 
 #include <array>
 #include <cstdint>
 
+#include "bsi/detail/algorithms/lane_sums.hpp"
 #include "bsi/detail/base/wide.hpp"
 #include "bsi/detail/chunk/driver.hpp"
 
 namespace bsi::detail {
+
+/// What counting bits costs for one group, for each line, in quarters of a nanosecond.
+[[nodiscard]] inline std::uint64_t counting_cost(const Frame& frame, Breadth x, Breadth y,
+                                                 LaneSums::Wanted wanted) noexcept {
+  const std::uint64_t a = x.width + (x.is_signed ? 1 : 0);
+  const std::uint64_t b = y.width + (y.is_signed ? 1 : 0);
+  // Unfolding a side or masking it is a pass that writes, which takes as long as two that count.
+  const std::uint64_t prepared =
+      (x.is_signed ? a : 0) + (y.is_signed ? b : 0) + (wanted.xx ? a : 0) + (wanted.yy ? b : 0);
+  return frame.kernels().count_cost *
+         (2 * prepared + (wanted.x ? a : 0) + (wanted.y ? b : 0) + (wanted.xx ? a * (a + 4) / 2 : 0) +
+          (wanted.yy ? b * (b + 4) / 2 : 0) + (wanted.xy ? a * b : 0));
+}
+
+/// Whether counting bits costs less than lanes do, for some groups or with none for all the slots.
+[[nodiscard]] inline bool prefers_counts(const Frame& frame, Digits x, Digits y, LaneSums::Wanted wanted,
+                                         std::uint64_t groups = 0) noexcept {
+  return std::max<std::uint64_t>(groups, 1) * counting_cost(frame, x.breadth(), y.breadth(), wanted) <=
+         LaneSums::cost(frame, x.breadth(), y.breadth(), wanted, groups);
+}
 
 /// A sum of products, kept as a count of bits for each power of two.
 class Products {
@@ -44,6 +65,17 @@ class Products {
       add(frame, low, x, weight + step + 1);
     }
     add(frame, x, x, weight);
+  }
+
+  void add(const Wide& total) noexcept { merged_ += total; }
+
+  /// Adds Σ x·y over the slots of `keep`, by whichever way is cheaper. With none, one of the two must be zero
+  /// in the slots that are not to count.
+  void add_dot(const Frame& frame, Digits x, Digits y, Plane keep) {
+    constexpr LaneSums::Wanted wanted{.xy = true};
+    if (!prefers_counts(frame, x, y, wanted)) return add(LaneSums(frame, x, y, keep, wanted).over_all().xy);
+    const Planes left = x.unfolded(frame);
+    add(frame, keep != nullptr ? choose(frame, keep, left, {}) : left, y.unfolded(frame));
   }
 
   void merge(const Products& other) noexcept { merged_ += other.total(); }
@@ -105,10 +137,11 @@ class Products {
   return reduce<Products>(std::array{&a, &b, mask}, Cover::all, options,
                           [&](Scan& scan, Products& sums) {
                             const Frame& frame = scan.frame();
-                            Planes x = scan.codes(0);
-                            // Without a mask, one of the two is already zero outside the frame.
-                            if (mask != nullptr) x = confined(frame, x);
-                            sums.add(frame, x, scan.codes(1));
+                            // In a direct frame with no mask, one of the two is already zero outside the
+                            // frame.
+                            const bool is_confined = mask == nullptr && !frame.is_packed();
+                            sums.add_dot(frame, scan.folded(0), scan.folded(1),
+                                         is_confined ? nullptr : frame.present());
                           })
       .total();
 }

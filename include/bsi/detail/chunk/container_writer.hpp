@@ -42,10 +42,21 @@ class ContainerWriter {
     } else {
       std::memset(plane + frame.words(), 0, bitset_bytes - frame.words() * sizeof(Word));
     }
-    Bitmap& bitmap = slices.edit(by, index);
-    // A layer may be an outlier's, so its directory grows to the expected size only as it fills.
-    bitmap.make_room(1, by == By::rank ? 0 : std::min(expected_chunks, 16 * (bitmap.size() + 16)));
-    keep(bitmap, frame.chunk(), container);
+    keep(with_room(by, index), frame.chunk(), container);
+  }
+
+  /// Appends to a bitmap of positions what the one before it has in a chunk. Wrapping a negative result
+  /// repeats its sign in all the upper layers.
+  void repeat(std::size_t index, ChunkId chunk) {
+    const Bitmap& below = slices.bitmap(By::position, index - 1);
+    if (below.size() == 0 || below.chunks().back() != chunk) return;
+    Container container = below[below.size() - 1];
+    Bitmap& bitmap = with_room(By::position, index);
+    Arena& arena = slices.arena();
+    arena.reserve(container.bytes() + Bitmap::overhead);
+    container.data = std::memcpy(arena.take(container.bytes(), alignment_of(container)), container.data,
+                                 container.bytes());
+    bitmap.append(arena, chunk, container);
   }
 
   /// Appends the pieces that are not empty to the keys.
@@ -79,6 +90,18 @@ class ContainerWriter {
  private:
   static constexpr std::size_t bitset_bytes = chunk_words * sizeof(Word);
 
+  [[nodiscard]] static std::size_t alignment_of(Container container) noexcept {
+    return container.kind == Container::Kind::bitset ? line_bytes : alignof(void*);
+  }
+
+  /// A bitmap whose directory has room for one more container.
+  [[nodiscard]] Bitmap& with_room(By by, std::size_t index) {
+    Bitmap& bitmap = slices.edit(by, index);
+    // A layer may be an outlier's, so its directory grows to the expected size only as it fills.
+    bitmap.make_room(1, by == By::rank ? 0 : std::min(expected_chunks, 16 * (bitmap.size() + 16)));
+    return bitmap;
+  }
+
   /// Lays offsets out at the arena's top, as an array or a bitset.
   [[nodiscard]] Container at_top(const Kernels& kernels, Container offsets) {
     Arena& arena = slices.arena();
@@ -92,7 +115,7 @@ class ContainerWriter {
 
   /// Appends an array or a bitset that lies at the arena's top. The directory has room.
   void keep(Bitmap& bitmap, ChunkId chunk, Container container) noexcept {
-    const std::size_t alignment = container.kind == Container::Kind::bitset ? line_bytes : alignof(void*);
+    const std::size_t alignment = alignment_of(container);
     if (may_be_runs(container)) container = as_runs(container, insists_on_runs ? 1 : run_gain);
     static_cast<void>(slices.arena().take(container.bytes(), alignment));
     bitmap.append(slices.arena(), chunk, container);

@@ -1,4 +1,4 @@
-// The codes of a frame as rows, one machine word for each slot, for the work that a circuit does badly.
+// The codes of a frame as rows, one machine word for each slot, for the work that needs them in order.
 #pragma once
 
 #include <algorithm>
@@ -23,27 +23,6 @@ inline constexpr std::uint32_t tile_rows = 1024;
   Word** const digits = fresh_digits(frame, width + signs);
   frame.kernels().to_planes(rows, frame.slots(), digits, width + signs, 0);
   return {digits, width, signs != 0 ? digits[width] : zero_plane};
-}
-
-/// Takes a tile of rows from each operand. Leaves each result's low word in `x`, and its high word in `y`.
-using RowFunction = FunctionRef<void(std::uint64_t* x, std::uint64_t* y, std::size_t count)>;
-
-/// Decodes, computes and encodes. Operands have at most 64 digits, and the unsigned result `width`.
-[[nodiscard]] inline Planes map_rows(const Frame& frame, Planes x, const Planes* y, std::uint32_t width,
-                                     RowFunction function) {
-  const Kernels& kernels = frame.kernels();
-  Word** const digits = fresh_digits(frame, width);
-  auto* const low = frame.workspace().allocate<std::uint64_t>(2 * tile_rows + line_words);
-  std::uint64_t* const high = low + tile_rows + line_words;
-  for (std::uint32_t done = 0; done < frame.slots(); done += tile_rows) {
-    const std::uint32_t count = std::min(tile_rows, frame.slots() - done);
-    kernels.to_rows(x.digits, x.width, x.sign, done / 64, count, low);
-    if (y != nullptr) kernels.to_rows(y->digits, y->width, y->sign, done / 64, count, high);
-    function(low, high, count);
-    kernels.to_planes(low, count, digits, std::min(width, 64U), done / 64);
-    if (width > 64) kernels.to_planes(high, count, digits + 64, width - 64, done / 64);
-  }
-  return {digits, width};
 }
 
 /// Takes some keys of a frame, rising, and their codes. Their slots are the next ones of a packed frame, or

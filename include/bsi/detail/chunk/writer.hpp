@@ -92,8 +92,13 @@ class Writer {
   void write_by_position(const Frame& frame, Planes codes) {
     Word* const seen = frame.blank();
     Word* const scratch = frame.fresh();
-    for (std::uint32_t i = 0; i < codes.width; ++i)
-      out_.put(By::position, Slices::first_layer + i, frame, codes.digits[i], codes.sign, seen, scratch);
+    for (std::uint32_t i = 0; i < codes.width; ++i) {
+      if (i > 0 && codes.digits[i] == codes.digits[i - 1]) {
+        out_.repeat(Slices::first_layer + i, frame.chunk());
+      } else {
+        out_.put(By::position, Slices::first_layer + i, frame, codes.digits[i], codes.sign, seen, scratch);
+      }
+    }
     out_.put(By::position, Slices::negatives_index, frame, codes.sign, zero_plane, seen, scratch);
     out_.put(By::position, Slices::zeros_index, frame, seen, frame.present(), seen, scratch);
   }

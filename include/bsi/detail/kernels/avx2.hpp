@@ -77,6 +77,16 @@ using Block = Word __attribute__((vector_size(32)));
   return as_block(_mm256_sad_epu8(low + high, _mm256_setzero_si256()));
 }
 
+/// Multiplies signed 16-bit lanes, and adds neighbouring products modulo 2^32.
+[[nodiscard]] inline Lanes multiply_pairs(Block a, Block b) noexcept {
+  return reinterpret_cast<Lanes>(_mm256_madd_epi16(native(a), native(b)));
+}
+
+/// The upper halves of the products of unsigned 16-bit lanes.
+[[nodiscard]] inline Block multiply_high(Block a, Block b) noexcept {
+  return as_block(_mm256_mulhi_epu16(native(a), native(b)));
+}
+
 [[nodiscard]] inline Block zip_low(Block a, Block b) noexcept {
   return as_block(_mm256_unpacklo_epi8(native(a), native(b)));
 }
@@ -230,6 +240,7 @@ inline constexpr std::uint32_t most_probed = 4096;
 
 #include "bsi/detail/kernels/generic/bmi2.inl"
 #include "bsi/detail/kernels/generic/kernels.inl"
+#include "bsi/detail/kernels/generic/lanes.inl"
 #include "bsi/detail/kernels/generic/windows.inl"
 
 inline constexpr auto extract_planes = extract<Instructions>;

@@ -77,6 +77,16 @@ template <std::unsigned_integral Bits>
   return as_block(_mm512_popcnt_epi64(native(block)));
 }
 
+/// Multiplies signed 16-bit lanes, and adds neighbouring products modulo 2^32.
+[[nodiscard]] inline Lanes multiply_pairs(Block a, Block b) noexcept {
+  return reinterpret_cast<Lanes>(_mm512_madd_epi16(native(a), native(b)));
+}
+
+/// The upper halves of the products of unsigned 16-bit lanes.
+[[nodiscard]] inline Block multiply_high(Block a, Block b) noexcept {
+  return as_block(_mm512_mulhi_epu16(native(a), native(b)));
+}
+
 [[nodiscard]] inline Block shuffle(Block a, Block b, const ByteOrder& order) noexcept {
   return as_block(_mm512_permutex2var_epi8(native(a), native(load(&order)), native(b)));
 }
@@ -279,6 +289,7 @@ inline constexpr std::uint32_t most_probed = 16384;
 
 #include "bsi/detail/kernels/generic/bmi2.inl"
 #include "bsi/detail/kernels/generic/kernels.inl"
+#include "bsi/detail/kernels/generic/lanes.inl"
 
 // These use those, and the table takes all.
 #include "bsi/detail/kernels/avx512_bits.inl"

@@ -1,5 +1,5 @@
-// Extracts and deposits eight words at a time. A `Network` moves the bits within each word, and permutations
-// move them between words. For a few planes, PEXT and PDEP cost less than setting that up.
+// Extracts eight words at a time. A `Network` moves the bits within each word, and permutations
+// move them between words. For a few planes, PEXT costs less than setting that up.
 
 inline constexpr std::size_t least_planes_for_a_network = 4;
 
@@ -25,25 +25,8 @@ template <std::int32_t distance>
   return as_block(_mm512_mask_srlv_epi64(native(block), 0xFF, native(block), native(counts)));
 }
 
-inline void deposit_planes(Plane mask, std::size_t words, const Plane* in, std::size_t first,
-                           Word* const* out, std::size_t count) noexcept {
-  if (count < least_planes_for_a_network) return deposit<Instructions>(mask, words, in, first, out, count);
-  for (std::size_t word = 0; word < words; word += block_words) {
-    const Block kept = load(mask + word);
-    const Network network(kept);
-    const Block ends = running_sums(count_lanes(kept));
-    const Block starts = lanes_up<1>(ends) + first % 64;
-    for (std::size_t i = 0; i < count; ++i) {
-      const Plane from = in[i] + first / 64;
-      __builtin_prefetch(from + ahead_words);
-      const __m512i bits =
-          _mm512_shrdv_epi64(native(take_lanes(load(from), starts >> 6)),
-                             native(take_lanes(load(from + 1), starts >> 6)), native(starts));
-      store(out[i] + word, network.deal_out(as_block(bits)));
-    }
-    first += ends[7];
-  }
-}
+/// PDEP is as fast as a network.
+inline constexpr auto deposit_planes = deposit<Instructions>;
 
 /// Each word's bits are shifted to their place in a word of the result, and what spills over joins the next.
 /// No two overlap, so a word of the result is a difference of two running sums.

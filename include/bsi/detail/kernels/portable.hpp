@@ -1,5 +1,12 @@
-// Primitives in the compiler's own vector types, which become SSE2 or NEON.
+// Primitives in the compiler's own vector types, which become SSE2 or NEON, and a few in those sets' own
+// instructions.
 #pragma once
+
+#ifdef __aarch64__
+#include <arm_neon.h>
+#elif defined(__SSE2__)
+#include <emmintrin.h>
+#endif
 
 #include <algorithm>
 #include <bit>
@@ -25,15 +32,13 @@ using Bytes = std::uint8_t __attribute__((vector_size(16)));
 
 [[nodiscard]] inline bool is_zero(Block block) noexcept { return (block[0] | block[1]) == 0; }
 
-/// The bits set in each word.
-[[nodiscard]] inline Block count_lanes(Block block) noexcept {
-  block -= (block >> 1) & 0x5555555555555555;
-  block = (block & 0x3333333333333333) + ((block >> 2) & 0x3333333333333333);
-  block = (block + (block >> 4)) & 0x0F0F0F0F0F0F0F0F;
-  block += block >> 8;
-  block += block >> 16;
-  return (block + (block >> 32)) & 0x7F;
-}
+#ifdef __aarch64__
+#include "bsi/detail/kernels/neon.inl"
+#elif defined(__SSE2__)
+#include "bsi/detail/kernels/sse2.inl"
+#else
+#include "bsi/detail/kernels/generic/arithmetic.inl"
+#endif
 
 [[nodiscard]] inline Block zip_low(Block a, Block b) noexcept {
   return reinterpret_cast<Block>(__builtin_shufflevector(reinterpret_cast<Bytes>(a),
@@ -98,13 +103,8 @@ inline std::uint32_t pick(const Offset* frame, std::size_t size, Plane plane, Of
   return (halves | (halves >> 32)) & 0xF;
 }
 
-[[nodiscard]] inline std::uint32_t bit_count(Word word) noexcept {
-  word -= (word >> 1) & 0x5555555555555555;
-  word = (word & 0x3333333333333333) + ((word >> 2) & 0x3333333333333333);
-  return static_cast<std::uint32_t>((((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101) >> 56);
-}
-
 #include "bsi/detail/kernels/generic/kernels.inl"
+#include "bsi/detail/kernels/generic/lanes.inl"
 
 inline constexpr std::uint32_t most_probed = 4096;
 inline constexpr auto probe = probe_each;

@@ -9,6 +9,7 @@
 #include <span>
 #include <string_view>
 
+#include "bsi/detail/kernels/lanes.hpp"
 #include "bsi/detail/layers/plane.hpp"
 
 namespace bsi::detail {
@@ -57,6 +58,8 @@ struct Kernels {
   Adder add_gated;  ///< (carry, sum) = x + (y & gate) + carry
   /// One digit of a negation where `gate` is set: out = x ^ (gate & seen), then seen |= x.
   void (*negate)(Plane x, Plane gate, Word* seen, Word* out, std::size_t words) noexcept;
+  /// (carry, sum) = x + carry
+  void (*increment)(Plane x, Word* carry, Word* sum, std::size_t words) noexcept;
   /// out = (x ^ sign) & present, then seen |= out. Returns the bits set in out.
   std::uint32_t (*fold)(Plane x, Plane sign, Plane present, Word* seen, Word* out,
                         std::size_t words) noexcept;
@@ -122,10 +125,8 @@ struct Kernels {
                     std::size_t first) noexcept;
   /// The union of the bits in which signed rows differ from their signs, with bit 63 set if any is negative.
   std::uint64_t (*live_bits)(const std::uint64_t* rows, std::size_t count) noexcept;
-  /// x *= y, modulo 2^64.
-  void (*multiply_rows)(std::uint64_t* x, const std::uint64_t* y, std::size_t count) noexcept;
-  /// x /= y, where both are below 2^52 and y is not zero.
-  void (*divide_rows)(std::uint64_t* x, const std::uint64_t* y, std::size_t count) noexcept;
+
+  LaneKernels lanes;
 };
 
 }  // namespace bsi::detail

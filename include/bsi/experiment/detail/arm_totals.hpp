@@ -15,12 +15,13 @@
 
 namespace bsi::detail {
 
-/// What a pass gathers: totals by arm, and totals by bucket and arm, numbered in that order.
+/// What a pass gathers: totals by arm, and totals by bucket and arm, numbered in that order. If only sums are
+/// wanted, those by bucket stand for both.
 struct ArmTotals {
   GroupTotals by_arm, by_bucket;
   std::uint64_t capped = 0;
 
-  void merge(const ArmTotals& other) {
+  void merge(ArmTotals& other) {
     by_arm.merge(other.by_arm);
     by_bucket.merge(other.by_bucket);
     capped += other.capped;
@@ -67,13 +68,15 @@ class ArmPass {
   };
   /// Their places among the scan's operands.
   static constexpr std::size_t numbers_at = 1, x_at = 2, y_at = 3;
+  /// With this many arms in a full frame, sums for each word cost as much as rows do.
+  static constexpr std::uint32_t most_arms_by_word = 32;
 
   /// Then the units that have no value change too.
   [[nodiscard]] bool caps_zeros() const noexcept { return cap_ && *cap_ < 0; }
 
-  [[nodiscard]] Planes capped(const Frame& frame, Plane keys, Folded x, ArmTotals& totals) const {
+  [[nodiscard]] Digits capped(const Frame& frame, Plane keys, Folded x, ArmTotals& totals) const {
     const Plane above = cap_ ? is_within(frame, x, {.low = *cap_ + 1}) : zero_plane;
-    if (!frame.any(above)) return unfold(frame, x);
+    if (!frame.any(above)) return x;
     totals.capped += frame.count(frame.both(keys, above));
     const Planes limit = constant(frame, *cap_);
     // Where nothing is negative, nothing is left above the cap's top digit.
@@ -83,8 +86,11 @@ class ArmPass {
 
   [[nodiscard]] ArmTotals run(Sources sources, Cover cover, const Options& options) const {
     const std::array operands{sources.keys, &numbers_, sources.x, sources.y};
-    return reduce<ArmTotals>(operands, cover, options,
-                             [&](Scan& scan, ArmTotals& totals) { add(scan, sources.y != nullptr, totals); });
+    ArmTotals all = reduce<ArmTotals>(operands, cover, options, [&](Scan& scan, ArmTotals& totals) {
+      add(scan, sources.y != nullptr, totals);
+    });
+    all.by_arm.settle();
+    return all;
   }
 
   void add(Scan& scan, bool has_y, ArmTotals& totals) const {
@@ -96,44 +102,76 @@ class ArmPass {
                         frame.either(focus.keys(x_at), focus.keys(y_at)));
     const std::uint32_t size = frame.count(keys);
     if (size == 0) return;
-    const auto prefers_circuits = [&] {
-      return by_arm_.prefers_circuits(frame, size, by_arm_.groups, scan.width(x_at),
-                                      has_y ? scan.width(y_at) : 0);
+    const std::uint32_t x_width = scan.width(x_at);
+    const std::uint32_t y_width = has_y ? scan.width(y_at) : 0;
+    const auto prefers_planes = [&] {
+      return by_arm_.prefers_planes(frame, size, by_arm_.groups, x_width, y_width);
     };
-    // Circuits can read well-filled layers where they lie.
+    // Each word of a direct frame is in one bucket, so a few arms need only a sum for each word.
+    const bool sums_words = by_bucket_.groups > 0 && !by_bucket_.counts && !frame.is_packed() &&
+                            std::max(x_width, y_width) <= LaneSums::most_word_digits && !caps_zeros() &&
+                            by_arm_.groups * frame.slots() < std::uint64_t{most_arms_by_word} * size;
+    // Well-filled layers are read where they lie. Under planes an idle slot costs less than it does in a
+    // cell.
     const bool in_place =
-        by_bucket_.groups == 0 && 3 * size >= frame.slots() && !scan.is_packed(x_at) && prefers_circuits();
+        !scan.is_packed(x_at) && 3 * size >= frame.slots() &&
+        (by_bucket_.groups > 0 ? sums_words : 3 * size >= 2 * frame.slots() || prefers_planes());
     if (!in_place) {
       focus.narrow(keys, size);
       keys = frame.present();
     }
-    const Folded arms = focus.folded(numbers_at);
-    const Planes x = capped(frame, keys, focus.folded(x_at), totals);
-    const Planes y = has_y ? focus.codes(y_at) : Planes{};
-    const bool on_planes = in_place || prefers_circuits();
+    const Folded numbers = focus.folded(numbers_at);
+    const Planes arms{numbers.layers, numbers.width};
+    const Digits x = capped(frame, keys, focus.folded(x_at), totals);
+    const Digits y = has_y ? focus.folded(y_at) : Folded{};
+    const bool by_arm = by_arm_.squares || by_bucket_.groups == 0;
+    const bool on_planes = by_arm && prefers_planes();
+    const bool by_word = in_place && sums_words;
+    GroupPlanes planes;
+    if (on_planes || by_word)
+      halve(frame, arms, 0, keys, [&](std::uint64_t arm, Plane own) { planes.add(frame, arm, own); });
     totals.by_arm.prepare(by_arm_);
     totals.by_bucket.prepare(by_bucket_);
-    const Workspace::Mark mark = frame.workspace().mark();
-    for (std::uint64_t arm = 0; on_planes && arm < by_arm_.groups; ++arm, frame.workspace().rewind(mark))
-      totals.by_arm.add(frame, arm, frame.without(keys, is_unequal(frame, arms, folded_constant(frame, arm))),
-                        x, y);
-    if (!on_planes || by_bucket_.groups > 0)
-      add_rows(frame, {arms.layers, arms.width}, x, y, !on_planes, totals);
+    if (by_arm)
+      on_planes ? totals.by_arm.add(frame, planes, x, y) : totals.by_arm.add(frame, keys, arms, x, y);
+    if (by_word) {
+      add_words(frame, planes, x, y, totals.by_bucket);
+    } else if (by_bucket_.groups > 0) {
+      add_rows(frame, arms, x.unfolded(frame), y.unfolded(frame), totals.by_bucket);
+    }
   }
 
-  void add_rows(const Frame& frame, Planes arms, Planes x, Planes y, bool by_arm, ArmTotals& totals) const {
+  void add_words(const Frame& frame, const GroupPlanes& arms, Digits x, Digits y,
+                 GroupTotals& by_bucket) const {
+    static_assert(chunk_words <= tile_rows);
+    const auto sums_of = [&](Digits own) {
+      if (own.is_zero()) return Rows{};
+      return Rows{LaneSums(frame, own, {}, nullptr, {.x = true}).over_words(arms.planes()), own.width + 6,
+                  own.is_signed()};
+    };
+    std::array sums{sums_of(x), sums_of(y)};
+    const BucketFinder bucket_of(interleaving_);
+    Code* const first_cells = allocate_tile(frame);
+    Code* const cells = allocate_tile(frame);
+    const std::uint32_t words = frame.words();
+    for (std::uint32_t word = 0; word < words; ++word)
+      first_cells[word] = bucket_of(frame.position(64 * word)) * by_arm_.groups;
+    for (std::size_t place = 0; place < arms.planes().size(); ++place) {
+      for (std::uint32_t word = 0; word < words; ++word) cells[word] = first_cells[word] + arms.group(place);
+      by_bucket.add({cells, words}, sums[0], sums[1]);
+      for (Rows& own : sums) own.codes += own.is_zero() ? 0 : words;
+    }
+  }
+
+  void add_rows(const Frame& frame, Planes arms, Planes x, Planes y, GroupTotals& by_bucket) const {
     const std::array tiles{allocate_tile(frame), allocate_tile(frame), allocate_tile(frame),
                            allocate_tile(frame)};
     for (std::uint32_t first = 0; first < frame.size(); first += tile_rows) {
       const std::uint32_t count = std::min(tile_rows, frame.size() - first);
-      const Rows own_arms = decode_tile(frame, arms, first, tiles[0]);
-      const Rows own_x = decode_tile(frame, x, first, tiles[1]);
-      const Rows own_y = y.is_zero() ? Rows{} : decode_tile(frame, y, first, tiles[2]);
-      if (by_bucket_.groups > 0) {
-        number_cells(frame.pieces().positions().subspan(first, count), own_arms.codes, tiles[3]);
-        totals.by_bucket.add({tiles[3], count}, own_x, own_y);
-      }
-      if (by_arm) totals.by_arm.add({tiles[0], count}, own_x, own_y);
+      number_cells(frame.pieces().positions().subspan(first, count),
+                   decode_tile(frame, arms, first, tiles[0]).codes, tiles[3]);
+      by_bucket.add({tiles[3], count}, decode_tile(frame, x, first, tiles[1]),
+                    y.is_zero() ? Rows{} : decode_tile(frame, y, first, tiles[2]));
     }
   }
 

@@ -67,6 +67,9 @@ class Assignment {
       take_up_to(cell + 1);
       all[cell % arms].buckets.back().x = own.x;
       all[cell % arms].buckets.back().y = own.y;
+      if (wanted.squares) return;
+      all[cell % arms].x += own.x;
+      all[cell % arms].y += own.y;
     });
     take_up_to(~std::uint64_t{0});
     return all;

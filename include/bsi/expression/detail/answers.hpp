@@ -48,7 +48,7 @@ struct Aggregates {
                               const Planes x = machine.result(0);
                               if (wanted == Aggregate::sum) part.sum.add(frame, x, keys);
                               if (wanted == Aggregate::dot)
-                                part.sum.add(frame, choose(frame, keys, x, {}), machine.result(1));
+                                part.sum.add_dot(frame, x, machine.result(1), keys);
                               if (wanted == Aggregate::min) part.take(extreme_code(frame, x, keys, true));
                               if (wanted == Aggregate::max) part.take(-extreme_code(frame, x, keys, false));
                             });

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -34,15 +35,17 @@ class Grouper {
                 .squares = in_full != nullptr,
                 .extremes = in_full} {}
 
+  /// A power of two, so that a group's number is the digits of its two ordinals side by side.
   [[nodiscard]] std::uint64_t low_groups() const noexcept {
-    return second_ != nullptr ? second_->values + 1 : 1;
+    return second_ != nullptr ? std::bit_ceil(second_->values + 1) : 1;
   }
 
   /// The groups of the keys of either dimension, within a mask unless that is null, in order.
   template <std::movable Result>
   [[nodiscard]] std::vector<Result> run(const Slices* mask, const Options& options,
                                         Maker<Result> make) const {
-    const GroupTotals halves = gather(mask, options);
+    GroupTotals halves = gather(mask, options);
+    halves.settle();
     std::vector<Result> found;
     found.reserve(std::min<std::uint64_t>(halves.filled(), wanted_.groups / 2));
     std::uint64_t group = 0;
@@ -80,12 +83,13 @@ class Grouper {
       const std::uint32_t size = frame.count(keys);
       if (size == 0) return;
       const std::uint32_t width = vector_ != nullptr ? scan.width(vector_at) : 0;
-      if (wanted_.prefers_circuits(frame, size, wanted_.groups / 2, width, 0)) {
+      if (wanted_.prefers_planes(
+              frame, size, (first_.values + 1) * (second_ != nullptr ? second_->values + 1 : 1), width, 0)) {
         on_planes(scan, keys, totals);
       } else if (first_.multi_valued || (second_ != nullptr && second_->multi_valued)) {
         on_tagged_rows(scan, keys, totals);
       } else {
-        on_rows(scan, keys, totals);
+        on_cells(scan, keys, size, totals);
       }
     });
   }
@@ -116,53 +120,40 @@ class Grouper {
 
   void on_planes(Scan& scan, Plane known, GroupTotals& totals) const {
     const Frame& frame = scan.frame();
-    const Planes x = vector_ != nullptr ? scan.codes(vector_at) : Planes{};
+    const Folded x = vector_ != nullptr ? scan.folded(vector_at) : Folded{};
+    GroupPlanes lacking;
+    GroupPlanes having;
     const Plane valued = vector_ != nullptr ? scan.keys(vector_at) : zero_plane;
     const auto add = [&](std::uint64_t group, Plane keys) {
-      totals.add(frame, 2 * group, frame.without(keys, valued), {}, {});
-      totals.add(frame, 2 * group + 1, frame.both(keys, valued), x, {});
+      if (const Plane own = frame.without(keys, valued); frame.any(own)) lacking.add(frame, 2 * group, own);
+      if (const Plane own = frame.both(keys, valued); frame.any(own)) having.add(frame, 2 * group + 1, own);
     };
     split(scan, first_at, first_, known, [&](std::uint64_t high, Plane keys) {
       if (second_ == nullptr) return add(high, keys);
       split(scan, second_at, *second_, keys,
             [&](std::uint64_t low, Plane both) { add(high * low_groups() + low, both); });
     });
+    totals.add(frame, lacking, {}, {});
+    totals.add(frame, having, x, {});
   }
 
-  /// The vector in a frame that is closed up.
-  struct Valued {
-    Plane keys = zero_plane;
-    Planes codes{};
-  };
-
-  [[nodiscard]] Valued close_up(Focus& focus, Plane keys) const {
-    focus.narrow(keys, focus.frame().count(keys));
-    return vector_ != nullptr ? Valued{focus.keys(vector_at), focus.codes(vector_at)} : Valued{};
-  }
-
-  void on_rows(Scan& scan, Plane keys, GroupTotals& totals) const {
+  void on_cells(Scan& scan, Plane keys, std::uint32_t size, GroupTotals& totals) const {
     Focus focus(scan);
-    const Valued x = close_up(focus, keys);
     const Frame& frame = focus.frame();
-    const Planes high = second_ != nullptr ? ordinal_planes(first_, focus, first_at) : Planes{};
-    // The half is one more digit, below the last ordinal's.
-    const Planes last = second_ != nullptr ? ordinal_planes(*second_, focus, second_at)
-                                           : ordinal_planes(first_, focus, first_at);
-    Plane* const digits = allocate_digits(frame, last.width + 1);
-    digits[0] = x.keys;
-    std::copy_n(last.digits, last.width, digits + 1);
-    Code* const halves = allocate_tile(frame);
-    Code* const tile = allocate_tile(frame);
-    for (std::uint32_t first = 0; first < frame.size(); first += tile_rows) {
-      const std::uint32_t count = std::min(tile_rows, frame.size() - first);
-      static_cast<void>(decode_tile(frame, {digits, last.width + 1}, first, halves));
-      if (high.width > 0) {
-        const Rows own = decode_tile(frame, high, first, tile);
-        for (std::uint64_t row = 0, weight = 2 * low_groups(); row < count; ++row)
-          halves[row] += own.codes[row] * weight;
-      }
-      totals.add({halves, count}, decode_tile(frame, x.codes, first, tile), {});
+    if (3 * size < 2 * frame.slots()) {
+      focus.narrow(keys, size);
+      keys = frame.present();
     }
+    const Planes high = ordinal_planes(first_, focus, first_at);
+    const Planes low = second_ != nullptr ? ordinal_planes(*second_, focus, second_at) : Planes{};
+    const auto low_width = static_cast<std::uint32_t>(std::countr_zero(low_groups()));
+    // The half is one more digit, below the ordinals'.
+    const std::uint32_t width = 1 + low_width + high.width;
+    Plane* const digits = allocate_digits(frame, width);
+    digits[0] = vector_ != nullptr ? focus.keys(vector_at) : zero_plane;
+    for (std::uint32_t i = 0; i + 1 < width; ++i)
+      digits[i + 1] = i < low_width ? low[i] : high[i - low_width];
+    totals.add(frame, keys, {digits, width}, vector_ != nullptr ? focus.folded(vector_at) : Folded{}, {});
   }
 
   void on_tagged_rows(Scan& scan, Plane keys, GroupTotals& totals) const {
@@ -170,14 +161,16 @@ class Grouper {
     const Labels low(second_, scan, second_at);
     const std::span<const Offset> slots = scan.frame().list(keys);
     Focus focus(scan);
-    const Valued x = close_up(focus, keys);
+    focus.narrow(keys, static_cast<std::uint32_t>(slots.size()));
+    const Plane valued = vector_ != nullptr ? focus.keys(vector_at) : zero_plane;
+    const Planes x = vector_ != nullptr ? focus.codes(vector_at) : Planes{};
     const Frame& frame = focus.frame();
     Code* const tile = allocate_tile(frame);
     Code* const halves = allocate_tile(frame);
     Code* const repeated = allocate_tile(frame);
     for (std::uint32_t first = 0; first < frame.size(); first += tile_rows) {
       const std::span<const Offset> own = slots.subspan(first, std::min(tile_rows, frame.size() - first));
-      const Rows rows = decode_tile(frame, x.codes, first, tile);
+      const Rows rows = decode_tile(frame, x, first, tile);
       // A row comes once for each of its groups.
       std::size_t count = 0;
       const auto flush = [&] {
@@ -188,7 +181,7 @@ class Grouper {
           low.for_each(own[row], [&](std::uint64_t low_part) {
             if (count == tile_rows) flush();
             halves[count] =
-                2 * (high_part * low_groups() + low_part) + (test_bit(x.keys, first + row) ? 1 : 0);
+                2 * (high_part * low_groups() + low_part) + (test_bit(valued, first + row) ? 1 : 0);
             repeated[count++] = tile[row];
           });
         });

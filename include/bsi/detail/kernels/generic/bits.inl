@@ -109,25 +109,76 @@ void join_words(Plane mask, std::size_t words, const Plane* in, Word* const* out
   }
 }
 
+/// The words of a stretch of a mask that have bits, and where each one's bits start in a stream. A load from
+/// the byte of any bit gives at least 57 bits, so only *long* words, which have more, need a second.
+struct Cuts {
+  static constexpr std::size_t most = 256;
+
+  /// Moves `place` past the stretch's bits.
+  Cuts(Plane mask, std::size_t first, std::size_t end, std::size_t& place) noexcept {
+    std::size_t next = place;
+    std::size_t shorts = 0;
+    std::size_t longs = 0;
+    for (std::size_t batch = first; batch < end; batch += 4) {
+      // Loads come before stores, as in `look_up`.
+      const std::uint32_t bits[]{bit_count(mask[batch]), bit_count(mask[batch + 1]),
+                                 bit_count(mask[batch + 2]), bit_count(mask[batch + 3])};
+#pragma GCC unroll 4
+      for (std::size_t i = 0; i < 4; ++i) {
+        const std::uint64_t cut = (next << 32) | (batch + i);
+        short_cuts[shorts] = cut;
+        long_cuts[longs] = cut;
+        shorts += bits[i] - 1 < 57 ? 1 : 0;
+        longs += bits[i] > 57 ? 1 : 0;
+        next += bits[i];
+      }
+    }
+    short_cuts[shorts] = long_cuts[longs] = 0;
+    short_count = shorts;
+    long_count = longs;
+    place = next;
+  }
+
+  /// Each has a word's number in its low half, and the place of its first bit in the high one. A 0 ends each
+  /// list.
+  std::uint64_t short_cuts[most + 1];
+  std::uint64_t long_cuts[most + 1];
+  std::size_t short_count;
+  std::size_t long_count;
+};
+
 /// Cuts some planes into as many bits as each word of a mask has, and deposits those.
-template <class Way, std::size_t planes>
-void split_words(Plane mask, std::size_t words, const Plane* in, std::size_t place,
+template <class Way, std::size_t planes, bool are_long>
+void split_words(Plane mask, std::span<const std::uint64_t> cuts, const Plane* in,
                  Word* const* out) noexcept {
   Plane from[planes];
   Word* to[planes];
   std::copy_n(in, planes, from);
   std::copy_n(out, planes, to);
-  for (std::size_t word = 0; word < words; ++word) {
-    const Word kept = mask[word];
-    const std::size_t shift = place % 64;
-    __builtin_prefetch(in[word % planes] + place / 64 + ahead_words);
+  // The next cut is loaded before this one's stores, as in `look_up`.
+  for (std::uint64_t at = 0, cut = cuts.data()[0]; at < cuts.size();) {
+    const auto word = static_cast<std::uint32_t>(cut);
+    const std::size_t place = std::exchange(cut, cuts.data()[++at]) >> 32;
+    Word bits[planes];
 #pragma GCC unroll 4
     for (std::size_t i = 0; i < planes; ++i) {
-      const Plane at = from[i] + place / 64;
-      to[i][word] = Way::deposit((at[0] >> shift) | (at[1] << 1 << (63 - shift)), kept);
+      if constexpr (are_long) {
+        bits[i] = (from[i][place / 64] >> (place % 64)) | (from[i][place / 64 + 1] << 1 << (63 - place % 64));
+      } else {
+        std::memcpy(&bits[i], reinterpret_cast<const std::byte*>(from[i]) + place / 8, sizeof(Word));
+        bits[i] >>= place % 8;
+      }
+      bits[i] = Way::deposit(bits[i], mask[word]);
     }
-    place += bit_count(kept);
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < planes; ++i) to[i][word] = bits[i];
   }
+}
+
+template <class Way, std::size_t planes>
+void split_words(Plane mask, const Cuts& cuts, const Plane* in, Word* const* out) noexcept {
+  split_words<Way, planes, false>(mask, {cuts.short_cuts, cuts.short_count}, in, out);
+  split_words<Way, planes, true>(mask, {cuts.long_cuts, cuts.long_count}, in, out);
 }
 
 template <class Way>
@@ -144,16 +195,35 @@ void extract(Plane mask, std::size_t words, const Plane* in, Word* const* out, s
   for (; i < count; ++i) join_words<Way, 1>(mask, words, in + i, out + i);
 }
 
+/// A compiler would make a short `fill_n` a string instruction, which is slow to start.
+inline void clear(Word* plane, std::size_t words) noexcept {
+  for (std::size_t i = 0; i < words; i += block_words) store(plane + i, load(zero_plane));
+}
+
 template <class Way>
 void deposit(Plane mask, std::size_t words, const Plane* in, std::size_t first, Word* const* out,
              std::size_t count) noexcept {
-  std::size_t i = 0;
-  for (; i + 4 <= count; i += 4) split_words<Way, 4>(mask, words, in + i, first, out + i);
-  for (; i < count; ++i) split_words<Way, 1>(mask, words, in + i, first, out + i);
+  for (std::size_t word = 0; word < words; word += Cuts::most) {
+    const std::size_t size = std::min(words - word, Cuts::most);
+    const std::size_t start = first;
+    const Cuts cuts(mask, word, word + size, first);
+    const std::size_t next_lines = (first - start) / (64 * line_words) + 1;
+    for (std::size_t i = 0; i < count;) {
+      const std::size_t together = count - i >= 4 ? 4 : 1;
+      for (std::size_t plane = i; plane < i + together; ++plane) {
+        if (cuts.short_count + cuts.long_count < size) clear(out[plane] + word, size);
+        for (std::size_t line = 0; line < next_lines; ++line)
+          __builtin_prefetch(in[plane] + first / 64 + line * line_words);
+      }
+      together == 4 ? split_words<Way, 4>(mask, cuts, in + i, out + i)
+                    : split_words<Way, 1>(mask, cuts, in + i, out + i);
+      i += together;
+    }
+  }
   if constexpr (std::same_as<Way, Network>) {
     for (std::size_t word = 0; word < words; word += block_words) {
       const Network network(load(mask + word));
-      for (i = 0; i < count; ++i) store(out[i] + word, network.deal_out(load(out[i] + word)));
+      for (std::size_t i = 0; i < count; ++i) store(out[i] + word, network.deal_out(load(out[i] + word)));
     }
   }
 }

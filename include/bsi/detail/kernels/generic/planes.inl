@@ -48,6 +48,15 @@ inline void negate(Plane x, Plane gate, Word* seen, Word* out, std::size_t words
   }
 }
 
+inline void increment(Plane x, Word* carry, Word* sum, std::size_t words) noexcept {
+  for (std::size_t i = 0; i < words; i += block_words) {
+    const Block digit = load(x + i);
+    const Block incoming = load(carry + i);
+    store(sum + i, digit ^ incoming);
+    store(carry + i, digit & incoming);
+  }
+}
+
 [[nodiscard]] inline std::uint32_t fold(Plane x, Plane sign, Plane present, Word* seen, Word* out,
                                         std::size_t words) noexcept {
   Block counts{};

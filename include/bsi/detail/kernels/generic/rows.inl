@@ -1,5 +1,5 @@
-// The bit-matrix transpose and arithmetic on rows, written once on `interleave`, `deinterleave` and
-// `transpose_bits`.
+// The bit-matrix transpose between planes and rows in the order of their slots, written once on `interleave`,
+// `deinterleave` and `transpose_bits`.
 //
 // Planes become rows in three steps, eight registers at a time:
 //   1. interleave 8 planes, so that each word holds their bytes for the same 8 slots;
@@ -77,24 +77,4 @@ inline void to_planes(const std::uint64_t* rows, std::size_t count, Word* const*
   for (; i < count; ++i) bits |= rows[i] ^ ((0 - (rows[i] >> 63)) >> 1);
   for (std::size_t lane = 0; lane < block_words; ++lane) bits |= seen[lane];
   return bits;
-}
-
-inline void multiply_rows(std::uint64_t* x, const std::uint64_t* y, std::size_t count) noexcept {
-  for (std::size_t i = 0; i < count; i += block_words) store(x + i, load(x + i) * load(y + i));
-}
-
-inline void divide_rows(std::uint64_t* x, const std::uint64_t* y, std::size_t count) noexcept {
-  using Doubles = double __attribute__((vector_size(sizeof(Block))));
-  // A double from 2^52 to 2^53 has the integer that it exceeds 2^52 by as its low bits.
-  constexpr double bias = 0x1p52;
-  constexpr auto bias_bits = std::bit_cast<std::uint64_t>(bias);
-  for (std::size_t i = 0; i < count; i += block_words) {
-    const Block dividend = load(x + i);
-    const Block divisor = load(y + i);
-    const Doubles ratio = (reinterpret_cast<Doubles>(dividend | bias_bits) - bias) /
-                          (reinterpret_cast<Doubles>(divisor | bias_bits) - bias);
-    // The rounded ratio is the quotient or one more, and a negative remainder tells which.
-    const Block rounded = reinterpret_cast<Block>(ratio + bias) - bias_bits;
-    store(x + i, rounded - ((dividend - rounded * divisor) >> 63));
-  }
 }

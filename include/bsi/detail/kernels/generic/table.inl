@@ -12,6 +12,7 @@ inline constexpr Kernels table{
     .subtract = full_add<true, false>,
     .add_gated = full_add<false, true>,
     .negate = negate,
+    .increment = increment,
     .fold = fold,
     .count = count,
     .intersects = intersects,
@@ -32,6 +33,5 @@ inline constexpr Kernels table{
     .to_rows = to_rows,
     .to_planes = to_planes,
     .live_bits = live_bits,
-    .multiply_rows = multiply_rows,
-    .divide_rows = divide_rows,
+    .lanes = lane_kernels,
 };
