@@ -1,9 +1,11 @@
 // The ten core operations on each workload and sweep, beside the plain C++ baselines.
 #include <array>
 #include <cstring>
+#include <numeric>
 #include <string>
 #include <vector>
 
+#include "bitmagic.hpp"
 #include "rowwise.hpp"
 
 namespace bench {
@@ -13,8 +15,10 @@ using bsi::detail::Wide;
 
 template <Number Value, std::invocable<Int128, Int128> Model, std::copy_constructible Operation>
 void add_pointwise(const Workload& workload, const std::string& name, Model model, Operation operation) {
-  add<Value>(workload, name, [=](const Pair<Value>& pair, Counters&) {
-    require(operation(pair.a, pair.b).to_columns() == pointwise(pair.sorted_a, pair.sorted_b, model), name);
+  add<Value>(workload, name, [=](const Pair<Value>& pair, Counters& counters) {
+    const Table<Value> expected = pointwise(pair.sorted_a, pair.sorted_b, model);
+    require(operation(pair.a, pair.b).to_columns() == expected, name);
+    counters["answer"] = std::accumulate(expected.values.begin(), expected.values.end(), 0.0);
     return timed([&pair, operation] { return operation(pair.a, pair.b); });
   });
 }
@@ -58,20 +62,22 @@ void add_build_min(const Workload& workload) {
 
 template <Number Value>
 void add_comparisons(const Workload& workload) {
-  add<Value>(workload, "less_vector/bsi", [](const Pair<Value>& pair, Counters&) {
+  add<Value>(workload, "less_vector/bsi", [](const Pair<Value>& pair, Counters& counters) {
     std::vector<std::uint32_t> keys;
     merge(pair.sorted_a, pair.sorted_b, [&](std::uint32_t key, const Value* x, const Value* y) {
       if (code_or_zero(x) < code_or_zero(y)) keys.push_back(key);
     });
     require(bsi::less(pair.a, pair.b).to_keys() == keys, "less, vector");
+    counters["answer"] = static_cast<double>(keys.size());
     return timed([&pair] { return bsi::less(pair.a, pair.b); });
   });
-  add<Value>(workload, "less_scalar/bsi", [](const Pair<Value>& pair, Counters&) {
+  add<Value>(workload, "less_scalar/bsi", [](const Pair<Value>& pair, Counters& counters) {
     std::vector<std::uint32_t> keys;
     for (std::size_t i = 0; i < pair.sorted_a.keys.size(); ++i) {
       if (pair.sorted_a.values[i] < 100) keys.push_back(pair.sorted_a.keys[i]);
     }
     require(bsi::less(pair.a, 100).to_keys() == keys, "less, scalar");
+    counters["answer"] = static_cast<double>(keys.size());
     return timed([&pair] { return bsi::less(pair.a, 100); });
   });
 }
@@ -109,7 +115,8 @@ void add_operations(const Workload& workload) {
   add_products<Value>(workload, "bsi", {});
   add_comparisons<Value>(workload);
   add_totals<Value>(workload);
-  add<Value>(workload, "decode/bsi", [](const Pair<Value>& pair, Counters&) {
+  add<Value>(workload, "decode/bsi", [](const Pair<Value>& pair, Counters& counters) {
+    counters["answer"] = std::accumulate(pair.rows.values.begin(), pair.rows.values.end(), 0.0);
     require(pair.a.to_columns() == pointwise(pair.sorted_a, {}, std::plus{}), "decode");
     return timed([&pair] { return pair.a.to_columns(); });
   });
@@ -174,10 +181,47 @@ void add_baselines(const Workload& workload) {
   });
 }
 
+/// Debian's BitMagic has unsigned values, and compares them only for equality.
+void add_bitmagic(const Workload& workload) {
+  using Operands = Pair<std::uint32_t>;
+  const auto expected = [](const Operands& pair) {
+    return static_cast<std::uint64_t>(std::ranges::count(pair.rows.values, 100U));
+  };
+  const auto built = [name = workload.name](const Operands& pair) {
+    static Cache cache;
+    return *cached<BitMagicVector>(cache, name,
+                                   [&] { return BitMagicVector(pair.sorted_a.keys, pair.sorted_a.values); });
+  };
+  add<std::uint32_t>(workload, "equal_scalar/bsi", [=](const Operands& pair, Counters&) {
+    const auto operation = [&pair] { return bsi::equal(pair.a, 100).size(); };
+    require(operation() == expected(pair), "equal");
+    return timed(operation);
+  });
+  add<std::uint32_t>(workload, "equal_scalar/bitmagic", [=](const Operands& pair, Counters& counters) {
+    const BitMagicVector vector = built(pair);
+    require(vector.count_equal(100) == expected(pair), "BitMagic's equal");
+    counters["bytes"] = static_cast<double>(vector.memory_bytes());
+    return timed([vector] { return vector.count_equal(100); });
+  });
+  add<std::uint32_t>(workload, "decode/bitmagic", [=](const Operands& pair, Counters&) {
+    const auto operation = [vector = built(pair), size = pair.a.size()] {
+      OutputRows<std::uint32_t> rows{Output<std::uint32_t>(size), Output<std::uint32_t>(size), size};
+      vector.decode(rows.keys.data(), rows.values.data());
+      return rows;
+    };
+    const OutputRows<std::uint32_t> rows = operation();
+    require(std::ranges::equal(rows.keys.span(), pair.sorted_a.keys) &&
+                std::ranges::equal(rows.values.span(), pair.sorted_a.values),
+            "BitMagic's decode");
+    return timed(operation);
+  });
+}
+
 template <Number Value>
 void add_workload(const Workload& workload, std::uint32_t growth) {
   add_operations<Value>(workload);
   add_baselines<Value>(workload);
+  if constexpr (std::same_as<Value, std::uint32_t>) add_bitmagic(workload);
   add_build_min<Value>(workload);
   add_build<Value>(workload, "two_threads", {.threads = 2});
   add_products<Value>(workload, "two_threads", {.threads = 2});
@@ -235,6 +279,7 @@ void add_sweeps() {
     lopsided.thinning = 1000;
     add_lopsided(lopsided);
   }
+  add_operations<std::uint64_t>({"outliers", dense.candidates, dense.fill, Keys::in_order, Values::outliers});
   add_operations<std::uint32_t>({"shuffled", dense.candidates, dense.fill, Keys::shuffled});
   add_operations<std::int8_t>({"small_int8", dense.candidates, dense.fill, Keys::in_order, Values::small});
   add_operations<std::int64_t>({"small_int64", dense.candidates, dense.fill, Keys::in_order, Values::small});

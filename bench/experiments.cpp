@@ -3,6 +3,7 @@
 #include <array>
 #include <map>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "bsi/experiment.hpp"
@@ -303,6 +304,13 @@ void add_experiment_benchmarks() {
     }
     add_methods<std::uint16_t>(workload, most_arms, {"mean"});
     add_days(workload);
+    add(workload.name + "/building_10_arms/bsi", [=](Counters& /*counters*/) {
+      const Trial& data = trial(workload);
+      return timed([&data, x = data.keyed(data.rows(0)), y = data.keyed(data.rows(1))] {
+        return std::tuple(Experiment(data.arms(10)), Vector::from_columns(x.keys, x.values),
+                          Vector::from_columns(y.keys, y.values));
+      });
+    });
     add(workload.name + "/assigning_10_arms/bsi", [=](Counters& /*counters*/) {
       return timed([arms = trial(workload).arms(10)] { return Experiment(arms); });
     });

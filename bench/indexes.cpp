@@ -3,6 +3,7 @@
 #include <map>
 #include <memory>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "bsi/index.hpp"
@@ -129,6 +130,15 @@ void add_encoding(const std::string& name, std::size_t column, const bsi::IndexO
 void add_index_benchmarks() {
   using bsi::IndexEncoding;
   for (const Workload& rows : {close_rows, hashed_rows}) {
+    add(rows.name + "/building/bsi", [rows](Counters& /*counters*/) {
+      return timed([&all = data(rows)] {
+        const auto index = [&all](std::size_t i) {
+          return Index::from_columns(all.metric.keys, all.columns[i]);
+        };
+        return std::tuple(Vector::from_columns(all.metric.keys, all.metric.values), index(0), index(1),
+                          index(2));
+      });
+    });
     add_count(rows);
     for (std::size_t column = 0; column < cardinalities.size(); ++column) add_grouping(rows, column);
     add_summary(rows);

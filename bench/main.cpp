@@ -22,7 +22,8 @@ int main(int count, char** arguments) try {
   }
   // The sweeps run only when a filter of the caller's, which overrides this one, asks for them.
   std::string filter =
-      "--benchmark_filter=-^(scale|fill|runs|quarter|width|small|shuffled|lopsided|buckets|encodings|growth)";
+      "--benchmark_filter=-^(scale|fill|runs|quarter|width|small|shuffled|outliers|lopsided|buckets|"
+      "encodings|growth)";
   std::vector<char*> all{arguments[0], filter.data()};
   all.insert(all.end(), arguments + 1, arguments + count);
   count = static_cast<int>(all.size());

@@ -1,9 +1,11 @@
 // Plain row-wise code. It checks every answer that is timed, and it is the baseline.
 #pragma once
 
+#include <array>
 #include <bit>
 #include <concepts>
 #include <cstdint>
+#include <numeric>
 #include <type_traits>
 #include <vector>
 
@@ -169,11 +171,20 @@ template <Number Value>
   return values;
 }
 
+/// It keeps sixteen sums, so that the compiler vectorises it, for AVX2 where the processor has that.
 template <Number Value>
-[[nodiscard]] Sum<Value> array_dot(const std::vector<Value>& a, const std::vector<Value>& b) noexcept {
-  Sum<Value> total = 0;
-  for (std::size_t i = 0; i < a.size(); ++i) total += Sum<Value>{a[i]} * b[i];
-  return total;
+#if defined(__x86_64__) && !defined(__clang__)
+[[gnu::target_clones("avx2", "default"), gnu::optimize("O3")]]
+#endif
+[[nodiscard]] Sum<Value>
+array_dot(const std::vector<Value>& a, const std::vector<Value>& b) noexcept {
+  std::array<Sum<Value>, 16> sums{};
+  std::size_t done = 0;
+  for (; done + sums.size() <= a.size(); done += sums.size()) {
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += Sum<Value>{a[done + i]} * b[done + i];
+  }
+  for (; done < a.size(); ++done) sums[0] += Sum<Value>{a[done]} * b[done];
+  return std::accumulate(sums.begin(), sums.end(), Sum<Value>{});
 }
 
 }  // namespace bench

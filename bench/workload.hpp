@@ -17,7 +17,7 @@
 namespace bench {
 
 enum class Keys : std::uint8_t { in_order, shuffled, hashed };
-enum class Values : std::uint8_t { tail, money, uniform, small, low };
+enum class Values : std::uint8_t { tail, money, uniform, small, low, outliers };
 
 struct Workload {
   std::string name;
@@ -53,6 +53,8 @@ template <bsi::detail::Number Value>
   if (workload.values == Values::small)
     return static_cast<Value>(static_cast<std::int64_t>(random() % 201) - 100);
   if (workload.values == Values::low) return static_cast<Value>(random() % 300);
+  if (workload.values == Values::outliers)
+    return static_cast<Value>(random() >> (random() % 1000 == 0 ? 34 : 52));
   const double tail = std::exp2(16 * unit_interval(random));
   return static_cast<Value>(workload.values == Values::tail ? std::floor(tail) - 1
                                                             : std::round(tail) / 100 - 20);

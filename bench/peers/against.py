@@ -1,8 +1,10 @@
-"""The suites that time ClickHouse or DuckDB on the rows that bsi was timed on."""
+"""The suites that time ClickHouse, DuckDB or Polars on the rows that bsi was timed on."""
+
+import polars
 
 from peers.cells import Cell
 from peers.engines import ClickHouse, DuckDB, Engines
-from peers.method import check
+from peers.method import best_time, check
 from peers.sheet import BASELINES, Sheet
 
 
@@ -32,6 +34,19 @@ def exported(engines: Engines, data: str) -> Sheet:
     return Sheet(engines.bsi, data)
 
 
+def total_of(operation: str) -> str:
+    """The one number by which ClickHouse's result is checked. A comparison gives a vector of ones."""
+    sql = EXPRESSIONS[operation]
+    if operation == "decode":
+        return f"arraySum(mapValues({sql}))"
+    return sql if operation in ("dot", "conditional_sum") else vector("AllValueSum", sql)
+
+
+def known_faults(data: str) -> set[str]:
+    """As docs/clickhouse.md lists, it does not order a negative value against an absent key."""
+    return {"less_vector"} if data == "real" else set()
+
+
 def time_clickhouse(clickhouse: ClickHouse, sheet: Sheet, table: str, value_type: str) -> dict[str, float]:
     """Adds the ten operations and returns their times. Leaves the tables a, b and states behind."""
     clickhouse.load("a", "0", f"k UInt32, v {value_type}")
@@ -42,6 +57,9 @@ def time_clickhouse(clickhouse: ClickHouse, sheet: Sheet, table: str, value_type
     )
     keys = clickhouse.number(f"SELECT {vector('Cardinality', 'x')} FROM states")
     check("ClickHouse's count of keys", keys, sheet.ours("build")["keys"])
+    for operation in EXPRESSIONS.keys() - known_faults(sheet.data):
+        found = clickhouse.number(f"SELECT {total_of(operation)} FROM states")
+        check(f"ClickHouse's {operation}", found, sheet.answer(operation))
     times |= {operation: clickhouse.time(sql, "states") for operation, sql in EXPRESSIONS.items()}
     for operation, time in times.items():
         sheet.add(table, operation, time)
@@ -51,6 +69,34 @@ def time_clickhouse(clickhouse: ClickHouse, sheet: Sheet, table: str, value_type
 def time_duckdb(duckdb: DuckDB, sheet: Sheet, table: str, **queries: str) -> None:
     for operation, sql in queries.items():
         sheet.add(table, operation, duckdb.time(sql, sheet.answer(operation)))
+
+
+def time_polars(sheet: Sheet, table: str, **queries: polars.LazyFrame) -> None:
+    for operation, query in queries.items():
+        check(f"Polars' {operation}", float(query.collect().item()), sheet.answer(operation))
+        sheet.add(table, operation, best_time(query.collect))
+
+
+def on_joined_pair(duckdb: DuckDB, sheet: Sheet, is_real: bool) -> None:
+    """The table has only the keys that both columns have, since the queries need no others."""
+    joining = duckdb.table("joined", "SELECT a.v AS x, b.v AS y FROM a JOIN b USING (k)")
+    sheet.add_preparation(2 * sheet.ours("build")["time"], 2 * duckdb.load_time("a"), joining)
+    time_duckdb(
+        duckdb,
+        sheet,
+        "DuckDB, on one joined table",
+        dot="SELECT sum(x * y) FROM joined",
+        conditional_sum="SELECT sum(y) FROM joined WHERE x < 100",
+    )
+    # Polars sums in its column's type, so 32-bit integers are widened, before the clock starts.
+    frame = duckdb.frame("joined").cast(polars.Float64 if is_real else polars.Int64).collect().lazy()
+    x, y = polars.col("x"), polars.col("y")
+    time_polars(
+        sheet,
+        "Polars, on one joined table",
+        dot=frame.select(x.dot(y)),
+        conditional_sum=frame.select(y.filter(x < 100).sum()),
+    )
 
 
 def workload(engines: Engines, data: str) -> list[Cell]:
@@ -71,18 +117,21 @@ def workload(engines: Engines, data: str) -> list[Cell]:
     sheet.add_size("the file, against ClickHouse's state", file, state)
     sheet.add_size("the file, against its rows", file, rows)
     sheet.add_size("memory, against its rows", sheet.ours("build")["bytes"], rows)
+    if theirs := sheet.benchmarks.get(("equal_scalar", "bitmagic")):
+        sheet.add_size("memory, against BitMagic's", sheet.ours("build")["bytes"], theirs["bytes"])
 
     duckdb.copy(clickhouse, "a")
     duckdb.copy(clickhouse, "b")
     time_duckdb(
         duckdb,
         sheet,
-        "DuckDB",
+        "DuckDB, on two tables",
         dot=JOIN_AND_SUM,
         conditional_sum="SELECT sum(b.v) FROM a JOIN b USING (k) WHERE a.v < 100",
         median="SELECT quantile_disc(v, 0.5) FROM a",
         top_100="SELECT sum(v) FROM (SELECT k, v FROM a ORDER BY v DESC LIMIT 100)",
     )
+    on_joined_pair(duckdb, sheet, data == "real")
     return sheet.cells
 
 
@@ -131,6 +180,7 @@ def dimensions(engines: Engines, data: str) -> list[Cell]:
     narrowed = "toUInt8(a) AS a, toUInt8(b) AS b, c, v"
     engines.clickhouse.load("t", "0", "a UInt32, b UInt32, c UInt32, v UInt32", select=narrowed)
     engines.duckdb.copy(engines.clickhouse, "t")
+    sheet.add_preparation(sheet.ours("building")["time"], engines.duckdb.load_time("t"))
     predicates = "a = 2 AND b IN (7, 50, 111) AND c BETWEEN 20001 AND 70000"
     sum_by = "SELECT max(s) FROM (SELECT sum(v) AS s, count(*) FROM t WHERE c < 50001 GROUP BY {})"
     time_duckdb(
@@ -143,4 +193,11 @@ def dimensions(engines: Engines, data: str) -> list[Cell]:
         filtered_sum_by_100000=sum_by.format("c"),
         summary_by_200="SELECT sum(s) FROM (SELECT min(v) + max(v) + var_samp(v) AS s FROM t GROUP BY b)",
     )
+    kept = engines.duckdb.frame("t").filter(polars.col("c") < 50001)
+    total = polars.col("v").cast(polars.Int64).sum()
+    sums = {
+        f"filtered_sum_by_{values}": kept.group_by(column).agg(total, polars.len()).select(polars.max("v"))
+        for column, values in {"a": 5, "b": 200, "c": 100000}.items()
+    }
+    time_polars(sheet, "Polars, filtering and grouping", **sums)
     return sheet.cells

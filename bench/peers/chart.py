@@ -34,7 +34,7 @@ def chart(cells: Sequence[Comparison]) -> str:
     def across(ratio: float) -> float:
         return round(LEFT + log(ratio, highest) * (WIDTH - LEFT - RIGHT), 1)
 
-    title = f"Times faster than ClickHouse, on one thread. Geometric mean: {figure(mean_ratio(cells))}×"
+    title = "Times faster than ClickHouse, on one thread, with each workload's geometric mean"
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{bottom + 30}" '
         'font-family="sans-serif" font-size="13" fill="#222">',
@@ -42,7 +42,8 @@ def chart(cells: Sequence[Comparison]) -> str:
         text(LEFT, 22, "start", title),
     ]
     for place, (data, colour) in enumerate(colours.items()):
-        parts += [mark(LEFT + 6 + 90 * place, 44, colour), text(LEFT + 17 + 90 * place, 48, "start", data)]
+        label = f"{data} {figure(mean_ratio(cell for cell in cells if cell.data == data))}×"
+        parts += [mark(LEFT + 6 + 120 * place, 44, colour), text(LEFT + 17 + 120 * place, 48, "start", label)]
     for tick in TICKS:
         x = across(tick)
         parts += [line(x, TOP, x, bottom), text(x, bottom + 18, "middle", f"{tick}×")]

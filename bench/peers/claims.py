@@ -18,7 +18,7 @@ CLAIMS = [
     ("storage, against rows", "40%", share, "Size", "the file, against its rows"),
     ("a sum, against rows", "100×", faster, "Plain C++: dense arrays", "sum"),
     ("CPU to pre-aggregate, against rows", "25%", share, "DuckDB, summing 29 days of rows by key", "add_all"),
-    ("query latency, against rows", "3.7×", faster, "DuckDB", "conditional_sum"),
+    ("query latency, against rows", "3.7×", faster, "DuckDB, on two tables", "conditional_sum"),
 ]
 
 

@@ -12,11 +12,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import duckdb
+import polars
 from chdb.session import Session
 
 import bsi
 from peers.cells import HarnessError
-from peers.method import check, net_time
+from peers.method import best_time, check, net_time
 
 INSTRUCTION_SETS = ["avx512", "avx2", "portable"]
 
@@ -97,6 +98,21 @@ class DuckDB:
             raise HarnessError(f"DuckDB's {sql} gave NULL")
         return float(answer)
 
+    def table(self, name: str, select: str) -> float:
+        """Makes a table, and returns the time that it takes."""
+        return best_time(lambda: self.connection.execute(f"CREATE OR REPLACE TABLE {name} AS {select}"))
+
+    def load_time(self, table: str) -> float:
+        """What it takes to make a table from the same columns in Arrow, as our vectors are made from arrays."""
+        self.connection.register("given", self.connection.table(table).to_arrow_table())
+        time = self.table("loaded", "FROM given")
+        self.connection.execute("DROP TABLE loaded")
+        self.connection.unregister("given")
+        return time
+
+    def frame(self, table: str) -> polars.LazyFrame:
+        return self.connection.table(table).pl().rechunk().lazy()
+
     def copy(self, clickhouse: ClickHouse, table: str) -> None:
         """Copies a table of ClickHouse's, by way of Parquet."""
         file = clickhouse.directory / "table.parquet"
@@ -132,7 +148,7 @@ class Engines:
     def machine(self) -> str:
         return (
             f"{processor()}, {os.cpu_count()} cores, {self.bsi.isa} kernels, "
-            f"ClickHouse {self.clickhouse.version}, DuckDB {self.duckdb.version}"
+            f"ClickHouse {self.clickhouse.version}, DuckDB {self.duckdb.version}, Polars {polars.__version__}"
         )
 
 

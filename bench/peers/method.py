@@ -7,9 +7,9 @@ from peers.cells import HarnessError
 
 
 def best_time(run: Callable[[], object]) -> float:
-    """The milliseconds of the best of seven runs, or of as many as start within a second."""
+    """The milliseconds of the best of at least three runs, and of up to seven that start within a second."""
     times: list[float] = []
-    while len(times) < 7 and sum(times) < 1:
+    while len(times) < 3 or (len(times) < 7 and sum(times) < 1):
         start = perf_counter()
         run()
         times.append(perf_counter() - start)

@@ -1,9 +1,11 @@
 """The suites that time whole queries: scorecards and expressions."""
 
-from peers.against import exported, time_duckdb
+import polars
+
+from peers.against import exported, time_duckdb, time_polars
 from peers.cells import Cell
-from peers.engines import Engines
-from peers.sheet import BASELINES
+from peers.engines import DuckDB, Engines
+from peers.sheet import BASELINES, Sheet
 
 DAYS = """
     SELECT sum(s) FROM (SELECT sum(t) + sum(t * t) AS s FROM (
@@ -37,6 +39,28 @@ THREE = """(
     FROM a {0} JOIN c USING (k) {0} JOIN b USING (k))"""
 MASK = "a > 4000 AND a + c < 30000"
 
+# A row for each unit that has a value. The others add nothing to a total, so the peer is spared them.
+JOINED = """
+    SELECT arm_2, arm_10, arm_1000, (k // 64 % 1024)::USMALLINT AS bucket, x, y FROM (
+        SELECT k, coalesce(a.v, 0) AS x, coalesce(b.v, 0) AS y FROM a FULL JOIN b USING (k)
+    ) JOIN units USING (k)"""
+TOTALS = {"mean": ["x", "x * x"], "cuped": ["x", "y", "x * x", "y * y", "x * y"], "buckets": ["x"]}
+
+
+def on_joined_units(duckdb: DuckDB, sheet: Sheet) -> None:
+    joining = duckdb.table("joined", JOINED)
+    loading = duckdb.load_time("units") + 2 * duckdb.load_time("a")
+    sheet.add_preparation(sheet.ours("building_10_arms")["time"], loading, joining)
+    frame = duckdb.frame("joined")
+    for method, arms in [*((method, arms) for arms in (2, 10) for method in TOTALS), ("mean", 1000)]:
+        operation = f"{method}_{arms}_arms"
+        by = [f"arm_{arms}", "bucket"] if method == "buckets" else [f"arm_{arms}"]
+        total = " + ".join(f"sum({term})" for term in TOTALS[method])
+        sql = f"SELECT sum(s) FROM (SELECT {total} AS s FROM joined GROUP BY {', '.join(by)})"
+        time_duckdb(duckdb, sheet, "DuckDB, a scorecard on one joined table", **{operation: sql})
+        query = frame.group_by(by).agg(s=polars.sql_expr(total)).select(polars.sum("s"))
+        time_polars(sheet, "Polars, a scorecard on one joined table", **{operation: query})
+
 
 def scorecard(engines: Engines, data: str) -> list[Cell]:
     clickhouse, duckdb = engines.clickhouse, engines.duckdb
@@ -58,7 +82,8 @@ def scorecard(engines: Engines, data: str) -> list[Cell]:
     queries = {f"{name}_{arms}_arms": sql.format(arms) for arms in (2, 10) for name, sql in methods.items()}
     queries |= {"mean_1000_arms": MEAN.format(1000), "14_days_2_arms": DAYS}
     queries |= {"window_2_arms": WEEK.format("sum(v)"), "retention_2_arms": WEEK.format("bool_or(v <> 0)")}
-    time_duckdb(duckdb, sheet, "DuckDB, a scorecard's totals", **queries)
+    time_duckdb(duckdb, sheet, "DuckDB, a scorecard on rows that it must join", **queries)
+    on_joined_units(duckdb, sheet)
     return sheet.cells
 
 
@@ -73,5 +98,13 @@ def expressions(engines: Engines, data: str) -> list[Cell]:
         "DuckDB, on three tables",
         evaluate=f"SELECT sum((a + c) * b - c + a) FROM {THREE.format('FULL')}",
         masked_sum=f"SELECT sum((a + c) * b - c) FROM {THREE.format('LEFT')} WHERE {MASK}",
+    )
+    engines.duckdb.connection.execute(f"CREATE OR REPLACE TABLE joined AS FROM {THREE.format('FULL')}")
+    time_duckdb(
+        engines.duckdb,
+        sheet,
+        "DuckDB, on the three already joined",
+        evaluate="SELECT sum((a + c) * b - c + a) FROM joined",
+        masked_sum=f"SELECT sum((a + c) * b - c) FROM joined WHERE {MASK}",
     )
     return sheet.cells

@@ -1,11 +1,12 @@
 """Collects the comparisons of one data set, starting with those that the benchmark program makes itself."""
 
-from peers.cells import Cell, Comparison
+from peers.cells import Cell, Comparison, Row
 from peers.engines import Bsi
 
 # The table of each engine in "data/operation/engine". One that is not listed has its name for a title.
 BASELINES = {
     "arrays": "Plain C++: dense arrays",
+    "bitmagic": "BitMagic's sparse vector",
     "hash_join": "Plain C++: a hash join",
     "merge_join": "Plain C++: a merge join",
     "scan": "Plain C++: a scan that lists the keys",
@@ -42,6 +43,11 @@ class Sheet:
         if ours is None:
             ours = self.ours(operation)["time"]
         self.cells.append(Comparison(table, self.data, operation, ours, theirs))
+
+    def add_preparation(self, ours: float, loading: float, joining: float | str = "") -> None:
+        """The times to make what each side's queries read."""
+        columns = {"bsi builds": ours, "DuckDB loads": loading, "and joins": joining}
+        self.cells.append(Row("Before the clock starts, in ms", {"": self.data, **columns}))
 
     def add_size(self, what: str, our_bytes: float, their_bytes: float) -> None:
         self.add("Size", what, their_bytes / 1e6, our_bytes / 1e6)

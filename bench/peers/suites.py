@@ -44,7 +44,7 @@ SWEEPS: dict[str, Suite] = {
     **each(larger, "scale_", *WORKLOADS),
     **each(alone.baselines, "scale_", "scorecard", "query", "arrow"),
     **each(by_shape, "width_", 1, 2, 4, 8, 16, 32, 64),
-    **each(by_shape, "", "shuffled", "small_int8", "small_int64"),
+    **each(by_shape, "", "shuffled", "outliers", "small_int8", "small_int64"),
     **each(alone.buckets, "buckets_", 1, 64, 1024, 8192, 65536),
     "scale_wide": alone.buckets,
     "scale_stream": alone.stream,

@@ -31,11 +31,10 @@ def ratio_table(cells: Sequence[Comparison]) -> str:
     for operation, row in grouped(cells, lambda cell: cell.operation).items():
         entries = {cell.data: entry(cell) for cell in row}
         rows.append([words(operation), *(entries.get(data, "") for data in columns)])
-    text = markdown(["", *map(words, columns)], rows)
-    if cells[0].table.startswith("ClickHouse") and len(cells) > 1:
-        mean, lowest = figure(mean_ratio(cells)), figure(min(cell.ratio for cell in cells))
-        text += f"\n\nGeometric mean of the {len(cells)} cells: {mean}×. Lowest: {lowest}×."
-    return text
+    if cells[0].table.startswith("ClickHouse") and len(rows) > 1:
+        means = (mean_ratio(column) for column in grouped(cells, lambda cell: cell.data).values())
+        rows.append(["*geometric mean*", *(f"**{figure(mean)}×**" for mean in means)])
+    return markdown(["", *map(words, columns)], rows)
 
 
 def plain_table(rows: Sequence[Row]) -> str:
