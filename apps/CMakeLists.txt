@@ -26,6 +26,7 @@ if(TARGET GTest::gmock)
     tests/inspect_test.cpp
     tests/methods_test.cpp
     tests/numbers_test.cpp
+    tests/record_test.cpp
     tests/scorecard_test.cpp
     tests/selection_test.cpp
     tests/summarize_test.cpp

@@ -49,7 +49,7 @@ constexpr std::array scorecard_options{
     Option{"--where", "COND", "keep the units that pass, as in 'age<30' or 'channel!=Web'; may repeat", true},
     Option{"--or", "COND", "or those that pass this; joins the condition before it", true},
     Option{"--share", "NAME=N", "a group's planned share, if the split is not even; one for each", true},
-    Option{"--threads", "N", "how many may work on the vectors; 1 by default, or 0 for all"},
+    Option{"--threads", "N", "how many may share the work; 1 by default, or 0 for all"},
     Option{"--format", "NAME", "table (the default), csv or html"},
     Option{"--help", "", "print this page"},
 };

@@ -37,6 +37,7 @@ constexpr std::size_t batch_bytes = std::size_t{1} << 20;
 }
 
 [[nodiscard]] bool is_total_label(std::string_view cell) noexcept {
+  if (cell.empty() || !is_letter(cell.front())) return false;
   cell.remove_suffix(cell.ends_with(':') ? 1 : 0);
   return is_word(cell, "total") || is_word(cell, "totals") || is_word(cell, "grand total") ||
          is_word(cell, "sum");
@@ -44,7 +45,7 @@ constexpr std::size_t batch_bytes = std::size_t{1} << 20;
 
 // Arrow wants a buffer even where it would be empty.
 void add_copy(detail::ExportedColumn& column, std::span<const std::byte> bytes) {
-  std::ranges::copy(bytes, column.buffers.emplace_back(bytes.size() + 1).data());
+  std::copy_n(bytes.data(), bytes.size(), column.buffers.emplace_back(bytes.size() + 1).data());
 }
 
 }  // namespace
@@ -63,7 +64,8 @@ TableOptions table_options(const std::optional<std::string>& delimiter,
 }
 
 ArrowColumns CsvTable::open(std::span<const std::size_t> places) {
-  for (const std::size_t place : places) columns_.push_back({place});
+  for (const std::size_t place : places)
+    columns_.push_back({place, std::vector<std::int32_t>(batch_rows + 1)});
   const auto get_schema = [](ArrowArrayStream* stream, ArrowSchema* out) noexcept -> std::int32_t {
     auto& table = *static_cast<CsvTable*>(stream->private_data);
     try {
@@ -93,38 +95,50 @@ ArrowColumns CsvTable::open(std::span<const std::size_t> places) {
   return {&stream, std::span<const std::size_t>(all)};
 }
 
-detail::ExportedTable CsvTable::read_batch(std::size_t most_rows) {
-  for (Cells& cells : columns_) {
-    cells.offsets.assign(1, 0);
-    cells.bytes.clear();
+inline void CsvTable::Cells::set(std::size_t row, std::string_view cell, bool is_padded) {
+  const auto start = static_cast<std::size_t>(offsets[row]);
+  if (start + cell.size() + simple_overrun > bytes.size())
+    bytes.resize(2 * (start + cell.size() + simple_overrun));
+  // A copy of a fixed length is one load and one store.
+  if (is_padded && cell.size() <= simple_overrun) {
+    std::memcpy(&bytes[start], cell.data(), simple_overrun);
+  } else {
+    std::copy_n(cell.data(), cell.size(), &bytes[start]);
   }
+  offsets[row + 1] = static_cast<std::int32_t>(start + cell.size());
+}
+
+detail::ExportedTable CsvTable::read_batch(std::size_t most_rows) {
   std::size_t rows = 0;
-  for (std::size_t bytes = 0; rows < most_rows && bytes < batch_bytes && reader_.next_row(); ++rows) {
-    take_row();
+  for (std::size_t bytes = 0; rows < most_rows && bytes < batch_bytes; ++rows) {
+    const std::span<const std::string_view> simple = reader_.next_simple_row();
+    if (simple.empty() && !reader_.next_row()) break;
+    take_row(trimmed(reader_.cell(0)));
     for (Cells& cells : columns_) {
-      const std::string_view cell = reader_.cell(cells.place);
-      cells.offsets.push_back(static_cast<std::int32_t>(cells.bytes.append(cell).size()));
+      const std::string_view cell = trimmed(reader_.cell(cells.place));
+      cells.set(rows, cell, cells.place < simple.size());
       bytes += cell.size();
     }
     // The batch ends at such a row, so that the reader is still there if the library refuses one of its
     // cells.
-    if (!reader_.header_doubt().empty()) most_rows = 0;
+    if (simple.empty() && !reader_.header_doubt().empty()) most_rows = 0;
   }
   std::vector<detail::ExportedColumn> batch;
   for (const Cells& cells : columns_) {
     detail::ExportedColumn& column = batch.emplace_back(
         detail::ExportedColumn{names()[cells.place], "u", static_cast<std::int64_t>(rows)});
     column.buffers.emplace_back();
-    add_copy(column, std::as_bytes(std::span(cells.offsets)));
-    add_copy(column, std::as_bytes(std::span(cells.bytes)));
+    add_copy(column, std::as_bytes(std::span(cells.offsets).first(rows + 1)));
+    add_copy(column,
+             std::as_bytes(std::span(cells.bytes).first(static_cast<std::size_t>(cells.offsets[rows]))));
   }
   return std::make_shared<const std::vector<detail::ExportedColumn>>(std::move(batch));
 }
 
-void CsvTable::take_row() {
+void CsvTable::take_row(std::string_view first_cell) {
   if (jumps_.empty() || reader_.line() - jumps_.back().second != rows_ - jumps_.back().first)
     jumps_.emplace_back(rows_, reader_.line());
-  if (is_total_label(reader_.cell(0))) total_rows_.push_back(rows_);
+  if (is_total_label(first_cell)) total_rows_.push_back(rows_);
   ++rows_;
 }
 

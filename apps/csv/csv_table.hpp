@@ -45,13 +45,17 @@ class CsvTable : public TableSource {
   [[nodiscard]] std::string about_header(const std::string& remark) const override;
 
   [[nodiscard]] detail::ExportedTable read_batch(std::size_t most_rows);
-  void take_row();
+  void take_row(std::string_view first_cell);
 
   // One column's cells in the present batch.
   struct Cells {
     std::size_t place = 0;
     std::vector<std::int32_t> offsets{};
-    std::string bytes{};
+    // It is longer than the cells, which end at the last offset that is in use.
+    std::vector<char> bytes{};
+
+    // With `is_padded`, `simple_overrun` bytes may be read from the cell's start.
+    void set(std::size_t row, std::string_view cell, bool is_padded);
   };
 
   TableReader reader_;

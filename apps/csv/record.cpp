@@ -1,5 +1,8 @@
 #include "csv/record.hpp"
 
+#include <bit>
+#include <cstring>
+
 #include <bsi/table/detail/text.hpp>
 #include "csv/library.hpp"
 
@@ -12,6 +15,21 @@ namespace {
 
 [[nodiscard]] constexpr bool is_space(char character) noexcept {
   return character == ' ' || character == '\t';
+}
+
+// The first byte from `next` on that is the delimiter, or is a quote, a space or a control character. It
+// reads whole words.
+[[nodiscard]] const char* next_special(const char* next, char delimiter) noexcept {
+  constexpr std::uint64_t ones = 0x0101'0101'0101'0101;
+  for (;; next += sizeof ones) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, next, sizeof word);
+    const std::uint64_t others = word ^ (ones * byte_of(delimiter));
+    // A byte below a bound borrows from its top bit. A borrow can mislead only about later bytes.
+    const std::uint64_t found =
+        (((word - ones * ('"' + 1)) & ~word) | ((others - ones) & ~others)) & (ones << 7);
+    if (found != 0) return next + std::countr_zero(found) / 8;
+  }
 }
 
 class Splitter {
@@ -141,6 +159,22 @@ class Splitter {
 };
 
 }  // namespace
+
+const char* split_simple_record(const char* next, char delimiter,
+                                std::span<std::string_view> cells) noexcept {
+  for (std::string_view& cell : cells) {
+    const bool is_quoted = *next == '"';
+    const char* const start = is_quoted ? next + 1 : next;
+    next = next_special(start, is_quoted ? '"' : delimiter);
+    while ((*next == ' ' || *next == '!') && (is_quoted || *next != delimiter))
+      next = next_special(next + 1, is_quoted ? '"' : delimiter);
+    cell = {start, next};
+    if (is_quoted && *next++ != '"') return nullptr;
+    if (&cell != &cells.back() && *next++ != delimiter) return nullptr;
+  }
+  next += *next == '\r' ? 1 : 0;
+  return *next == '\n' ? next + 1 : nullptr;
+}
 
 std::size_t split_record(std::string_view text, bool is_last, Delimiter delimiter, Record& record) {
   record.cells.clear();

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -49,5 +50,14 @@ struct Record {
 /// A fault is recorded, not thrown: under a wrong guess at the delimiter it is expected.
 [[nodiscard]] std::size_t split_record(std::string_view text, bool is_last, Delimiter delimiter,
                                        Record& record);
+
+/// The same, several times faster, for the usual record: one line that ends in LF or CRLF, has exactly as
+/// many cells as there is room for, and has quotes only around whole cells. The cells are not trimmed.
+/// Returns the start of the next line, or null for any other record. A line feed must follow, with
+/// `simple_overrun` readable bytes after it.
+[[nodiscard]] const char* split_simple_record(const char* next, char delimiter,
+                                              std::span<std::string_view> cells) noexcept;
+
+inline constexpr std::size_t simple_overrun = 16;
 
 }  // namespace bsi::apps

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 #include <bsi/table/detail/column_names.hpp>
 #include <bsi/table/detail/text.hpp>
@@ -9,6 +10,9 @@
 
 namespace bsi::apps {
 namespace {
+
+// A title shows at once, or where the wider table starts; no real file has this many lines of them.
+constexpr std::uint64_t most_title_lines = 1000;
 
 // One past the last cell that is not empty.
 [[nodiscard]] std::size_t used_width(std::span<const std::string_view> cells) noexcept {
@@ -83,8 +87,6 @@ std::vector<std::string> TableReader::notes() const {
 }
 
 std::string TableReader::header_doubt() const {
-  // A title shows at once, or where the wider table starts; no real file has this many lines of them.
-  constexpr std::uint64_t most_title_lines = 1000;
   const bool may_end_titles = line_ <= most_title_lines && used_width(record_.cells) > named_width_;
   if (!layout_.is_guessed || (line_ != layout_.header_line + 1 && !may_end_titles)) return "";
   return ". If line " + std::to_string(layout_.header_line) +
@@ -101,6 +103,27 @@ bool TableReader::next_row() {
     }
   }
   return false;
+}
+
+std::span<const std::string_view> TableReader::next_simple_row() noexcept {
+  // The row before must have set the usual width, and must not be one that casts doubt on the header.
+  if (record_.cells.size() != row_width_ || row_width_ == 0 || row_width_ > names_.size() ||
+      layout_.delimiter.is_aligned() || (next_line_ <= most_title_lines && row_width_ > named_width_) ||
+      next_line_ <= layout_.header_line + 1)
+    return {};
+  // One more than `npos` is 0.
+  if (!simple_end_)
+    simple_end_ =
+        text_.size() > simple_overrun ? text_.rfind('\n', text_.size() - simple_overrun - 1) + 1 : 0;
+  if (offset_ >= *simple_end_) return {};
+  const char* const start = text_.data() + offset_;
+  const char* const end = split_simple_record(start, layout_.delimiter.symbol, record_.cells);
+  if (end == nullptr || std::cmp_greater(end - start, most_row_bytes) ||
+      std::ranges::all_of(record_.cells, [](std::string_view own) { return trimmed(own).empty(); }))
+    return {};
+  offset_ += static_cast<std::size_t>(end - start);
+  line_ = next_line_++;
+  return record_.cells;
 }
 
 bool TableReader::next_record() {
@@ -125,6 +148,7 @@ bool TableReader::next_record() {
     }
     text_.erase(0, offset_);
     offset_ = 0;
+    simple_end_.reset();
     has_more_ = source_.append_block(text_);
   }
 }

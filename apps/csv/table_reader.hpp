@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -50,6 +51,11 @@ class TableReader {
   /// Moves to the next row that is not blank. Returns false at the end of the file.
   [[nodiscard]] bool next_row();
 
+  /// Moves to the next row if it is a usual one, which is several times faster than `next_row`. Its cells are
+  /// then not yet trimmed, and `simple_overrun` bytes may be read after each. Returns nothing, and stays, at
+  /// any other row.
+  [[nodiscard]] std::span<const std::string_view> next_simple_row() noexcept;
+
   /// A cell of the current row, in UTF-8, unquoted and trimmed. It lasts until `next_row`.
   [[nodiscard]] std::string_view cell(std::size_t index) const noexcept {
     return index < record_.cells.size() ? record_.cells[index] : std::string_view{};
@@ -74,6 +80,8 @@ class TableReader {
   std::string text_;
   std::size_t offset_ = 0;
   std::size_t record_length_ = 0;
+  // The start of a line in `text_`, up to which `next_simple_row` may read, once it has looked.
+  std::optional<std::size_t> simple_end_;
   bool has_more_ = true;
   Record record_;
   std::uint64_t line_ = 1;
