@@ -16,6 +16,9 @@ if(BSI_SANITIZERS)
   add_compile_options(-fsanitize=${BSI_SANITIZERS} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${BSI_SANITIZERS})
+  if(BSI_SANITIZERS MATCHES address)
+    add_compile_definitions(BSI_GUARD_SCRATCH)
+  endif()
 endif()
 
 set(BSI_WARNINGS

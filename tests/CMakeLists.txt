@@ -62,10 +62,23 @@ bsi_add_test_program(bsi_allocation_tests allocation_test.cpp support/require_is
 bsi_add_test_program(bsi_threads_tests threads_test.cpp support/require_isa.cpp)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *_test.cpp)
-list(FILTER sources EXCLUDE REGEX "^(allocation_|threads_|interop/)")
+set(table_sources ${sources})
+list(FILTER table_sources INCLUDE REGEX "^(study|table)/")
+list(FILTER sources EXCLUDE REGEX "^(allocation_|threads_|interop/|study/|table/)")
 bsi_add_test_program(bsi_tests ${sources} support/require_isa.cpp)
 target_link_libraries(bsi_tests PRIVATE SQLite::SQLite3)
-target_compile_definitions(bsi_tests PRIVATE BSI_CONFORMANCE_CASES="${CMAKE_CURRENT_SOURCE_DIR}/conformance")
+
+# These test rules on small tables, so optimizing them would cost far more time than it saves.
+add_library(bsi_table_tests OBJECT ${table_sources})
+bsi_developer_target(bsi_table_tests)
+target_include_directories(bsi_table_tests PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
+target_compile_definitions(bsi_table_tests PRIVATE
+  BSI_COMMITTED_FILES="${PROJECT_SOURCE_DIR}/tests/data"
+  BSI_CONFORMANCE_CASES="${CMAKE_CURRENT_SOURCE_DIR}/conformance")
+target_compile_options(bsi_table_tests PRIVATE -O0)
+target_link_libraries(bsi_table_tests PRIVATE GTest::gtest)
+set_target_properties(bsi_table_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_link_libraries(bsi_tests PRIVATE bsi_table_tests)
 
 # Each translation unit compiles the library again, so the sources share two. Their names must not clash.
 set(opt_in_sources ${sources})

@@ -2,6 +2,7 @@
 #include <atomic>
 #include <thread>
 
+#include "bsi/bucketed.hpp"
 #include "bsi/experiment.hpp"
 #include "bsi/expression.hpp"
 #include "bsi/index.hpp"
@@ -49,6 +50,30 @@ struct CountingExecutor final : bsi::Executor {
     while (count > 0) threads.emplace_back(task, --count);
   }
 };
+
+TEST(Threads, ALogGivesTheSameVectorAndPositionsAtAnyCount) {
+  cases::Random random(5);
+  std::vector<std::uint32_t> users(600'000);
+  std::vector<std::uint64_t> ids(users.size());
+  std::vector<std::int64_t> values(users.size());
+  std::vector<model::Int> totals(140'000, -1);
+  bsi::Encoding<std::uint64_t> one_by_one(100);
+  std::vector<bsi::Slot> slots(users.size());
+  for (std::size_t row = 0; row < users.size(); ++row) {
+    users[row] = static_cast<std::uint32_t>(random() % totals.size());
+    values[row] = cases::below(random, 1000);
+    totals[users[row]] = std::max<model::Int>(totals[users[row]], 0) + values[row];
+    slots[row] = one_by_one.encode(ids[row] = std::uint64_t{users[row]} << 40);
+  }
+  model::Rows expected;
+  for (std::size_t user = 0; user < totals.size(); ++user) {
+    if (totals[user] >= 0) expected.emplace_back(user, totals[user]);
+  }
+  for (const std::size_t threads : {1U, 3U}) {
+    EXPECT_TRUE(holds(Ints::from_columns(users, values, {.threads = threads}), expected));
+    EXPECT_TRUE(bsi::Encoding<std::uint64_t>(100).encode(ids, {.threads = threads}) == slots);
+  }
+}
 
 TEST(Threads, WholeQueriesDoNotDependOnTheCount) {
   const Ints a = many(1);

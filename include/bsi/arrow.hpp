@@ -42,8 +42,9 @@ template <ArrowObject T>
   const auto name = [&space](Position position) { return space.key_text(position); };
   if constexpr (AnyIndex<T>) {
     using Value = typename T::value_type;
-    return IndexAccess::make<Value>(
-        space, options.index, read_index<Value>(columns, keying, options.decimals, options.index, name));
+    return IndexAccess::make<Value>(space, options.index,
+                                    read_index<Value>(columns, keying, options.decimals, options.index, name,
+                                                      no_progress, options.options));
   } else {
     Layout layout;
     if constexpr (AnyVector<T>) layout = T::layout;

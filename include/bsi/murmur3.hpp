@@ -67,8 +67,10 @@ inline constexpr std::uint64_t second_factor = 0x4CF5AD432745937F;
   std::uint64_t b = 0;
   for (std::size_t done = 0; done < key.size(); done += 16) {
     std::array<std::uint64_t, 2> words{};
-    std::memcpy(words.data(), key.data() + done, std::min<std::size_t>(key.size() - done, 16));
     const bool is_whole = key.size() - done >= 16;
+    // A copy of a fixed length is two loads, and any other is a call.
+    is_whole ? std::memcpy(words.data(), key.data() + done, 16)
+             : std::memcpy(words.data(), key.data() + done, key.size() - done);
     a ^= detail::murmur::stir_first(words[0]);
     if (is_whole) a = (std::rotl(a, 27) + b) * 5 + 0x52DCE729;
     b ^= detail::murmur::stir_second(words[1]);

@@ -11,22 +11,16 @@ class ArrowTypes : public testing::Test {
 
   void TearDown() override { EXPECT_EQ(std::exchange(producer::unreleased, 0), 0); }
 
-  /// The rows as a reader sees them. It reads the views only after the last batch.
+  /// The rows as a reader sees them.
   static Texts shown(const std::vector<producer::Array>& batches) {
-    bsi::ArrowColumns columns(producer::stream(batches));
-    std::vector<std::string_view> views;
-    std::deque<std::string> numbers;
-    columns.rewind();
-    columns.for_each(2, [&](std::span<const bsi::detail::ArrowCells> cells) {
-      const bsi::detail::Tile tile(cells[0]);
-      for (std::size_t i = 0; i < tile.size(); ++i) {
-        views.push_back(!tile.is_valid(i) ? std::string_view("null")
-                        : tile.field().is_text()
-                            ? tile.text(i)
-                            : std::string_view(numbers.emplace_back(tile.value_text(i))));
-      }
-    });
-    return {views.begin(), views.end()};
+    Texts rows;
+    bsi::ArrowColumns(producer::stream(batches))
+        .for_each(2, [&](std::span<const bsi::detail::ArrowCells> cells) {
+          const bsi::detail::Tile tile(cells[0]);
+          for (std::size_t i = 0; i < tile.size(); ++i)
+            rows.push_back(tile.is_valid(i) ? tile.value_text(i) : "null");
+        });
+    return rows;
   }
 
   static producer::Array periods(const std::string& frequency,

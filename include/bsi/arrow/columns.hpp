@@ -71,7 +71,6 @@ class ArrowColumns {
 
   /// As ArrowInput's.
   void rewind() noexcept {
-    keeps_batches_ = true;
     for (Source& source : sources_) {
       source.input.rewind();
       source.batch = nullptr;
@@ -80,7 +79,7 @@ class ArrowColumns {
   }
 
   /// Hands over the same rows of every column, up to `most` at a time. The cells, and views of their texts,
-  /// last until the next batch is read, or after `rewind` for as long as this object does.
+  /// last until `visit` returns.
   void for_each(std::size_t most, detail::FunctionRef<void(std::span<const detail::ArrowCells>)> visit) {
     std::vector<detail::ArrowCells> cells(columns_.size());
     std::size_t size = 0;
@@ -117,7 +116,7 @@ class ArrowColumns {
     std::size_t source;
     /// Negative if the source is the column.
     std::int64_t child;
-    /// The batches that have been rewritten as text, by their numbers.
+    /// The last batch that was rewritten as text, under its number.
     std::map<std::uint64_t, detail::Respelled> respelled{};
   };
 
@@ -183,7 +182,7 @@ class ArrowColumns {
   /// The present batch of a column whose storage is not plain, as text. Each batch is rewritten once.
   [[nodiscard]] const ArrowArray& respelled(Column& column, const ArrowArray& array) {
     const std::uint64_t number = sources_[column.source].batches;
-    if (!keeps_batches_ && !column.respelled.contains(number)) column.respelled.clear();
+    if (!column.respelled.contains(number)) column.respelled.clear();
     return column.respelled.try_emplace(number, column.field, array).first->second.array();
   }
 
@@ -197,6 +196,16 @@ class ArrowColumns {
                          (column.child < batch.n_children && batch.n_buffers >= 1 && batch.offset >= 0));
     const ArrowArray& given = is_child ? *batch.children[column.child] : batch;
     field.require_layout(!is_child || given.length >= batch.offset + batch.length);
+    using Storage = detail::Field::Storage;
+    // The text of a whole array of UUIDs would take more memory than all else does.
+    if ((field.storage == Storage::uuid || field.storage == Storage::fixed_binary) &&
+        field.index_bytes == 0) {
+      column.respelled.clear();
+      const std::int64_t first = source.place + (is_child ? batch.offset : 0);
+      const auto own =
+          column.respelled.try_emplace(0, field, given, first, static_cast<std::int64_t>(size)).first;
+      return {&field, &own->second.array(), is_child ? &batch : nullptr, source.place, row, size};
+    }
     const ArrowArray& array =
         field.storage == detail::Field::Storage::plain ? given : respelled(column, given);
     if (field.type != detail::Field::Type::null) {
@@ -210,7 +219,6 @@ class ArrowColumns {
 
   std::vector<Source> sources_;
   std::vector<Column> columns_;
-  bool keeps_batches_ = false;
 };
 
 }  // namespace bsi

@@ -227,8 +227,9 @@ class BasicIndex {
     if (const char* const fault = detail::fault_in(options, detail::Date<Value>))
       throw ValueError(detail::concatenate({"bsi: ", fault}));
     detail::Buffer<char> texts;
-    column_ = {options, is_boolean,
-               Column::build(cells(keys, values, texts), options, is_boolean, refusal())};
+    column_ = {
+        options, is_boolean,
+        Column::build(typename Column::Coded(cells(keys, values, texts)), options, is_boolean, refusal())};
   }
 
   [[nodiscard]] const Column& column() const { return column_.settled(); }

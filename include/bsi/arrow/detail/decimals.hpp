@@ -5,6 +5,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <concepts>
 #include <cstdint>
 #include <limits>
 #include <string>
@@ -112,21 +113,51 @@ class FloatCoder {
       if (std::abs(scaled) < 0x1p63) return fitted(static_cast<std::int64_t>(scaled), code);
       return std::abs(scaled) < 0x1p65 ? fitted(static_cast<Int128>(scaled), code) : Misfit::range;
     }
-    if (is_quick_ && std::abs(scaled) < precise) {
-      const auto nearest = static_cast<std::int64_t>(scaled + std::copysign(0.5, scaled));
-      // Near a half, only the decimal digits can say which way it goes.
-      const double off = std::abs(scaled - static_cast<double>(nearest));
-      if (coder_.rounds ? off < 0.5 - std::abs(scaled) / precise / 4 - 1e-9
-                        : off == 0 && coder_.decimals == 0)
+    if (std::int64_t nearest = 0; is_quick_ && std::abs(scaled) < precise) {
+      const double off = distance(scaled, nearest);
+      if (coder_.rounds ? is_clear_of_half(off, scaled) : off == 0 && coder_.decimals == 0)
         return fitted(nearest, code);
     }
     return Decimal::of(number).to_code(coder_, code);
+  }
+
+  /// The same for many numbers, several times faster. `refuse` is called for each that has no code, which
+  /// gets 0.
+  template <std::invocable<std::size_t> NumberAt, std::invocable<std::size_t, Misfit> Refuse>
+  void encode(std::size_t count, NumberAt number_at, Code* codes, Refuse refuse) const {
+    // Below this size, a code needs no check against the layout's range.
+    const bool is_plain = is_quick_ && coder_.rounds && coder_.layout.is_signed;
+    const double limit = is_plain ? std::min(precise, static_cast<double>(coder_.layout.highest())) : 0;
+    const double factor = factor_;
+    for (std::size_t i = 0; i < count; ++i) {
+      const double number = number_at(i);
+      std::int64_t nearest = 0;
+      if (const double scaled = number * factor; is_finite(number) && std::abs(scaled) < limit &&
+                                                 is_clear_of_half(distance(scaled, nearest), scaled))
+          [[likely]] {
+        codes[i] = static_cast<Code>(nearest);
+      } else if (const Misfit misfit = (*this)(static_cast<T>(number), codes[i]); misfit != Misfit::none) {
+        codes[i] = 0;
+        refuse(i, misfit);
+      }
+    }
   }
 
  private:
   /// Below this, a number's own rounding moves it by less than an eighth.
   static constexpr auto precise =
       static_cast<double>(std::uint64_t{1} << (std::numeric_limits<T>::digits - 3));
+
+  /// From the nearest whole number, which it sets.
+  [[nodiscard]] static double distance(double scaled, std::int64_t& nearest) noexcept {
+    nearest = static_cast<std::int64_t>(scaled + std::copysign(0.5, scaled));
+    return std::abs(scaled - static_cast<double>(nearest));
+  }
+
+  /// Near a half, only the decimal digits can say which way a number goes.
+  [[nodiscard]] static bool is_clear_of_half(double off, double scaled) noexcept {
+    return off < 0.5 - 1e-9 - std::abs(scaled) * (0.25 / precise);
+  }
 
   [[nodiscard]] Misfit fitted(Int128 whole, Code& code) const noexcept {
     code = static_cast<Code>(whole);

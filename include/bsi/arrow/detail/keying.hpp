@@ -16,11 +16,15 @@
 
 namespace bsi::detail {
 
-/// The keys of some rows, as numbers or as text, with each row's code.
+/// The most rows that are listed at a time.
+inline constexpr std::size_t listed_rows = std::size_t{1} << 21;
+
+/// Some rows whose positions are still to be found, with their keys as numbers or as text. Its memory serves
+/// one batch after another.
 struct ListedKeys {
-  std::vector<Code> numbers;
-  std::vector<std::string_view> texts;
-  std::vector<Code> codes;
+  StoredRows rows;
+  Buffer<Code> numbers;
+  Buffer<std::string_view> texts;
 };
 
 /// A key space without its type.
@@ -29,8 +33,9 @@ struct Keying {
   Layout layout{};
   /// For a key outside the layout.
   std::string advice{};
-  /// Gives new keys their positions. Without it, a position is a key's low bits, with `flip`.
-  std::function<StoredRows(const ListedKeys&)> encode{};
+  /// Gives the rows their positions, and adds new keys. Without it, a position is a key's low bits, with
+  /// `flip`.
+  std::function<void(const ListedKeys&)> encode{};
   Position flip = 0;
   /// If it is set, it sees each tile of integer keys, perhaps twice and from several threads.
   std::function<void(std::span<const Code>)> watch{};
@@ -60,34 +65,36 @@ struct Keying {
     return keys;
   }
 
-  /// Adds the keys of the rows that `code_at` keeps, by giving a code for them.
-  template <std::invocable<std::size_t, Code&> CodeAt>
-  void list(Tile& tile, CodeAt code_at, ListedKeys& listed) const {
-    const Code* const keys = numbers(tile);
-    for (std::size_t i = 0; i < tile.size(); ++i) {
-      Code code = 0;
-      if (!code_at(i, code)) continue;
-      listed.codes.push_back(code);
-      keys != nullptr ? listed.numbers.push_back(keys[i]) : listed.texts.push_back(tile.text(i));
-    }
+  /// Readies a list for so many rows.
+  void make_room(ListedKeys& listed, std::size_t rows) const {
+    listed.rows.resize(0);
+    listed.rows.resize(rows);
+    if (is_text() && listed.texts.size() < rows) listed.texts = Buffer<std::string_view>(rows);
+    if (!is_text() && listed.numbers.size() < rows) listed.numbers = Buffer<Code>(rows);
   }
 
-  /// A row for each cell, in order.
-  [[nodiscard]] StoredRows rows(const ArrowCells& keys) const {
-    ListedKeys listed;
-    listed.codes.reserve(keys.size);
-    is_text() ? listed.texts.reserve(keys.size) : listed.numbers.reserve(keys.size);
-    for_each_tile(keys, [&](Tile& tile) {
-      list(
-          tile, [](std::size_t /*i*/, Code& /*code*/) { return true; }, listed);
-    });
-    if (encode) return encode(listed);
-    StoredRows direct(keys.size);
-    Row* next = direct.data();
-    for_each_checked(std::span(listed.numbers), [&](Code key) {
-      *next++ = {static_cast<Position>(key) ^ flip, 0};
-    });
-    return direct;
+  /// Lists, from a place on, the rows that `code_at` keeps by giving a code for them. Returns how many.
+  template <std::invocable<std::size_t, Code&> CodeAt>
+  [[nodiscard]] std::size_t list(Tile& tile, CodeAt code_at, const ListedKeys& listed,
+                                 std::size_t place) const {
+    const Code* const keys = numbers(tile);
+    const auto list_as = [code_at, rows = listed.rows.data() + place, size = tile.size()](auto* out,
+                                                                                          auto key_at) {
+      std::size_t count = 0;
+      for (std::size_t i = 0; i < size; ++i) {
+        Code code = 0;
+        const bool is_kept = code_at(i, code);
+        rows[count].code = code;
+        out[count] = key_at(i);
+        count += is_kept ? 1 : 0;
+      }
+      return count;
+    };
+    if (keys != nullptr)
+      return list_as(listed.numbers.data() + place, [keys](std::size_t i) { return keys[i]; });
+    std::string_view* const texts = listed.texts.data() + place;
+    tile.texts(texts);
+    return list_as(texts, [texts](std::size_t i) { return texts[i]; });
   }
 };
 
@@ -102,22 +109,17 @@ template <KeySpace Space>
     keying.advice = "; 64-bit and text keys need an Encoding";
   } else {
     keying.encode = [space, options](const ListedKeys& listed) {
-      const auto code_at = [&listed](std::size_t row) { return listed.codes[row]; };
       if constexpr (Integer<Key>) {
-        // The signed and the unsigned word may stand for each other.
-        using Number = std::conditional_t<std::is_signed_v<Key>, std::int64_t, Code>;
-        return space.rows(
-            std::span(reinterpret_cast<const Number*>(listed.numbers.data()), listed.numbers.size()), code_at,
-            nullptr, options);
+        space.place_rows(
+            listed.rows,
+            [keys = listed.numbers.data()](std::size_t row) { return static_cast<Key>(keys[row]); }, options);
       } else {
-        return space.rows(std::span(listed.texts), code_at, nullptr, options);
+        space.place_rows(
+            listed.rows, [keys = listed.texts.data()](std::size_t row) { return keys[row]; }, options);
       }
     };
   }
   return keying;
 }
-
-/// The most rows that are listed at a time.
-inline constexpr std::size_t listed_rows = std::size_t{1} << 22;
 
 }  // namespace bsi::detail

@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "bsi/arrow/detail/read_slices.hpp"
-#include "bsi/index/detail/growing_column.hpp"
+#include "bsi/index/detail/indexed_column.hpp"
 #include "bsi/index/detail/values.hpp"
 
 namespace bsi::detail {
@@ -95,8 +95,8 @@ class Categories {
   using Cell = typename Domain<T>::Cell;
 
  public:
-  /// Returns whether the batch has categories that are new. Throws ValueError if its order is another one.
-  [[nodiscard]] bool add(const ArrowCells& cells, const CellReader<T>& reader) {
+  /// Throws ValueError if the batch's order is another one.
+  void add(const ArrowCells& cells, const CellReader<T>& reader) {
     std::vector<Cell> entries;
     for_each_dictionary_tile(cells, [&](Tile& tile) { reader.append(tile, entries); });
     std::vector<T> own;
@@ -104,19 +104,18 @@ class Categories {
     for (const Cell& entry : entries) {
       if (!entry.is_null && seen.insert(entry.value).second) own.emplace_back(entry.value);
     }
-    if (is_within(own, listed_)) return false;
+    if (is_within(own, listed_)) return;
     if (!is_within(listed_, own)) {
       throw ValueError(cells.field->about(
           concatenate({"has ordered categories that change at row ", number_text(cells.row),
                        "; give every batch or file the same ones, or cast the column to its plain type"})));
     }
     listed_ = std::move(own);
-    return true;
   }
 
-  /// Null for numbers that rise anyway, which may then be compared with any number.
+  /// Null if there are none, and for numbers that rise anyway, which may then be compared with any number.
   [[nodiscard]] std::shared_ptr<const Domain<T>> domain() const {
-    if (Integer<T> && std::is_sorted(listed_.begin(), listed_.end())) return nullptr;
+    if (listed_.empty() || (Integer<T> && std::is_sorted(listed_.begin(), listed_.end()))) return nullptr;
     return std::make_shared<const Domain<T>>(Domain<T>::in_order(listed_).value());
   }
 
@@ -131,44 +130,82 @@ class Categories {
   std::vector<T> listed_;
 };
 
+/// Gives the cells of a batch their codes, a tile at a time. Each entry of a dictionary is looked up only
+/// once.
+template <Item T>
+class TileCoder {
+  using Cell = typename Domain<T>::Cell;
+  static_assert(Tile::most <= CodedCells<T>::batch);
+
+ public:
+  TileCoder(const ArrowCells& batch, const CellReader<T>& reader, CodedCells<T>& coded)
+      : reader_(reader), coded_(coded), entries_(batch.cached_entries(), unseen) {}
+
+  void encode(Tile& tile, Ordinal* codes) {
+    bool are_known = !entries_.empty();
+    for (std::size_t i = 0; are_known && i < tile.size(); ++i)
+      are_known = (codes[i] = tile.is_valid(i) ? entries_[tile.entry(i)] : null_ordinal) != unseen;
+    if (are_known) return;
+    cells_.clear();
+    reader_.append(tile, cells_);
+    coded_.encode(cells_, codes);
+    for (std::size_t i = 0; !entries_.empty() && i < tile.size(); ++i) {
+      if (tile.is_valid(i)) entries_[tile.entry(i)] = codes[i];
+    }
+  }
+
+ private:
+  static constexpr Ordinal unseen = null_ordinal - 1;
+
+  const CellReader<T>& reader_;
+  CodedCells<T>& coded_;
+  std::vector<Ordinal> entries_;
+  std::vector<Cell> cells_;
+};
+
 template <Item T>
 [[nodiscard]] IndexedColumn<T> read_cells(ArrowColumns& columns, const Keying& keying,
                                           const IndexOptions& options, const CellReader<T>& reader,
-                                          Progress progress) {
-  GrowingColumn<T> column(options, reader.is_boolean);
+                                          Progress progress, const Options& threading) {
   const bool takes_order = columns.field(1).is_ordered && options.order.empty();
   Categories<T> categories;
-  // A first batch builds the bitmaps at once, so all of an array is taken in one.
-  columns.for_each(std::size_t{1} << 26, [&](std::span<const ArrowCells> batch) {
-    std::vector<typename Domain<T>::Cell> cells;
-    cells.reserve(batch[0].size);
-    for_each_tile(batch[1], [&](Tile& tile) { reader.append(tile, cells); });
-    const StoredRows rows = keying.rows(batch[0]);
-    const Row* row = rows.data();
-    for_each_checked(std::span(cells), [&row](auto& cell) { cell.position = (row++)->position; });
-    if (const auto ordered =
-            takes_order && categories.add(batch[1], reader) ? categories.domain() : nullptr) {
-      if (options.encoding == IndexEncoding::calendar)
-        throw ValueError(
-            columns.field(1).about("has its dates in an order that the calendar encoding cannot keep"));
-      column.settled().add_own_cells(cells);
-      column = {options, reader.is_boolean, IndexedColumn<T>::over(ordered, cells, options, reader.refuse)};
-    } else if (batch[0].row == 0) {
-      column = {options, reader.is_boolean,
-                IndexedColumn<T>::build(cells, options, reader.is_boolean, reader.refuse)};
-    } else {
-      column.append(std::move(cells), reader.refuse);
-    }
+  CodedCells<T> coded;
+  ListedKeys listed;
+  std::vector<Ordinal> codes;
+  columns.for_each(listed_rows, [&](std::span<const ArrowCells> batch) {
+    codes.resize(batch[1].size);
+    TileCoder<T> coder(batch[1], reader, coded);
+    Ordinal* next = codes.data();
+    for_each_tile(batch[1], [&](Tile& tile) { coder.encode(tile, std::exchange(next, next + tile.size())); });
+    if (takes_order) categories.add(batch[1], reader);
+    if (options.encoding == IndexEncoding::range)
+      static_cast<void>(choose_digits(coded.value_count(), options));
+    const Coder no_values{};
+    const ArrowRows keys(batch.first(1), keying, no_values);
+    const RowSource& rows =
+        keying.encode ? static_cast<const RowSource&>(keys.encoded(listed, threading)) : keys;
+    coded.reserve(rows.size());
+    next = codes.data();
+    static_cast<void>(rows.read_all(0, rows.size(), [&](std::span<const Row> own) {
+      coded.add(own, std::exchange(next, next + own.size()));
+      return true;
+    }));
     progress(batch[0].row + batch[0].size);
   });
-  return column.settled();
+  const auto ordered = categories.domain();
+  if (ordered == nullptr)
+    return IndexedColumn<T>::build(std::move(coded), options, reader.is_boolean, reader.refuse);
+  if (options.encoding == IndexEncoding::calendar)
+    throw ValueError(
+        columns.field(1).about("has its dates in an order that the calendar encoding cannot keep"));
+  return IndexedColumn<T>::over(ordered, std::move(coded), options, reader.refuse);
 }
 
 template <class Value, Item T = typename Values<Value>::Item>
 [[nodiscard]] IndexedColumn<T> read_index(ArrowColumns& columns, const Keying& keying,
                                           std::optional<std::int32_t> decimals, const IndexOptions& options,
                                           FunctionRef<std::string(Position)> key_text,
-                                          Progress progress = no_progress) {
+                                          Progress progress = no_progress, const Options& threading = {}) {
   using Cell = typename Domain<T>::Cell;
   if (const char* const fault = fault_in(options, Date<Value>))
     throw ValueError(concatenate({"bsi: ", fault}));
@@ -179,9 +216,13 @@ template <class Value, Item T = typename Values<Value>::Item>
   const auto append = [&](Tile& tile, std::vector<Cell>& cells) {
     const ItemReader<Value> item_at(tile, traits, decimals);
     std::size_t i = 0;
+    cells.resize(cells.size() + tile.size());
+    Cell* const own = cells.data() + cells.size() - tile.size();
     try {
-      for (; i < tile.size(); ++i)
-        cells.push_back(tile.is_valid(i) ? Cell{0, false, item_at(i)} : Cell{0, true, {}});
+      for (; i < tile.size(); ++i) {
+        own[i].is_null = !tile.is_valid(i);
+        if (!own[i].is_null) own[i].value = item_at(i);
+      }
     } catch (const ValueError& error) {
       throw ValueError(concatenate({error.what(), ", in ", tile.row_text(i), " of ", tile.field().title}));
     }
@@ -189,7 +230,8 @@ template <class Value, Item T = typename Values<Value>::Item>
   const auto refuse = [&](const Cell& first, const Cell& second) {
     throw_two_values(key_text(first.position), traits, first, second);
   };
-  return read_cells<T>(columns, keying, options, {std::same_as<Value, bool>, append, refuse}, progress);
+  return read_cells<T>(columns, keying, options, {std::same_as<Value, bool>, append, refuse}, progress,
+                       threading);
 }
 
 }  // namespace bsi::detail

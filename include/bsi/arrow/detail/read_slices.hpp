@@ -5,6 +5,7 @@
 #include <exception>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "bsi/arrow/columns.hpp"
 #include "bsi/arrow/detail/batch_sums.hpp"
@@ -53,16 +54,33 @@ class ArrowRows final : public RowSource {
   }
 
   /// The same for keys that need an encoding, all at once. A bad row adds none of them to it.
-  [[nodiscard]] StoredRows encoded() const {
-    ListedKeys listed;
-    listed.codes.reserve(size());
-    keying_.is_text() ? listed.texts.reserve(size()) : listed.numbers.reserve(size());
-    std::size_t first = 0;
-    for_each_tile(columns_[0], [&](Tile& keys) {
-      with_values(first, keys.size(), [&](auto code_at) { keying_.list(keys, code_at, listed); });
-      first += keys.size();
+  [[nodiscard]] const StoredRows& encoded(ListedKeys& listed, const Options& options) const {
+    keying_.make_room(listed, size());
+    std::vector<std::size_t> counts(part_count(options, size()));
+    const auto start = [&](std::size_t part) { return part_start(size(), part, counts.size()); };
+    run_parts(counts.size(), options, [&](std::size_t part) {
+      std::size_t first = start(part);
+      std::size_t place = first;
+      for_each_tile(columns_[0].part(first, start(part + 1) - first), [&](Tile& keys) {
+        with_values(first, keys.size(),
+                    [&](auto code_at) { place += keying_.list(keys, code_at, listed, place); });
+        first += keys.size();
+      });
+      counts[part] = place - start(part);
     });
-    return keying_.encode(listed);
+    // Rows that were not kept leave a gap at the end of each part.
+    std::size_t kept = 0;
+    for (std::size_t part = 0; part < counts.size(); kept += counts[part++]) {
+      if (kept == start(part)) continue;
+      const auto close_gap = [&](auto* items) {
+        std::copy_n(items + start(part), counts[part], items + kept);
+      };
+      close_gap(listed.rows.data());
+      keying_.is_text() ? close_gap(listed.texts.data()) : close_gap(listed.numbers.data());
+    }
+    listed.rows.resize(kept);
+    keying_.encode(listed);
+    return listed.rows;
   }
 
  private:
@@ -120,12 +138,13 @@ class ArrowRows final : public RowSource {
   BatchSums sums(target);
   BatchChoices choices(combine, target.layout, target.options);
   const auto add = [&](const RowSource& rows) { is_summed ? sums.add(rows) : choices.add(rows); };
+  ListedKeys listed;
   std::uint64_t times = 0;
   // Direct keys are read where they lie. Their limit keeps the halves of a key's total within a word.
   columns.for_each(keying.encode ? listed_rows : std::size_t{1} << 30,
                    [&](std::span<const ArrowCells> cells) {
                      const ArrowRows rows(cells, keying, coder);
-                     keying.encode ? add(rows.encoded()) : add(rows);
+                     keying.encode ? add(rows.encoded(listed, target.options)) : add(rows);
                      times += sums_times ? count_valid(cells[1]) : 0;
                      progress(cells[0].row + cells[0].size);
                    });

@@ -38,6 +38,12 @@ class Respelled {
     indexes_.dictionary = &texts_;
   }
 
+  /// Only some rows of an array that has no dictionary. They keep their places.
+  Respelled(const Field& field, const ArrowArray& source, std::int64_t first, std::int64_t count)
+      : Respelled(field, slice_of(source, first, count)) {
+    texts_.offset = -first;
+  }
+
   Respelled(const Respelled&) = delete;
   Respelled& operator=(const Respelled&) = delete;
 
@@ -46,12 +52,20 @@ class Respelled {
   }
 
  private:
-  /// Makes a row of what has been appended to `text_` since the last row.
-  void end_row(bool is_valid) {
+  [[nodiscard]] static ArrowArray slice_of(ArrowArray array, std::int64_t first,
+                                           std::int64_t count) noexcept {
+    // A negative offset stays one, and is refused.
+    array.offset += array.offset >= 0 ? first : 0;
+    array.length = count;
+    return array;
+  }
+
+  /// Makes a row of `text_` from the end of the last row up to `end`.
+  void end_row(bool is_valid, std::size_t end) {
     const std::size_t row = offsets_.size() - 1;
     valid_[row / 8] |= static_cast<std::uint8_t>((is_valid ? 1U : 0U) << (row % 8));
     nulls_ += is_valid ? 0 : 1;
-    offsets_.push_back(std::ssize(text_));
+    offsets_.push_back(static_cast<std::int64_t>(end));
   }
 
   void append(const std::optional<std::string>& text) {
@@ -63,14 +77,18 @@ class Respelled {
     const std::uint32_t width = field_.stored[0].bytes;
     const bool is_uuid = field_.storage == Storage::uuid;
     const bool has_nulls = values.null_count != 0 && values.buffers[0] != nullptr;
-    text_.reserve(static_cast<std::size_t>(values.length) * (is_uuid ? 36 : width));
+    const std::size_t length = is_uuid ? 36 : width;
+    text_.reserve(static_cast<std::size_t>(values.length) * length);
+    prefer_huge_pages(text_.data(), text_.capacity());
+    text_.resize(static_cast<std::size_t>(values.length) * length);
+    std::size_t end = 0;
     Steps steps;
     for (std::int64_t at = values.offset; at < values.offset + values.length; ++at) {
       const bool is_valid = !has_nulls || bit_in(values.buffers[0], at) != 0;
       const char* const bytes = static_cast<const char*>(values.buffers[1]) + at * width;
-      if (is_valid && is_uuid) append_uuid(bytes, text_);
-      if (is_valid && !is_uuid) text_.append(bytes, width);
-      end_row(is_valid);
+      if (is_valid && is_uuid) write_uuid(bytes, &text_[end]);
+      if (is_valid && !is_uuid) std::copy_n(bytes, width, &text_[end]);
+      end_row(is_valid, end += is_valid ? length : 0);
       steps.take();
     }
   }
@@ -86,7 +104,7 @@ class Respelled {
         const auto ordinal = static_cast<std::int64_t>(tile.words()[i]);
         if (std::exchange(last, ordinal) != ordinal) text = period_text(field_.storage, ordinal);
         if (tile.is_valid(i)) append(text);
-        end_row(tile.is_valid(i));
+        end_row(tile.is_valid(i), text_.size());
       }
     });
   }
@@ -110,7 +128,7 @@ class Respelled {
           append(interval_end_text(right, i));
           text_ += field_.brackets[1];
         }
-        end_row(is_valid);
+        end_row(is_valid, text_.size());
       }
     });
   }

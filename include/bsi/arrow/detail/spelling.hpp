@@ -9,6 +9,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -18,17 +19,19 @@
 
 namespace bsi::detail {
 
-/// Appends 16 bytes as 36 lower-case characters, in groups of 8, 4, 4, 4 and 12 digits.
-inline void append_uuid(const char* bytes, std::string& out) {
-  constexpr std::string_view digits = "0123456789abcdef";
-  std::array<char, 36> text{};
-  char* next = text.data();
-  for (std::size_t i = 0; i < 16; ++i) {
-    if (i == 4 || i == 6 || i == 8 || i == 10) *next++ = '-';
-    *next++ = digits[static_cast<std::uint8_t>(bytes[i]) / 16U];
-    *next++ = digits[static_cast<std::uint8_t>(bytes[i]) % 16U];
+/// Writes 16 bytes as 36 lower-case characters, in groups of 8, 4, 4, 4 and 12 digits.
+inline void write_uuid(const char* bytes, char* out) noexcept {
+  static constexpr auto pairs = [] {
+    constexpr std::string_view digits = "0123456789abcdef";
+    std::array<std::array<char, 2>, 256> all{};
+    for (std::size_t byte = 0; byte < all.size(); ++byte) all[byte] = {digits[byte / 16], digits[byte % 16]};
+    return all;
+  }();
+#pragma GCC unroll 16
+  for (std::size_t i = 0; i < 16; ++i, out += 2) {
+    if (i == 4 || i == 6 || i == 8 || i == 10) *out++ = '-';
+    std::memcpy(out, pairs[static_cast<std::uint8_t>(bytes[i])].data(), 2);
   }
-  out.append(text.data(), text.size());
 }
 
 /// A number that is not negative, after enough zeros to make `width` digits.

@@ -11,6 +11,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "bsi/arrow/detail/decimals.hpp"
@@ -33,6 +34,15 @@ struct ArrowCells {
 
   [[nodiscard]] ArrowCells part(std::size_t first, std::size_t count) const noexcept {
     return {field, array, parent, place + static_cast<std::int64_t>(first), row + first, count};
+  }
+
+  /// The size of a table with an item for each entry of the column's dictionary, or 0 if there is no
+  /// dictionary, or too few rows to pay for such a table.
+  [[nodiscard]] std::size_t cached_entries() const noexcept {
+    const bool has_dictionary = field->index_bytes > 0 && field->type != Field::Type::null;
+    return has_dictionary && std::cmp_less_equal(array->dictionary->length, 4 * size)
+               ? static_cast<std::size_t>(array->dictionary->length)
+               : 0;
   }
 };
 
@@ -80,6 +90,11 @@ class Tile {
   [[nodiscard]] std::span<const Code> words() const noexcept { return {words_.data(), size_}; }
   [[nodiscard]] double real(std::size_t i) const noexcept { return std::bit_cast<double>(words_[i]); }
 
+  /// Its place in the dictionary of a column that has one.
+  [[nodiscard]] std::size_t entry(std::size_t i) const noexcept {
+    return static_cast<std::size_t>(places_[i] - values_->offset);
+  }
+
   /// Of any column but a floating one or text.
   [[nodiscard]] Decimal decimal(std::size_t i) const noexcept {
     if (!has_wide_) return {Layout{.is_signed = field_.is_signed}.widen(words_[i]), field_.scale};
@@ -111,6 +126,15 @@ class Tile {
     return {start, static_cast<std::size_t>(length)};
   }
 
+  /// Writes every row's text, which is empty for a null.
+  void texts(std::string_view* out) const noexcept {
+    if (is_listed_ || has_nulls_ || field_.type != Type::text) {
+      for (std::size_t i = 0; i < size_; ++i) out[i] = is_valid(i) ? text(i) : "";
+      return;
+    }
+    field_.bytes == 4 ? load_texts<std::int32_t>(out) : load_texts<std::int64_t>(out);
+  }
+
   [[nodiscard]] std::string value_text(std::size_t i) const {
     if (field_.is_text()) return std::string(text(i));
     if (field_.type != Type::floating) return decimal(i).text();
@@ -123,13 +147,13 @@ class Tile {
   /// The codes of a column that is not text, where a null is 0. They last until the next call.
   [[nodiscard]] const Code* codes(const Coder& coder, Refusal refuse) {
     if (field_.type == Type::floating) {
-      if (field_.bytes == 8)
-        return each_code(refuse, [&, code_of = FloatCoder<double>(coder)](std::size_t i, Code& code) {
-          return code_of(real(i), code);
-        });
-      return each_code(refuse, [&, code_of = FloatCoder<float>(coder)](std::size_t i, Code& code) {
-        return code_of(static_cast<float>(real(i)), code);
-      });
+      // A null is 0, which every layout holds.
+      const auto number_at = [words = words_.data()](std::size_t i) {
+        return std::bit_cast<double>(words[i]);
+      };
+      field_.bytes == 8 ? FloatCoder<double>(coder).encode(size_, number_at, codes_.data(), refuse)
+                        : FloatCoder<float>(coder).encode(size_, number_at, codes_.data(), refuse);
+      return codes_.data();
     }
     const std::int32_t shift = coder.decimals - field_.scale;
     const Int128 factor =
@@ -167,7 +191,7 @@ class Tile {
   }
 
   template <std::invocable<const void*, std::int64_t> Load>
-  void load_each(Load load) noexcept {
+  [[gnu::always_inline]] void load_each(Load load) noexcept {
     const void* const buffer = values_->buffers[1];
     const std::int64_t first = first_;
     const std::size_t size = size_;
@@ -179,8 +203,31 @@ class Tile {
     for (std::size_t i = 0; i < size; ++i) words_[i] = load(buffer, first + static_cast<std::int64_t>(i));
   }
 
+  template <Integer Place>
+  void load_texts(std::string_view* out) const noexcept {
+    const auto* const offsets =
+        static_cast<const std::byte*>(values_->buffers[1]) + first_ * std::int64_t{sizeof(Place)};
+    const auto* const bytes = static_cast<const char*>(values_->buffers[2]);
+    const auto size = static_cast<std::int64_t>(size_);
+    for (std::int64_t i = 0, start = item_in<Place>(offsets, 0); i < size; ++i) {
+      const std::int64_t end = item_in<Place>(offsets, i + 1);
+      out[i] = {bytes + start, static_cast<std::size_t>(end - start)};
+      start = end;
+    }
+    request_next<Place>();
+  }
+
+  /// A loop that waits for other memory between tiles would find the hardware's prefetching stopped at each.
+  template <Integer T>
+  void request_next() const noexcept {
+    const std::size_t next = (static_cast<std::size_t>(first_) + most) * sizeof(T);
+    for (std::size_t byte = 0; size_ == most && byte < most * sizeof(T); byte += line_bytes)
+      prefetch_after(values_->buffers[1], next + byte);
+  }
+
   template <Integer T>
   void load_as() noexcept {
+    if (!is_listed_) request_next<T>();
     load_each([](const void* buffer, std::int64_t at) {
       return static_cast<Code>(Int128{item_in<T>(buffer, at)});
     });
@@ -195,13 +242,24 @@ class Tile {
 
   void load_wide_decimals() noexcept {
     const std::int64_t count = field_.bytes / 8;
-    load_each([count](const void* buffer, std::int64_t at) { return item_in<Code>(buffer, at * count); });
     Code excess = 0;
     const Code sign_bit = field_.is_signed ? 1 : 0;
-    for (std::size_t i = 0; i < size_; ++i) {
-      for (std::int64_t word = 1; is_valid(i) && word < count; ++word)
-        excess |=
-            item_in<Code>(values_->buffers[1], place(i) * count + word) + ((words_[i] >> 63) & sign_bit);
+    if (count == 2 && !has_nulls_) {
+      load_each([&excess, sign_bit](const void* buffer, std::int64_t at) {
+        const auto [low, high] = item_in<std::array<Code, 2>>(buffer, at);
+        excess |= high + ((low >> 63) & sign_bit);
+        return low;
+      });
+      has_wide_ = excess != 0;
+      return;
+    }
+    load_each([count](const void* buffer, std::int64_t at) { return item_in<Code>(buffer, at * count); });
+    const void* const buffer = values_->buffers[1];
+    for (std::int64_t word = 1; word < count; ++word) {
+      for (std::size_t i = 0; i < size_; ++i) {
+        if (is_valid(i))
+          excess |= item_in<Code>(buffer, place(i) * count + word) + ((words_[i] >> 63) & sign_bit);
+      }
     }
     has_wide_ = excess != 0;
   }
@@ -221,7 +279,11 @@ class Tile {
       words_[i] = std::bit_cast<Code>(field_.bytes == 2
                                           ? from_half(words_[i])
                                           : std::bit_cast<float>(static_cast<std::uint32_t>(words_[i])));
-    for (std::size_t i = 0; i < size_; ++i) {
+    // Only a NaN's size exceeds an infinity's, and sets the top bit here.
+    Code excess = 0;
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < size_; ++i) excess |= infinity_bits - (words_[i] & low_bits(63));
+    for (std::size_t i = 0; excess >> 63 != 0 && i < size_; ++i) {
       if ((words_[i] & low_bits(63)) <= infinity_bits) continue;
       valid_[i] = 0;
       has_nulls_ = true;

@@ -2,15 +2,18 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <concepts>
 #include <cstdint>
 #include <cstring>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "bsi/detail/base/buffer.hpp"
+#include "bsi/detail/base/interruption.hpp"
 #include "bsi/detail/base/slow_path.hpp"
 #include "bsi/error.hpp"
 #include "bsi/murmur3.hpp"
@@ -43,28 +46,51 @@ class Bucket {
 
   [[nodiscard]] const std::vector<Key>& keys() const noexcept { return keys_; }
 
-  [[nodiscard]] std::optional<std::uint32_t> find(View key) const noexcept {
-    if (table_.empty()) return std::nullopt;
-    const std::uint32_t entry = table_[probe(key, scatter(key))];
-    return entry != 0 ? std::optional((entry & mask()) - 1) : std::nullopt;
-  }
+  [[nodiscard]] std::optional<std::uint32_t> find(View key) const noexcept { return find(key, scatter(key)); }
 
   /// Finds or adds a key. Throws EncodingError if there is no room for it.
-  [[nodiscard]] std::uint32_t place(View key) {
-    if (4 * keys_.size() >= 3 * table_.size() && keys_.size() < most_keys)
-      rehash(std::max<std::size_t>(2 * table_.size(), 4));
-    const std::uint64_t scattered = scatter(key);
-    std::uint32_t& entry = table_[probe(key, scattered)];
-    if (entry == 0) {
-      append(key);
-      entry = tag(scattered) | static_cast<std::uint32_t>(keys_.size());
-    }
-    return (entry & mask()) - 1;
-  }
+  [[nodiscard]] std::uint32_t place(View key) { return place(key, scatter(key)); }
 
-  /// Asks for the start of a key's search, if the table is too large to stay in the cache.
-  void prefetch(View key) const noexcept {
-    if (table_.size() > 65536) prefetch_line(&table_[(scatter(key) >> 32) & mask()]);
+  /// A position where a key was looked for and not found. No bucket is that long.
+  static constexpr std::uint32_t absent = ~std::uint32_t{0};
+
+  /// Finds, or with `adding` places, many keys. Each needs an entry of the table, then the key that it points
+  /// to, and for a text then its characters, so each of those is asked of memory for a whole batch before any
+  /// is used.
+  void look_up(std::span<const View> keys, bool adding, std::uint32_t* positions) {
+    constexpr std::size_t batch = 128;
+    // Where most lines will be needed, asking for them in order is quicker.
+    if (8 * keys.size() >= keys_.size()) {
+      request_all(std::as_bytes(std::span(table_)));
+      if constexpr (Integer<Key>) request_all(std::as_bytes(std::span(keys_)));
+    }
+    std::array<std::uint64_t, batch> scattered;
+    std::array<std::uint32_t, batch> guesses;
+    for (std::size_t first = 0; first < keys.size(); first += batch) {
+      const std::span own = keys.subspan(first, std::min(batch, keys.size() - first));
+      for (std::size_t i = 0; i < own.size(); ++i) {
+        scattered[i] = scatter(own[i]);
+        if (!table_.empty()) prefetch_line(&table_[(scattered[i] >> 32) & mask()]);
+      }
+      for (std::size_t i = 0; i < own.size(); ++i) {
+        guesses[i] = keys_.empty() ? absent : guess(scattered[i]);
+        prefetch_line(keys_.data() + (guesses[i] != absent ? guesses[i] : 0));
+      }
+      if constexpr (!Integer<Key>) {
+        for (std::size_t i = 0; i < own.size(); ++i) {
+          if (guesses[i] == absent) continue;
+          prefetch_line(keys_[guesses[i]].data());
+          prefetch_line(keys_[guesses[i]].data() + keys_[guesses[i]].size());
+        }
+      }
+      for (std::size_t i = 0; i < own.size(); ++i) {
+        const bool is_right = guesses[i] != absent && keys_[guesses[i]] == own[i];
+        positions[first + i] = is_right ? guesses[i]
+                               : adding ? place(own[i], scattered[i])
+                                        : find(own[i], scattered[i]).value_or(absent);
+      }
+      checkpoint(own.size());
+    }
   }
 
   /// A fingerprint of the first `count` keys and their order. It is part of the stored format.
@@ -91,6 +117,12 @@ class Bucket {
   static constexpr std::uint64_t most_keys = std::uint64_t{3} << 30;
   static constexpr std::size_t checkpoint_keys = 256;
 
+  /// Up to what a second-level cache holds.
+  static void request_all(std::span<const std::byte> bytes) noexcept {
+    for (std::size_t at = 0; bytes.size() <= 262'144 && at < bytes.size(); at += line_bytes)
+      prefetch_line(&bytes[at]);
+  }
+
   [[nodiscard]] static std::uint64_t chained(std::uint64_t digest, std::uint64_t hashed) noexcept {
     return murmur::avalanche(digest + hashed + 1);
   }
@@ -109,7 +141,9 @@ class Bucket {
       std::uint64_t state = mix(seed_, key.size());
       for (std::size_t done = 0; done < key.size(); done += 8) {
         std::uint64_t word = 0;
-        std::memcpy(&word, key.data() + done, std::min<std::size_t>(key.size() - done, 8));
+        // The last word overlaps the one before it, since a copy of any other length is a call.
+        key.size() >= 8 ? std::memcpy(&word, key.data() + std::min(done, key.size() - 8), 8)
+                        : std::memcpy(&word, key.data(), key.size());
         state = mix(state, word);
       }
       return state;
@@ -130,6 +164,35 @@ class Bucket {
       if (entry == 0 || ((entry & ~mask()) == tag(scattered) && keys_[(entry & mask()) - 1] == key))
         return at;
     }
+  }
+
+  /// The position in the first of a search's first three entries that has its tag, or `absent`. It is nearly
+  /// always the key's, if the bucket has the key, and no branch depends on it.
+  [[nodiscard]] std::uint32_t guess(std::uint64_t scattered) const noexcept {
+    std::uint32_t found = 0;
+#pragma GCC unroll 3
+    for (std::uint64_t step = 3; step > 0; --step) {
+      const std::uint32_t entry = table_[((scattered >> 32) + step - 1) & mask()];
+      found ^= (found ^ entry) & (0 - static_cast<std::uint32_t>((entry & ~mask()) == tag(scattered)));
+    }
+    return (found & mask()) - 1;
+  }
+
+  [[nodiscard]] std::optional<std::uint32_t> find(View key, std::uint64_t scattered) const noexcept {
+    if (table_.empty()) return std::nullopt;
+    const std::uint32_t entry = table_[probe(key, scattered)];
+    return entry != 0 ? std::optional((entry & mask()) - 1) : std::nullopt;
+  }
+
+  [[nodiscard]] std::uint32_t place(View key, std::uint64_t scattered) {
+    if (4 * keys_.size() >= 3 * table_.size() && keys_.size() < most_keys)
+      rehash(std::max<std::size_t>(2 * table_.size(), 4));
+    std::uint32_t& entry = table_[probe(key, scattered)];
+    if (entry == 0) {
+      append(key);
+      entry = tag(scattered) | static_cast<std::uint32_t>(keys_.size());
+    }
+    return (entry & mask()) - 1;
   }
 
   void append(View key) {

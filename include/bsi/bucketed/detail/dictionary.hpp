@@ -5,12 +5,12 @@
 #include <array>
 #include <concepts>
 #include <cstdint>
-#include <numeric>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "bsi/bucketed/detail/bucket.hpp"
+#include "bsi/bucketed/detail/keys_by_bucket.hpp"
 #include "bsi/detail/base/parallel.hpp"
 #include "bsi/detail/layers/interleaving.hpp"
 
@@ -57,7 +57,9 @@ class Dictionary {
   [[nodiscard]] std::uint32_t bucket_of(View key) const noexcept {
     const std::uint64_t hashed = Bucket<Key>::hash(key);
     const std::uint64_t count = interleaving_.buckets;
-    return static_cast<std::uint32_t>(sizeof(Key) == 4 ? hashed * count >> 32 : hashed % count);
+    if constexpr (sizeof(Key) == 4) return static_cast<std::uint32_t>(hashed * count >> 32);
+    // The usual counts spare a division.
+    return static_cast<std::uint32_t>((count & (count - 1)) == 0 ? hashed & (count - 1) : hashed % count);
   }
 
   [[nodiscard]] std::optional<Position> find(View key) const noexcept {
@@ -72,41 +74,31 @@ class Dictionary {
     return interleaving_.position({bucket, buckets_[bucket].place(key)});
   }
 
-  /// A slot's position where a key was looked for and not found. No bucket is that long.
-  static constexpr std::uint32_t absent = ~std::uint32_t{0};
+  static constexpr std::uint32_t absent = Bucket<Key>::absent;
 
-  /// Finds, or with `adding` places, `count` keys, and hands `visit` each one's index and slot in order. A
-  /// look-up at random in a large dictionary misses every cache, so the keys are sorted by bucket and taken a
-  /// bucket at a time.
+  /// The keys that `look_up` takes at a time. That bounds its scratch memory, and is still several keys for
+  /// each page of a dictionary of hundreds of millions.
+  static constexpr std::size_t slab_keys = std::size_t{1} << 21;
+
+  /// Finds, or with `adding` places, `count` keys, and hands `visit` each one's index and slot. Threads may
+  /// call `key_at` and `visit` for different indexes at once. A look-up at random in a large dictionary
+  /// misses every cache, so the keys are sorted by bucket and taken a bucket at a time.
   template <std::invocable<std::size_t> KeyAt, std::invocable<std::size_t, Slot> Visit>
   void look_up(std::size_t count, KeyAt key_at, bool adding, const Options& options, Visit visit) {
-    // Bounds the scratch memory, and is still many keys for each page of a dictionary of hundreds of
-    // millions.
-    constexpr std::size_t slab = std::size_t{1} << 24;
-    const Buffer<std::uint16_t> homes(std::min(count, slab));
-    const Buffer<View> keys(homes.size());
-    const Buffer<std::uint32_t> positions(homes.size());
-    for (std::size_t first = 0; first < count; first += slab) {
-      const std::size_t size = std::min(count - first, slab);
-      std::vector<std::uint32_t> starts(buckets_.size() + 1);
-      for (std::size_t i = 0; i < size; ++i)
-        ++starts[(homes.data()[i] = static_cast<std::uint16_t>(bucket_of(key_at(first + i)))) + 1U];
-      checkpoint(size);
-      std::partial_sum(starts.begin(), starts.end(), starts.begin());
-      std::vector<std::uint32_t> next = starts;
-      for (std::size_t i = 0; i < size; ++i) keys.data()[next[homes.data()[i]]++] = key_at(first + i);
-
+    KeysByBucket<View> sorted(std::min(count, slab_keys), buckets_.size(), options);
+    const Buffer<std::uint32_t> positions(std::min(count, slab_keys));
+    for (std::size_t first = 0; first < count; first += slab_keys) {
+      const std::size_t size = std::min(count - first, slab_keys);
+      sorted.sort(
+          size, [=](std::size_t i) -> View { return key_at(first + i); },
+          [this](View key) { return bucket_of(key); });
       const std::size_t parts = std::min(part_count(options, size), buckets_.size());
       run_parts(parts, options, [&](std::size_t part) {
         for (std::size_t bucket = part_start(buckets_.size(), part, parts);
-             bucket < part_start(buckets_.size(), part + 1, parts); ++bucket) {
-          look_up_in(buckets_[bucket],
-                     keys.span().subspan(starts[bucket], starts[bucket + 1] - starts[bucket]), adding,
-                     positions.data() + starts[bucket]);
-        }
+             bucket < part_start(buckets_.size(), part + 1, parts); ++bucket)
+          buckets_[bucket].look_up(sorted.keys(bucket), adding, positions.data() + sorted.start(bucket));
       });
-      for (std::size_t i = 0; i < size; ++i)
-        visit(first + i, Slot{homes.data()[i], positions.data()[starts[homes.data()[i]]++]});
+      sorted.unsort(positions.data(), [=](std::size_t i, Slot slot) { visit(first + i, slot); });
     }
   }
 
@@ -121,16 +113,6 @@ class Dictionary {
   }
 
  private:
-  static void look_up_in(Bucket<Key>& bucket, std::span<const View> keys, bool adding,
-                         std::uint32_t* positions) {
-    constexpr std::size_t ahead = 16;
-    for (std::size_t i = 0; i < keys.size(); ++i) {
-      if (i + ahead < keys.size()) bucket.prefetch(keys[i + ahead]);
-      positions[i] = adding ? bucket.place(keys[i]) : bucket.find(keys[i]).value_or(absent);
-    }
-    checkpoint(keys.size());
-  }
-
   Interleaving interleaving_;
   Lineage lineage_;
   std::vector<Bucket<Key>> buckets_;

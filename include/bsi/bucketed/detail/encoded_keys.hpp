@@ -81,8 +81,9 @@ class EncodedKeys {
   [[nodiscard]] StoredRows rows(std::span<const K> keys, CodeAt code_at, const std::byte* keep,
                                 const Options& options) const {
     StoredRows rows(keys.size());
-    // A column of strings is the encoding's own only if none of them is new. Views may be parts of its keys.
-    constexpr bool borrows = !Integer<Key> && !std::same_as<K, Key>;
+    // A column of strings is the encoding's own only if none of them is new. Views may be parts of its keys,
+    // which one slab's new keys move before the next slab is read.
+    const bool borrows = !Integer<Key> && !std::same_as<K, Key> && keys.size() > Dictionary<Key>::slab_keys;
     const bool listed = borrows || keep != nullptr;
     const Buffer<View> kept(listed ? keys.size() : 0);
     std::size_t count = 0;
@@ -94,14 +95,25 @@ class EncodedKeys {
     }
     rows.resize(count);
     Buffer<char> copies;
-    if constexpr (borrows) copies = copy_texts(count, [&](std::size_t i) -> View& { return kept.data()[i]; });
-    dictionary().look_up(
-        count, [&](std::size_t i) { return listed ? kept.data()[i] : static_cast<View>(keys[i]); }, true,
-        options,
-        [out = rows.data(), order = interleaving()](std::size_t i, Slot slot) {
-          out[i].position = order.position(slot);
-        });
+    if constexpr (!Integer<Key>) {
+      if (borrows) copies = copy_texts(count, [&](std::size_t i) -> View& { return kept.data()[i]; });
+    }
+    place_rows(
+        rows,
+        [listed, own = kept.data(), given = keys.data()](std::size_t i) {
+          return listed ? own[i] : static_cast<View>(given[i]);
+        },
+        options);
     return rows;
+  }
+
+  /// Gives each row the position of its key, which is added if it is new.
+  template <std::invocable<std::size_t> KeyAt>
+  void place_rows(const StoredRows& rows, KeyAt key_at, const Options& options) const {
+    dictionary().look_up(rows.size(), key_at, true, options,
+                         [out = rows.data(), order = interleaving()](std::size_t i, Slot slot) {
+                           out[i].position = order.position(slot);
+                         });
   }
 
   [[nodiscard]] const Key& key_at(Position position) const noexcept { return dictionary_->key_at(position); }

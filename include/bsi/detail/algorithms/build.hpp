@@ -1,4 +1,5 @@
-// From rows to layers. Rows whose chunks come in order stream straight through; others are grouped first.
+// From rows to layers. Rows whose chunks come in order stream straight through. Others are summed in a table
+// if their keys are close together, and are otherwise grouped by chunk first.
 #pragma once
 
 #include <algorithm>
@@ -9,6 +10,7 @@
 #include <vector>
 
 #include "bsi/detail/algorithms/fit.hpp"
+#include "bsi/detail/algorithms/key_table.hpp"
 #include "bsi/detail/algorithms/sum_by_key.hpp"
 #include "bsi/detail/base/parallel.hpp"
 #include "bsi/detail/chunk/rows.hpp"
@@ -110,9 +112,13 @@ namespace bsi::detail {
 /// The vector of the rows, with those of one key summed; or if there is no layout, the mask of their keys.
 [[nodiscard]] inline Slices build(const RowSource& source, const Layout* layout, const Options& options) {
   Slices built;
-  if (source.size() > 0 && !build_in_order(source, layout, options, built)) {
-    static_cast<void>(build_in_order(group_by_chunk(source, options), layout, options, built));
+  if (source.size() == 0 || build_in_order(source, layout, options, built)) return built;
+  const std::size_t chunks = RowSample(source).chunks;
+  if (const std::size_t copies = KeyTable::affordable(source.size()) / chunks; copies > 0) {
+    KeyTable table(copies, options);
+    if (table.add(source, chunks, nullptr)) return std::move(table).finish(layout);
   }
+  static_cast<void>(build_in_order(group_by_chunk(source, options), layout, options, built));
   return built;
 }
 

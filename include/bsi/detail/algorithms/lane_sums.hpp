@@ -8,6 +8,7 @@
 
 #include "bsi/detail/base/wide.hpp"
 #include "bsi/detail/chunk/limbs.hpp"
+#include "bsi/detail/layers/layout.hpp"
 
 namespace bsi::detail {
 

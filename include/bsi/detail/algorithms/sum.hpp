@@ -69,8 +69,8 @@ class Products {
 
   void add(const Wide& total) noexcept { merged_ += total; }
 
-  /// Adds Σ x·y over the slots of `keep`, by whichever way is cheaper. With none, one of the two must be zero
-  /// in the slots that are not to count.
+  /// Adds Σ x·y over the slots of `keep`, by whichever way is cheaper. If `keep` is null, one of the two must
+  /// be zero in the slots that are not to count.
   void add_dot(const Frame& frame, Digits x, Digits y, Plane keep) {
     constexpr LaneSums::Wanted wanted{.xy = true};
     if (!prefers_counts(frame, x, y, wanted)) return add(LaneSums(frame, x, y, keep, wanted).over_all().xy);

@@ -1,6 +1,7 @@
 // Raw memory: aligned to a cache line, not zeroed, and on huge pages when it is large.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -30,6 +31,29 @@ inline constexpr std::uint32_t line_bytes = 64;
 inline void prefetch_line(const void* address) noexcept {
   __builtin_prefetch(address);
   asm volatile("");
+}
+
+/// The same for the line that lies some bytes on, which need not be in the same object.
+inline void prefetch_after(const void* address, std::size_t bytes) noexcept {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not be moved past the end of its array.
+  prefetch_line(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(address) + bytes));
+}
+
+/// Enough rows for a line to arrive from memory meanwhile.
+inline constexpr std::size_t rows_ahead = 128;
+
+/// Visits the indexes below `count`, each some time after `request` has asked memory for what it needs. A
+/// loop that reaches into a large table at random then waits for many lines at once, and not for one after
+/// another.
+template <std::invocable<std::size_t> Request, std::invocable<std::size_t> Visit>
+[[gnu::always_inline]] inline void for_each_requested(std::size_t count, Request request, Visit visit) {
+  const std::size_t ahead = std::min(count, rows_ahead);
+  for (std::size_t i = 0; i < ahead; ++i) request(i);
+  for (std::size_t i = ahead; i < count; ++i) {
+    request(i);
+    visit(i - ahead);
+  }
+  for (std::size_t i = count - ahead; i < count; ++i) visit(i);
 }
 
 /// Faulting fresh memory in 4 KiB at a time costs more than most operations do.

@@ -101,6 +101,7 @@ class Parts {
 
 /// Runs a task for each part, and throws the error of the first that fails.
 inline void run_parts(std::size_t count, const Options& options, FunctionRef<void(std::size_t)> task) {
+  if (count == 0) return;
   if (count == 1) return task(0);
   Parts parts(count, task);
   const std::size_t workers = std::min(count, thread_count(options));

@@ -8,6 +8,10 @@
 #include <utility>
 #include <vector>
 
+#ifdef BSI_GUARD_SCRATCH
+#include <sanitizer/asan_interface.h>
+#endif
+
 #include "bsi/detail/base/buffer.hpp"
 #include "bsi/detail/base/slow_path.hpp"
 
@@ -26,8 +30,12 @@ class Scratch {
   template <class T>
   requires std::is_trivially_destructible_v<T>
   [[nodiscard]] T* allocate(std::size_t count) {
-    const std::size_t bytes = round_up(count * sizeof(T), line_bytes);
+    const std::size_t bytes = round_up(count * sizeof(T), line_bytes) + guard_bytes;
     if (static_cast<std::size_t>(now_.end - now_.top) <= bytes) next_block(bytes);
+#ifdef BSI_GUARD_SCRATCH
+    ASAN_UNPOISON_MEMORY_REGION(now_.top, bytes - guard_bytes);
+    ASAN_POISON_MEMORY_REGION(now_.top + bytes - guard_bytes, guard_bytes);
+#endif
     now_.top += bytes;
     return reinterpret_cast<T*>(now_.top - bytes);
   }
@@ -42,6 +50,13 @@ class Scratch {
   void reset() noexcept { now_ = {}; }
 
  private:
+  /// AddressSanitizer sees a block as one object, so the tests poison a line after each allocation.
+#ifdef BSI_GUARD_SCRATCH
+  static constexpr std::size_t guard_bytes = line_bytes;
+#else
+  static constexpr std::size_t guard_bytes = 0;
+#endif
+
   BSI_SLOW_PATH void next_block(std::size_t bytes) {
     while (now_.blocks_used < blocks_.size() && blocks_[now_.blocks_used].size() < bytes) ++now_.blocks_used;
     if (now_.blocks_used == blocks_.size()) {

@@ -45,8 +45,9 @@ class ContainerWriter {
     keep(with_room(by, index), frame.chunk(), container);
   }
 
-  /// Appends to a bitmap of positions what the one before it has in a chunk. Wrapping a negative result
-  /// repeats its sign in all the upper layers.
+  /// Appends to a bitmap of positions what the one before it has in a chunk, so it adds no key to those that
+  /// `put` has seen. Wrapping a negative result to an unsigned layout repeats its sign in all the upper
+  /// layers.
   void repeat(std::size_t index, ChunkId chunk) {
     const Bitmap& below = slices.bitmap(By::position, index - 1);
     if (below.size() == 0 || below.chunks().back() != chunk) return;

@@ -121,9 +121,9 @@ void for_each_lane_tile(const Frame& frame, Visit visit) {
 /// Codes of 64 digits and a sign, in limbs of 15.
 inline constexpr std::uint32_t most_limbs = 5;
 
-/// A code is the sum of its limbs, each times its weight. With s for its sign and f for its folded digits,
-/// the lowest limb is f ^ s, and each other one is f or -f. So a limb above a tile's widest value is 0,
-/// whatever the signs, and is skipped: a rare wide value widens only its own tile.
+/// A code is the sum of its limbs, each times its weight. A negative code is -f - 1 for its folded digits f,
+/// so each limb holds its part of -f, and the lowest also the -1. A limb above a tile's widest value is
+/// therefore 0 whatever the signs, and is skipped: a rare wide value widens only its own tile.
 class LimbReader {
  public:
   /// The slots outside `keep` read as 0. Null keeps them all. The codes have at most 64 digits.
@@ -248,7 +248,7 @@ class WordTiles {
 /// Decodes the lowest 64 digits, computes and encodes. The result is unsigned, and has up to 65 digits.
 [[nodiscard]] inline Planes map_words(const Frame& frame, Planes x, std::uint32_t width,
                                       WordFunction function) {
-  if (x.may_be_negative()) {
+  if (x.may_be_negative() || x.width > 64) {
     Plane* const digits = allocate_digits(frame, 64);
     for (std::uint32_t i = 0; i < 64; ++i) digits[i] = x[i];
     x = {digits, 64};

@@ -61,12 +61,12 @@ class Pieces {
   /// One chunk's.
   [[nodiscard]] static const Pieces& of(Workspace& workspace, ChunkId chunk, std::uint32_t size,
                                         Source source) {
-    struct Parts {
+    struct OnePiece {
       ChunkId chunk;
       std::uint32_t starts[2];
     };
     Scratch& memory = workspace.lasting();
-    const Parts& parts = memory.make<Parts>(Parts{chunk, {0, size}});
+    const OnePiece& parts = memory.make<OnePiece>(OnePiece{chunk, {0, size}});
     return memory.make<Pieces>(workspace.kernels(), memory, std::span(&parts.chunk, 1), parts.starts, source);
   }
 

@@ -20,6 +20,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "bsi/detail/base/buffer.hpp"
 #include "bsi/detail/layers/plane.hpp"
 
 namespace bsi::detail {
@@ -41,8 +42,9 @@ struct LimbSource {
   /// Whether only the first 8 planes count. A signed limb then repeats the last of those.
   bool is_short = false;
   bool is_signed = false;
-  /// A limb above the lowest. It may turn out to be empty. If it is signed, its negative lanes are raised by
-  /// 1, which makes an empty one 0.
+  /// A limb above the lowest, which may turn out to be empty. A negative code is -f - 1 for its folded digits
+  /// f, and the lowest limb carries that -1. So here negative lanes are raised by 1, which also makes an
+  /// empty one 0.
   bool is_upper = false;
 };
 
@@ -56,7 +58,7 @@ struct Limb {
 };
 
 struct LaneKernels {
-  /// What one `count_cost` of the same instruction set is. Costs of lanes are multiples of it.
+  /// The unit of `LaneCost`, in quarters of a nanosecond.
   std::uint32_t cost;
 
   /// Decodes `count` slots from word `first` on. Returns false, and writes nothing, for an upper limb that is
@@ -83,9 +85,9 @@ struct LaneKernels {
   void (*divide)(Lane* x, const Lane* y, std::size_t count) noexcept;
   /// Turns four limbs into `count` 64-bit numbers where they lie, or those back into limbs.
   void (*exchange_words)(void* limbs, std::size_t count) noexcept;
-  /// x = x * 2^shift / y, or 0 where y is 0, and then y = 0. Both are below 2^52, and `shift` is below 64. It
-  /// stops at a multiple of `line_words`, which it returns, if the next so many have a quotient that is too
-  /// large for it.
+  /// x = x * 2^shift / y, or 0 where y is 0, and then y = 0. Both are below 2^52, and `shift` is below 64.
+  /// Returns how many it divided: it stops before the first line of words that has a quotient of about 2^50
+  /// or more.
   std::size_t (*divide_words)(std::uint64_t* x, std::uint64_t* y, std::uint32_t shift,
                               std::size_t count) noexcept;
 };

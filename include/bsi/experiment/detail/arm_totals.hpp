@@ -90,6 +90,7 @@ class ArmPass {
       add(scan, sources.y != nullptr, totals);
     });
     all.by_arm.settle();
+    all.by_bucket.settle();
     return all;
   }
 

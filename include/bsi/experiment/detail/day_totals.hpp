@@ -38,7 +38,10 @@ class Period {
   /// Whether a day counts for a unit that is scored.
   [[nodiscard]] bool counts(std::int32_t day, std::int32_t exposure) const noexcept {
     const std::int64_t after = std::int64_t{day} - exposure;
-    return window_ ? after >= window_->from && after <= window_->to : after >= 0;
+    if (!window_) return after >= 0;
+    // In a log, the outcome is a coin's toss. One unsigned comparison takes no branch.
+    const auto from = static_cast<std::uint64_t>(window_->from);
+    return static_cast<std::uint64_t>(after) - from <= static_cast<std::uint64_t>(window_->to) - from;
   }
 
   /// The first and last day that count for some unit, given the earliest and the latest exposure.

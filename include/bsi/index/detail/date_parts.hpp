@@ -34,7 +34,7 @@ using NumberColumn = IndexedColumn<std::uint64_t>;
   std::vector<NumberColumn::Cell> cells;
   dates.add_own_cells(cells);
   for (NumberColumn::Cell& cell : cells) cell.value = part_of(cell.value);
-  return NumberColumn::build(cells, {.multi_valued = whole.multi_valued}, false);
+  return NumberColumn::build(CodedCells<std::uint64_t>(cells), {.multi_valued = whole.multi_valued}, false);
 }
 
 }  // namespace bsi::detail

@@ -109,7 +109,10 @@ class MadeRows final : public RowSource {
 /// Sorts the members' positions by one digit, which keeps each digit's rising, and makes its bitmaps of them.
 [[nodiscard]] inline std::vector<Slices> digit_bitmaps(Workspace& workspace, std::span<const Member> members,
                                                        const Digit& digit, Ordinal weight) {
-  const auto digit_of = [base = digit.base, weight](Member member) { return member.ordinal / weight % base; };
+  // Most indexes have one digit, which spares two divisions.
+  const auto digit_of = [base = digit.base, weight](Member member) {
+    return weight == 1 && member.ordinal < base ? member.ordinal : member.ordinal / weight % base;
+  };
   const Buffer<Position> positions(members.size());
   std::vector<Slices> bitmaps;
   bitmaps.reserve(digit.bitmap_count());
@@ -134,12 +137,11 @@ class MadeRows final : public RowSource {
                                                std::uint64_t values, bool multi_valued) {
   Workspace workspace;
   const auto mask_of_members = [&] {
-    std::vector<Position> positions;
-    positions.reserve(members.size());
-    for (const Member member : members) {
-      if (positions.empty() || positions.back() != member.position) positions.push_back(member.position);
-    }
-    return mask_of_rising(workspace, positions);
+    return build(MadeRows(members.size(),
+                          [own = members.data()](std::size_t i) {
+                            return Row{own[i].position, 0};
+                          }),
+                 nullptr, {});
   };
   Dimension built{{}, {}, std::move(digits), values, multi_valued};
   const Layout binary{built.binary_digits()};
@@ -148,8 +150,9 @@ class MadeRows final : public RowSource {
                members[i].ordinal == null_ordinal ? 0 : members[i].ordinal & low_bits(binary.int_bits)};
   });
   built.keys = binary.int_bits > 0 ? build(rows, &binary, {}).without_zeros() : mask_of_members();
-  std::erase_if(members, [](Member member) { return member.ordinal == null_ordinal; });
-  built.valued = mask_of_members();
+  const bool has_nulls =
+      std::erase_if(members, [](Member member) { return member.ordinal == null_ordinal; }) > 0;
+  built.valued = has_nulls ? mask_of_members() : Slices::mask_of(built.keys.keys());
   for (std::size_t i = binary.int_bits; i < built.digits.size(); ++i) {
     built.digits[i].set_masks(
         digit_bitmaps(workspace, members, built.digits[i], static_cast<Ordinal>(built.weight(i))));

@@ -9,7 +9,6 @@
 #include <span>
 #include <string>
 #include <string_view>
-#include <unordered_set>
 #include <utility>
 #include <vector>
 
@@ -55,11 +54,11 @@ struct Domain {
     return domain;
   }
 
-  [[nodiscard]] static Domain of(std::span<const Cell> cells) {
-    Domain domain{distinct(cells)};
+  /// Of some distinct values.
+  [[nodiscard]] static Domain of(std::vector<View> values) {
+    checked_sort(std::span(values));
+    Domain domain{{values.begin(), values.end()}};
     domain.size = domain.listed.size();
-    if (domain.size >= null_ordinal)
-      throw ValueError("bsi: an index takes fewer than 4294967295 distinct values");
     if constexpr (Integer<T>) {
       // Many numbers with few gaps need no list: the gaps cost at most one more binary digit.
       const std::uint64_t most = domain.size > most_range_values
@@ -130,20 +129,6 @@ struct Domain {
       for (const T& text : listed) bytes += heap_bytes(text);
     }
     return bytes;
-  }
-
- private:
-  [[nodiscard]] static std::vector<T> distinct(std::span<const Cell> cells) {
-    // A hash set finds a few values quickly. Past these, sorting them all is quicker.
-    constexpr std::size_t most_hashed = 1 << 18;
-    std::unordered_set<View> seen;
-    std::vector<View> values;
-    for_each_checked(cells, [&](const Cell& cell) {
-      if (!cell.is_null && (seen.size() == most_hashed || seen.insert(cell.value).second))
-        values.push_back(cell.value);
-    });
-    checked_sort(std::span(values));
-    return {values.begin(), std::unique(values.begin(), values.end())};
   }
 };
 

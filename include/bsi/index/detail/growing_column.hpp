@@ -67,7 +67,7 @@ class GrowingColumn {
       checkpoint(run.size());
     }
     state_ = {state_.new_values.empty() ? state_.column.with_known_values(cells)
-                                        : Column::build(cells, options_, is_boolean_)};
+                                        : Column::build(CodedCells<T>(cells), options_, is_boolean_)};
     return state_.column;
   }
 

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "bsi/detail/algorithms/decode.hpp"
-#include "bsi/index/detail/domain.hpp"
+#include "bsi/index/detail/coded_cells.hpp"
 #include "bsi/index/detail/probe.hpp"
 
 namespace bsi::detail {
@@ -49,6 +49,7 @@ inline void for_each_member(const Dimension& dimension, FunctionRef<void(Member)
 template <Item T>
 struct IndexedColumn {
   using Cell = typename Domain<T>::Cell;
+  using Coded = CodedCells<T>;
   /// Throws for two cells of one key whose values differ.
   using Refusal = FunctionRef<void(const Cell&, const Cell&)>;
   /// For cells that are known not to.
@@ -58,18 +59,17 @@ struct IndexedColumn {
   std::shared_ptr<const Dimension> dimension;
 
   /// `is_boolean` makes room for both values, whichever the cells have.
-  [[nodiscard]] static IndexedColumn build(std::span<const Cell> cells, const IndexOptions& options,
-                                           bool is_boolean, Refusal refuse = no_refusal) {
-    return over(std::make_shared<const Domain<T>>(choose_domain(cells, options, is_boolean)), cells, options,
-                refuse);
+  [[nodiscard]] static IndexedColumn build(CodedCells<T> cells, const IndexOptions& options, bool is_boolean,
+                                           Refusal refuse = no_refusal) {
+    auto domain = std::make_shared<const Domain<T>>(choose_domain(cells, options, is_boolean));
+    return over(std::move(domain), std::move(cells), options, refuse);
   }
 
   /// The same over a given domain. Unless that is ordered, it must have all of the cells' values.
-  [[nodiscard]] static IndexedColumn over(std::shared_ptr<const Domain<T>> domain,
-                                          std::span<const Cell> cells, const IndexOptions& options,
-                                          Refusal refuse = no_refusal) {
+  [[nodiscard]] static IndexedColumn over(std::shared_ptr<const Domain<T>> domain, CodedCells<T> cells,
+                                          const IndexOptions& options, Refusal refuse = no_refusal) {
     std::vector<Digit> digits = choose_digits(domain->size, options);
-    Dimension dimension = build_dimension(members(cells, *domain, options.multi_valued, refuse),
+    Dimension dimension = build_dimension(members(std::move(cells), *domain, options.multi_valued, refuse),
                                           std::move(digits), domain->size, options.multi_valued);
     return {std::move(domain), std::make_shared<const Dimension>(std::move(dimension))};
   }
@@ -86,13 +86,14 @@ struct IndexedColumn {
 
   /// With more cells, whose values it has, and unless it is multi-valued, whose keys it lacks.
   [[nodiscard]] IndexedColumn with_known_values(std::span<const Cell> cells) const {
-    const Dimension more = build_dimension(members(cells, *domain, dimension->multi_valued, no_refusal),
-                                           dimension->digits, domain->size, dimension->multi_valued);
+    const Dimension more =
+        build_dimension(members(CodedCells<T>(cells), *domain, dimension->multi_valued, no_refusal),
+                        dimension->digits, domain->size, dimension->multi_valued);
     return {domain, std::make_shared<const Dimension>(unite(*dimension, more))};
   }
 
  private:
-  [[nodiscard]] static Domain<T> choose_domain(std::span<const Cell> cells, const IndexOptions& options,
+  [[nodiscard]] static Domain<T> choose_domain(const CodedCells<T>& cells, const IndexOptions& options,
                                                bool is_boolean) {
     if (!options.order.empty()) {
       if constexpr (Integer<T>) {
@@ -104,7 +105,7 @@ struct IndexedColumn {
       }
     }
     if (is_boolean) return {.size = 2};
-    Domain<T> domain = Domain<T>::of(cells);
+    Domain<T> domain = Domain<T>::of(cells.values());
     if constexpr (Integer<T>) {
       if (options.encoding == IndexEncoding::calendar && domain.size > 0) {
         const std::uint64_t first = domain.at(0) / days_in_year * days_in_year;
@@ -114,20 +115,9 @@ struct IndexedColumn {
     return domain;
   }
 
-  [[nodiscard]] static std::vector<Member> members(std::span<const Cell> cells, const Domain<T>& domain,
+  [[nodiscard]] static std::vector<Member> members(CodedCells<T> cells, const Domain<T>& domain,
                                                    bool multi_valued, Refusal refuse) {
-    std::vector<Member> found;
-    found.reserve(cells.size());
-    const auto add_all = [&](auto ordinal_of) {
-      for_each_checked(cells, [&](const Cell& cell) {
-        found.push_back(
-            {cell.position, cell.is_null ? null_ordinal : static_cast<Ordinal>(ordinal_of(cell.value))});
-      });
-    };
-    domain.is_ordered() ? add_all([&domain](auto value) { return domain.category_of(value); })
-                        : add_all([&domain](auto value) { return domain.ordinal_from(value); });
-    if (!std::is_sorted(found.begin(), found.end())) checked_sort(std::span(found));
-    found.erase(std::unique(found.begin(), found.end()), found.end());
+    std::vector<Member> found = std::move(cells).members(domain);
     const auto twice = std::adjacent_find(found.begin(), found.end(),
                                           [](Member a, Member b) { return a.position == b.position; });
     if (!multi_valued && twice != found.end()) refuse(cell_of(twice[0], domain), cell_of(twice[1], domain));

@@ -38,12 +38,13 @@ class Calendar {
   /// For each row, whether its unit takes part and its day counts in a period.
   [[nodiscard]] Flags rows_in(const Period& period) const {
     const std::span<const std::uint32_t> units = inputs_.events().units();
-    Flags counts(units.size());
-    for (std::size_t row = 0; row < units.size(); ++row) {
-      const std::int32_t exposure = exposures_[units[row]];
-      // `no_day` is the least number, so one comparison tests both.
-      counts[row] = std::min(days_[row], exposure) != no_day && period.counts(days_[row], exposure) ? 1 : 0;
-    }
+    Flags counts = output_column<std::uint8_t>(units.size());
+    for_each_row_of(
+        units, exposures_.data(),
+        [period, days = days_.data(), out = counts.data()](std::size_t row, std::int32_t exposure) {
+          // `no_day` is the least number, so one comparison tests both.
+          out[row] = std::min(days[row], exposure) != no_day && period.counts(days[row], exposure) ? 1 : 0;
+        });
     return counts;
   }
 
@@ -72,14 +73,18 @@ class Calendar {
  private:
   void find_span(Notes& notes) {
     std::uint64_t undated = 0;
+    std::int32_t first = first_day_;
+    std::int32_t last = last_day_;
     for (std::size_t row = 0; row < days_.size(); ++row) {
       if (days_[row] == no_day) {
         undated += has_metric(inputs_, row) && inputs_.events().units()[row] != inputs_.ids.count() ? 1U : 0U;
         continue;
       }
-      first_day_ = std::min(first_day_, days_[row]);
-      last_day_ = std::max(last_day_, days_[row]);
+      first = std::min(first, days_[row]);
+      last = std::max(last, days_[row]);
     }
+    first_day_ = first;
+    last_day_ = last;
     if (last_day_ == no_day) dates_.column->place.fail("no row has a value, so no row has a date");
     if (last_day_ - first_day_ > most_days) fail_on_span();
     notes.add_left_out(undated, "row", "with a value but no date");
@@ -121,10 +126,9 @@ class Calendar {
     const auto order = [](std::int32_t day) {
       return static_cast<std::int32_t>(static_cast<std::uint32_t>(day) - 1);
     };
-    for (std::size_t row = 0; row < units.size(); ++row) {
-      std::int32_t& own = exposures_[units[row]];
+    for_each_row_of(units, exposures_.data(), [=](std::size_t row, std::int32_t& own) {
       own = order(days[row]) < order(own) ? days[row] : own;
-    }
+    });
   }
 
   void leave_out_unexposed(Roster& roster, Notes& notes) {

@@ -37,7 +37,7 @@ class StudyInputs {
     bind(study, notes);
     for (TableSource* list : sources.unit_lists)
       unit_lists.push_back(&all_.emplace_back(*list, "#1", CellOptions{}));
-    for (Table& table : all_) table.read(ids);
+    for (Table& table : all_) table.read(ids, analysis_of(study).options);
     ids.finish(notes);
     for (Table& table : all_) table.finish(ids, notes);
     read_days(notes);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -132,10 +133,12 @@ class ColumnReader {
   static void add_texts(const ArrowCells& cells, std::span<const std::size_t> skipped, Collector& collector) {
     std::size_t row = cells.row;
     for_each_tile(cells, [&](Tile& tile) {
+      std::array<std::string_view, Tile::most> texts;
+      tile.texts(texts.data());
       for (std::size_t i = 0; i < tile.size(); ++i, ++row) {
         const bool is_skipped = !skipped.empty() && skipped.front() == row;
         if (is_skipped) skipped = skipped.subspan(1);
-        collector.append(tile.is_valid(i) && !is_skipped ? trimmed(tile.text(i)) : "", row);
+        collector.append(is_skipped ? "" : trimmed(texts[i]), row);
       }
     });
   }

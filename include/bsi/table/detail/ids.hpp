@@ -16,10 +16,11 @@
 #include <utility>
 #include <vector>
 
+#include "bsi/detail/base/hash_codes.hpp"
+#include "bsi/detail/base/parallel.hpp"
 #include "bsi/table/detail/amount.hpp"
 #include "bsi/table/detail/cell_options.hpp"
 #include "bsi/table/detail/cell_text.hpp"
-#include "bsi/table/detail/label_codes.hpp"
 #include "bsi/table/detail/missing.hpp"
 
 namespace bsi::detail::tabular {
@@ -55,6 +56,25 @@ class Ids {
     if (is_comma_delimited || !is_file_) has_decimal_point_ = true;
     units_.reserve(units_.size() + rows);
     prefer_huge_pages(units_.data(), units_.capacity() * sizeof(std::uint32_t));
+  }
+
+  /// Threads first look for the ids that are known, which most of a log's are. The new ones are then numbered
+  /// in order, so no number depends on the threads.
+  void add(const ArrowCells& cells, const Options& threading) {
+    const Field& field = *cells.field;
+    const std::size_t first = units_.size();
+    const std::size_t parts = part_count(threading, 4 * cells.size);
+    const bool are_words = form_ == Form::words && field.type == Field::Type::integer &&
+                           !(field.is_signed ? has_large_ : has_negative_);
+    const bool are_texts = form_ == Form::texts && field.is_text() && !is_file_;
+    if (parts > 1 && (are_words || are_texts) && options_.missing.empty()) {
+      units_.resize(first + cells.size);
+      if (are_words ? add_known<std::uint64_t>(cells, words_, parts, threading)
+                    : add_known<std::string_view>(cells, texts_, parts, threading))
+        return;
+      units_.resize(first);
+    }
+    for_each_tile(cells, [this](Tile& tile) { add(tile); });
   }
 
   void add(Tile& tile) {
@@ -119,6 +139,55 @@ class Ids {
  private:
   enum class Form : std::uint8_t { direct, words, texts };
   using Words = std::array<std::uint64_t, Tile::most>;
+
+  // Fills the last of `units_`. Returns false, and adds no id, if some row has none.
+  template <std::regular Key, std::movable Codes>
+  [[nodiscard]] bool add_known(const ArrowCells& cells, Codes& codes, std::size_t parts,
+                               const Options& threading) {
+    struct Unknown {
+      std::vector<Key> ids;
+      std::vector<std::uint32_t*> units;
+      bool has_gap = false;
+    };
+    std::vector<Unknown> unknown(parts);
+    run_parts(parts, threading, [&](std::size_t part) {
+      const std::size_t first = part_start(cells.size, part, parts);
+      std::uint32_t* units = units_.data() + units_.size() - cells.size + first;
+      Unknown own;
+      for_each_tile(
+          cells.part(first, part_start(cells.size, part + 1, parts) - first), [&](const Tile& tile) {
+            own.has_gap = own.has_gap || tile.has_nulls();
+            std::array<Key, Tile::most> ids;
+            if constexpr (Integer<Key>) {
+              std::ranges::copy(tile.words(), ids.begin());
+            } else {
+              tile.texts(ids.data());
+              own.has_gap =
+                  own.has_gap || std::ranges::any_of(std::span(ids).first(tile.size()), &Key::empty);
+            }
+            if (own.has_gap) return;
+            codes.find({ids.data(), tile.size()}, units);
+            for (std::size_t i = 0; i < tile.size(); ++i, ++units) {
+              if (*units != no_hash_code) continue;
+              own.ids.push_back(ids[i]);
+              own.units.push_back(units);
+            }
+          });
+      unknown[part] = std::move(own);
+    });
+    if (std::ranges::any_of(unknown, &Unknown::has_gap)) return false;
+    std::vector<std::uint32_t> found;
+    for (const Unknown& own : unknown) {
+      found.resize(own.ids.size());
+      codes.encode(own.ids, found.data());
+      for (std::size_t i = 0; i < found.size(); ++i) {
+        *own.units[i] = found[i];
+        if constexpr (Integer<Key>)
+          (cells.field->is_signed ? has_negative_ : has_large_) |= own.ids[i] >> 63 != 0;
+      }
+    }
+    return true;
+  }
 
   [[nodiscard]] bool is_gap(const Tile& tile, std::size_t i) const {
     if (!tile.is_valid(i)) return true;
@@ -194,12 +263,13 @@ class Ids {
     const std::size_t first = units_.size();
     std::array<std::string_view, Tile::most> texts;
     std::vector<std::string> respelled;
+    const bool is_text = tile.field().is_text();
+    if (is_text) tile.texts(texts.data());
     for (std::size_t i = 0; i < tile.size(); ++i) {
-      if (is_gap(tile, i)) {
+      if (is_text ? is_missing(texts[i], options_.missing) : is_gap(tile, i)) {
         gaps_.push_back(first + i);
-      } else if (tile.field().is_text() && !(is_file_ && has_non_ascii(tile.text(i)))) {
-        texts[i] = tile.text(i);
-      } else {
+        texts[i] = {};
+      } else if (!is_text || (is_file_ && has_non_ascii(texts[i]))) {
         respelled.reserve(tile.size());  // Once, so that the views stay good.
         if (tile.field().type == Field::Type::floating) static_cast<void>(number_at(tile, i));
         texts[i] = respelled.emplace_back(with_plain_spaces(cell_text(tile, i)));

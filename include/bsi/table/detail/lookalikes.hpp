@@ -8,8 +8,8 @@
 #include <string>
 #include <string_view>
 
+#include "bsi/detail/base/hash_codes.hpp"
 #include "bsi/table/detail/column_names.hpp"
-#include "bsi/table/detail/label_codes.hpp"
 #include "bsi/table/detail/text.hpp"
 
 namespace bsi::detail::tabular {

@@ -26,9 +26,10 @@ namespace bsi::detail::tabular {
 
 /// Whether a cell is empty, or is one of the texts that the user declared to be.
 [[nodiscard]] inline bool is_missing(std::string_view cell, std::span<const std::string> missing) noexcept {
-  return cell.empty() || std::any_of(missing.begin(), missing.end(), [cell](std::string_view own) {
-           return cell == own || is_padded(cell, own) || is_padded(own, cell);
-         });
+  if (cell.empty() || missing.empty()) return cell.empty();
+  return std::any_of(missing.begin(), missing.end(), [cell](std::string_view own) {
+    return cell == own || is_padded(cell, own) || is_padded(own, cell);
+  });
 }
 
 /// What R, Python, spreadsheets and databases write for no value. Among text it may be a word.

@@ -75,13 +75,12 @@ struct Numbers {
   /// exact.
   void settle_reals() {
     FloatScale scale;
-    bool has_infinity = false;
-    for (const double real : reals) {
-      type.is_single ? scale.add(static_cast<float>(real)) : scale.add(real);
-      has_infinity |= !is_finite(real);
-    }
+    const auto real_at = [own = reals.data()](std::size_t i) { return own[i]; };
+    type.is_single ? scale.add_all<float>(reals.size(), real_at)
+                   : scale.add_all<double>(reals.size(), real_at);
     encode_reals(scale.meaning().decimals);
-    if (!has_infinity && scale.meaning().origin != Meaning::Origin::rounded) reals = std::vector<double>();
+    if (scale.meaning().origin != Meaning::Origin::rounded && std::ranges::all_of(reals, is_finite<double>))
+      reals = std::vector<double>();
   }
 
   /// The entries at some places. A place past the last has no number.
@@ -101,12 +100,11 @@ struct Numbers {
  private:
   template <Floating T>
   void encode_as() noexcept {
-    const FloatCoder<T> code_of({code_layout, type.scale.stored, true});
-    for (std::size_t i = 0; i < reals.size(); ++i) {
-      Code code = 0;
-      codes[i] =
-          code_of(static_cast<T>(reals[i]), code) == Misfit::none ? static_cast<std::int64_t>(code) : 0;
-    }
+    // The signed and the unsigned word may stand for each other.
+    FloatCoder<T>({code_layout, type.scale.stored, true})
+        .encode(
+            reals.size(), [own = reals.data()](std::size_t i) { return own[i]; },
+            reinterpret_cast<Code*>(codes.data()), [](std::size_t /*i*/, Misfit /*misfit*/) {});
   }
 };
 

@@ -214,7 +214,11 @@ class Reducer {
     const std::uint8_t* const is_present = rows_->present.data();
     std::int64_t* const totals = values_.codes.data();
     std::uint8_t* const has_total = values_.present.data();
-    for (std::size_t i = 0; i < rows.size(); ++i) {
+    const auto request = [=](std::size_t i) {
+      prefetch_line(totals + units[rows[i]]);
+      prefetch_line(has_total + units[rows[i]]);
+    };
+    for_each_requested(rows.size(), request, [=, this](std::size_t i) {
       const std::uint32_t row = rows[i];
       // Whether a row counts is a coin's toss in a log, so this does not branch on it.
       const std::uint8_t is_counted = is_present[row] & (counts(row) ? 1 : 0);
@@ -224,7 +228,7 @@ class Reducer {
       if (__builtin_add_overflow(totals[unit], code, &totals[unit])) [[unlikely]]
         wraps_[unit] += code > 0 ? 1 : -1;
       has_total[unit] |= is_counted;
-    }
+    });
   }
 
   void take_sums() {

@@ -48,7 +48,7 @@ class Table {
   }
 
   /// Reads all the rows, and adds their ids to `ids`.
-  void read(Ids& ids) try {
+  void read(Ids& ids, const Options& threading = {}) try {
     std::vector<std::size_t> places;
     for (const Column& column : columns_) places.push_back(column.place.index);
     if (unit_) places.push_back(unit_->index);
@@ -62,14 +62,16 @@ class Table {
     if (unit_) ids.begin(*unit_, arrow.field(columns_.size()), source_.is_comma_delimited(), expected);
 
     first_ = ids.units().size();
-    arrow.for_each(rows_between_polls, [&](std::span<const ArrowCells> cells) {
+    arrow.for_each(4 * rows_between_polls, [&](std::span<const ArrowCells> cells) {
       rows_ += cells[0].size;
       check_rows(first_ + rows_);
       const std::size_t known = ids.gaps().size();
-      if (unit_) for_each_tile(cells.back(), [&ids](Tile& tile) { ids.add(tile); });
+      if (unit_) ids.add(cells.back(), threading);
       std::vector<std::size_t> skipped;
       for (const std::size_t row : ids.gaps().subspan(known)) skipped.push_back(row - first_);
-      for (std::size_t i = 0; i < readers_.size(); ++i) readers_[i].add(cells[i], skipped);
+      const bool is_shared = part_count(threading, 4 * cells[0].size) > 1;
+      run_parts(readers_.size(), is_shared ? threading : Options{},
+                [&](std::size_t i) { readers_[i].add(cells[i], skipped); });
       source_.report(rows_);
       checkpoint(cells[0].size);
     });

@@ -15,11 +15,11 @@
 #include <utility>
 #include <vector>
 
+#include "bsi/detail/base/hash_codes.hpp"
 #include "bsi/table/detail/amount.hpp"
 #include "bsi/table/detail/cell_options.hpp"
 #include "bsi/table/detail/date_column.hpp"
 #include "bsi/table/detail/errors.hpp"
-#include "bsi/table/detail/label_codes.hpp"
 #include "bsi/table/detail/lookalikes.hpp"
 #include "bsi/table/detail/missing.hpp"
 #include "bsi/table/detail/numeral.hpp"

@@ -70,6 +70,11 @@ template <std::predicate<std::size_t> HasTime, std::invocable<std::size_t> Insta
       missing_hint(cell));
 }
 
+[[noreturn, gnu::cold]] inline void fail_on_far_day(const Column& column, const Numbers& numbers,
+                                                    std::size_t row) {
+  column.place.fail(row, entry_text(numbers, row) + " lies past the year 9999");
+}
+
 /// Codes that count ticks of 10^exponent microseconds, or with no exponent, days.
 [[nodiscard]] inline Times times_of_ticks(const Column& column, const Numbers& numbers,
                                           std::optional<std::int32_t> exponent) {
@@ -81,11 +86,20 @@ template <std::predicate<std::size_t> HasTime, std::invocable<std::size_t> Insta
   }
   const std::int64_t factor = exponent ? power : microseconds_in_day;
   const std::int64_t furthest = furthest_day * microseconds_in_day / factor;
-  return times_from(column, numbers.size(), has_time, [&](std::size_t row) {
-    if (numbers.codes[row] > furthest || numbers.codes[row] < -furthest)
-      column.place.fail(row, entry_text(numbers, row) + " lies past the year 9999");
-    return numbers.codes[row] * factor;
-  });
+  const auto checked = [&, codes = numbers.codes.data()](std::size_t row) {
+    if (codes[row] > furthest || codes[row] < -furthest) [[unlikely]]
+      fail_on_far_day(column, numbers, row);
+    return codes[row];
+  };
+  if (exponent)
+    return times_from(column, numbers.size(), has_time,
+                      [&](std::size_t row) { return checked(row) * factor; });
+  Times times{&column, output_column<std::int32_t>(numbers.size())};
+  for (std::size_t row = 0; std::int32_t & day : times.days) {
+    day = has_time(row) ? static_cast<std::int32_t>(checked(row)) : no_day;
+    ++row;
+  }
+  return times;
 }
 
 /// The day that digits such as 20240301 stand for, from 1900 to 9999.

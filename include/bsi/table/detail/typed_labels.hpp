@@ -10,8 +10,8 @@
 #include <utility>
 #include <vector>
 
+#include "bsi/detail/base/hash_codes.hpp"
 #include "bsi/table/detail/cell_text.hpp"
-#include "bsi/table/detail/label_codes.hpp"
 #include "bsi/table/detail/text_column.hpp"
 
 namespace bsi::detail::tabular {
@@ -44,7 +44,8 @@ class TypedLabels {
   void add(const ArrowCells& cells) {
     const Field& field = *cells.field;
     if (field.is_ordered && cells.place == 0) column_.add_order(category_order(cells));
-    for_each_tile(cells, [this](Tile& tile) { add(tile); });
+    entries_.assign(cells.cached_entries(), unseen);
+    for_each_tile(cells, [this](Tile& tile) { entries_.empty() ? add(tile) : add_entries(tile); });
   }
 
   /// The distinct labels so far.
@@ -69,17 +70,29 @@ class TypedLabels {
         codes[i] = texts_.code_of(tile.is_valid(i) ? tile.value_text(i) : "");
     }
     labels_.resize(std::max(texts_.size(), words_.words().size()), unseen);
-    for (std::size_t i = 0; i < tile.size(); ++i) {
-      std::uint32_t& label = labels_[codes[i]];
-      if (label == unseen && tile.is_valid(i)) label = label_of(tile, i);
+    std::uint32_t* const labels = labels_.data();
+    for (std::size_t i = 0, size = tile.size(); i < size; ++i) {
+      std::uint32_t& label = labels[codes[i]];
+      if (label == unseen && tile.is_valid(i)) [[unlikely]]
+        label = label_of(tile, i);
       codes[i] = tile.is_valid(i) ? label : TextColumn::absent;
+    }
+    column_.append_codes({codes.data(), tile.size()});
+  }
+
+  // A dictionary has numbered its cells already.
+  void add_entries(const Tile& tile) {
+    Codes codes;
+    for (std::size_t i = 0; i < tile.size(); ++i) {
+      codes[i] = tile.is_valid(i) ? entries_[tile.entry(i)] : TextColumn::absent;
+      if (codes[i] == unseen) codes[i] = entries_[tile.entry(i)] = label_of(tile, i);
     }
     column_.append_codes({codes.data(), tile.size()});
   }
 
   void number_texts(const Tile& tile, Codes& codes) {
     std::array<std::string_view, Tile::most> texts;
-    for (std::size_t i = 0; i < tile.size(); ++i) texts[i] = tile.is_valid(i) ? tile.text(i) : "";
+    tile.texts(texts.data());
     const std::span all(texts.data(), tile.size());
     if (texts_.size() > recent_.size() / 4) return texts_.encode(all, codes.data());
     // Among few labels, the length and three of the bytes nearly always tell which one a cell is.
@@ -113,7 +126,8 @@ class TypedLabels {
   LabelCodes texts_;
   WordCodes words_;
   std::array<Recent, 256> recent_{};
-  std::vector<std::uint32_t> labels_;  // The column's code for each of those of `texts_` or `words_`.
+  std::vector<std::uint32_t> labels_;   // The column's code for each of those of `texts_` or `words_`.
+  std::vector<std::uint32_t> entries_;  // The same for each entry of the present batch's dictionary.
 };
 
 }  // namespace bsi::detail::tabular

@@ -2,9 +2,11 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <string>
 #include <utility>
 
@@ -35,7 +37,9 @@ class TypedNumbers {
       prefer_huge_pages(column.data(), rows * sizeof(column[0]));
     };
     make_room(numbers_.present);
-    is_floating_ ? make_room(numbers_.reals) : make_room(numbers_.codes);
+    if (is_floating_ && field.bytes == 8 && !options_.round_to && options_.missing.empty())
+      short_scale_.emplace();
+    is_floating_ && !short_scale_ ? make_room(numbers_.reals) : make_room(numbers_.codes);
   }
 
   /// Throws `OverflowError` for an integer or a decimal that 64 bits cannot hold.
@@ -44,6 +48,7 @@ class TypedNumbers {
     numbers_.present.resize(first + tile.size(), 1);
     for (std::size_t i = 0; tile.has_nulls() && i < tile.size(); ++i)
       numbers_.present[first + i] = tile.is_valid(i) ? 1 : 0;
+    if (short_scale_ && add_short(tile, *short_scale_)) return;
     if (is_floating_) {
       numbers_.reals.resize(first + tile.size());
       std::memcpy(&numbers_.reals[first], tile.words().data(), tile.words().size_bytes());
@@ -65,11 +70,46 @@ class TypedNumbers {
       }
     }
     if (!is_floating_ && options_.round_to) round_codes(*options_.round_to);
-    if (is_floating_) numbers_.settle_reals();
+    if (is_floating_ && !short_scale_) numbers_.settle_reals();
     return std::move(numbers_);
   }
 
  private:
+  // While all the floats are short decimals, only their codes are kept. Returns false, with the earlier rows
+  // turned back into floats, at a tile that has another.
+  [[nodiscard]] bool add_short(const Tile& tile, FloatScale& scale) {
+    std::vector<std::int64_t>& codes = numbers_.codes;
+    const std::int32_t before = numbers_.type.scale.stored;
+    std::array<std::int64_t, Tile::most> own;
+    const auto real_at = [&tile](std::size_t i) { return tile.real(i); };
+    const auto are_coded = [&] {
+      return scale.pass_short<double>(0, tile.size(), real_at,
+                                      [&own](std::size_t i, std::int64_t code) { own[i] = code; }) ==
+                 tile.size() &&
+             scale.meaning().origin != Meaning::Origin::rounded;
+    };
+    bool are_short = are_coded();
+    if (!are_short) {
+      scale.add_all<double>(tile.size(), real_at);
+      are_short = are_coded() && scale.figures()[0] * std::pow(10.0, scale.meaning().decimals) < 0x1p50;
+    }
+    if (!are_short) {
+      numbers_.reals.reserve(codes.capacity());
+      prefer_huge_pages(numbers_.reals.data(), codes.capacity() * sizeof(double));
+      for (const std::int64_t code : std::exchange(codes, {}))
+        numbers_.reals.push_back(real_of(code, before));
+      short_scale_.reset();
+      return false;
+    }
+    const std::int32_t decimals = scale.meaning().decimals;
+    for (std::int32_t added = before; added < decimals; ++added) {
+      for (std::int64_t& code : codes) code *= 10;
+    }
+    numbers_.type.scale = {decimals, decimals};
+    codes.insert(codes.end(), own.data(), own.data() + tile.size());
+    return true;
+  }
+
   void widen_for(const Tile& tile) {
     std::int32_t& decimals = numbers_.type.scale.stored;
     const std::int32_t before = decimals;
@@ -130,6 +170,7 @@ class TypedNumbers {
   bool is_floating_;
   std::int32_t own_scale_;
   bool finds_scale_;
+  std::optional<FloatScale> short_scale_;
   Numbers numbers_;
 };
 

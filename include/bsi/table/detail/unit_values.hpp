@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -29,6 +30,14 @@ template <std::regular T>
   return column;
 }
 
+/// Hands over each row with its unit's entry in a list, which is requested from memory some rows before.
+template <class T, std::invocable<std::size_t, T&> Visit>
+void for_each_row_of(std::span<const std::uint32_t> units, T* entries, Visit visit) {
+  for_each_requested(
+      units.size(), [=](std::size_t row) { prefetch_line(entries + units[row]); },
+      [=](std::size_t row) { visit(row, entries[units[row]]); });
+}
+
 /// For each unit, whether it has a row in the table.
 [[nodiscard]] inline Flags units_of(const Table& table) {
   Flags is_there(table.unit_count());
@@ -41,11 +50,14 @@ template <std::regular T>
 [[nodiscard]] inline std::vector<std::uint32_t> label_of_each(const Table& table,
                                                               std::span<const std::uint32_t> codes) {
   std::vector<std::uint32_t> labels = filled_column(table.unit_count(), no_label);
-  for (std::size_t row = 0; const std::uint32_t unit : table.units()) {
-    const std::uint32_t code = codes[row++];
-    std::uint32_t& own = labels[unit];
-    own = code == no_label ? own : own == no_label || own == code ? code : several_labels;
-  }
+  for_each_row_of(table.units(), labels.data(), [codes](std::size_t row, std::uint32_t& own) {
+    // Whether a row is its unit's first is hard to predict, so that takes no branch.
+    const std::uint32_t code = codes[row];
+    const std::uint32_t least = std::min(own, code);
+    // One more than `no_label` is 0, so this is the greater of those that are labels.
+    const std::uint32_t greatest = std::max(own + 1, code + 1) - 1;
+    own = least == greatest ? least : several_labels;
+  });
   return labels;
 }
 

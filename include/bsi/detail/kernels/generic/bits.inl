@@ -139,8 +139,8 @@ struct Cuts {
     place = next;
   }
 
-  /// Each has a word's number in its low half, and the place of its first bit in the high one. A 0 ends each
-  /// list.
+  /// Each has a word's number in its low half, and the place of its first bit in the high one. Each list has
+  /// one more item, which is loaded ahead and not used.
   std::uint64_t short_cuts[most + 1];
   std::uint64_t long_cuts[most + 1];
   std::size_t short_count;

@@ -60,7 +60,7 @@ void decode_blocks(const LimbSource& source, std::size_t first, std::size_t end,
       for (std::size_t i = 0; i < 8; ++i) {
         const Word* const from = source.planes[8 * group + i] + word;
         // The planes are more streams than the hardware follows. This asks for the tile after the next.
-        __builtin_prefetch(from + 2 * tile_lanes / 64);
+        prefetch_after(from, 2 * tile_lanes / 8);
         blocks[i] = (load(from) ^ flip) & keep;
       }
       transpose_bytes(blocks);

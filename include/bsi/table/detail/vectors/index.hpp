@@ -59,12 +59,12 @@ struct AnyIndexed {
   AnyIndexed index{.type = is_text ? type_code<std::string> : index_type_for(field),
                    .options = std::move(chosen)};
   if (field.type == Field::Type::decimal)
-    index.meaning = meanings_of(columns, {1}, std::nullopt, listener)[0];
+    index.meaning = meanings_of(columns, {1}, std::nullopt, options, listener)[0];
   if (field.has_zone) index.meaning.origin = Origin::zoned;
   const KeyChoice choice(columns.field(0), keys, options);
   IndexTypes::with(index.type, [&]<class Value>(std::type_identity<Value>) {
     index.column = read_index<Value>(columns, choice.keying(), index.meaning.decimals, index.options,
-                                     choice.namer(), listener.progress);
+                                     choice.namer(), listener.progress, options);
   });
   choice.warn_of_rounding(listener);
   index.keys = choice.keys();
@@ -74,7 +74,7 @@ struct AnyIndexed {
         std::vector<typename Domain<T>::Cell> cells;
         column.add_own_cells(cells);
         for (auto& cell : cells) cell.position ^= choice.flip();
-        column = IndexedColumn<T>::over(column.domain, cells, index.options);
+        column = IndexedColumn<T>::over(column.domain, CodedCells<T>(cells), index.options);
       },
       index.column);
   return index;

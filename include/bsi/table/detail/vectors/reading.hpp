@@ -30,7 +30,7 @@ namespace bsi::detail::tabular {
   // Its ticks would later be compared with a date's days.
   if (field.type == Field::Type::timestamp)
     field.refuse("a vector needs numbers; cast it to dates, or to int64 for its ticks, or use an Index");
-  const Meaning meaning = meanings_of(columns, {1}, decimals, listener)[0];
+  const Meaning meaning = meanings_of(columns, {1}, decimals, options, listener)[0];
   return read_any_column(columns, keys, ValueType::of(meaning, field.is_signed || field.bytes < 8), combine,
                          options, listener);
 }

@@ -4,8 +4,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "bsi/table/detail/float_scale.hpp"
@@ -26,25 +28,48 @@ struct ScaleSurvey {
   bool is_crowded = false;
   std::int32_t needed = 0;
 
-  /// The sizes of the first floats of each tile, other than zeros.
-  std::vector<double> sample{};
+  /// How many floats have each binary exponent, among the first few of each tile that are not zero.
+  std::map<std::int32_t, std::uint64_t> sample{};
 
   void add(const Tile& tile) {
     const Field& field = tile.field();
-    const std::size_t sampled = std::min<std::size_t>(tile.size(), sample.size() < 1000 ? 1000 : 1);
-    for (std::size_t i = 0; field.type == Field::Type::floating && i < sampled; ++i) {
-      if (is_finite(tile.real(i)) && tile.real(i) != 0) sample.push_back(std::abs(tile.real(i)));
+    for (std::size_t i = 0, left = 8; field.type == Field::Type::floating && i < tile.size() && left > 0;
+         ++i) {
+      if (!is_finite(tile.real(i)) || tile.real(i) == 0) continue;
+      ++sample[std::ilogb(tile.real(i))];
+      --left;
+    }
+    if (field.type == Field::Type::floating) {
+      const auto real_at = [&tile](std::size_t i) { return tile.real(i); };
+      return field.bytes == 8 ? floats.add_all<double>(tile.size(), real_at)
+                              : floats.add_all<float>(tile.size(), real_at);
     }
     for (std::size_t i = 0; i < tile.size(); ++i) {
-      if (field.type == Field::Type::floating) {
-        field.bytes == 8 ? floats.add(tile.real(i)) : floats.add(static_cast<float>(tile.real(i)));
-      } else if (tile.is_valid(i)) {
-        is_crowded = is_crowded || tile.has_wide() || ((tile.words()[i] + (Code{1} << 53)) >> 54) != 0;
-        Code code = 0;
-        while (needed < field.scale &&
-               tile.decimal(i).to_code({ValueType::of({}).layout, needed}, code) == Misfit::fraction)
-          ++needed;
-      }
+      if (!tile.is_valid(i)) continue;
+      is_crowded = is_crowded || tile.has_wide() || ((tile.words()[i] + (Code{1} << 53)) >> 54) != 0;
+      Code code = 0;
+      while (needed < field.scale &&
+             tile.decimal(i).to_code({ValueType::of({}).layout, needed}, code) == Misfit::fraction)
+        ++needed;
+    }
+  }
+
+  /// Threads take stretches of whole tiles, so the sample does not depend on their number.
+  void add(const ArrowCells& cells, const Options& options) {
+    std::vector<ScaleSurvey> parts(part_count(options, cells.size));
+    const auto start = [&](std::size_t part) {
+      return std::min<std::size_t>(detail::round_up(part_start(cells.size, part, parts.size()), Tile::most),
+                                   cells.size);
+    };
+    run_parts(parts.size(), options, [&](std::size_t part) {
+      for_each_tile(cells.part(start(part), start(part + 1) - start(part)),
+                    [&](const Tile& tile) { parts[part].add(tile); });
+    });
+    for (const ScaleSurvey& part : parts) {
+      floats.merge(part.floats);
+      is_crowded = is_crowded || part.is_crowded;
+      needed = std::max(needed, part.needed);
+      for (const auto& [exponent, count] : part.sample) sample[exponent] += count;
     }
   }
 
@@ -57,17 +82,20 @@ struct ScaleSurvey {
   [[nodiscard]] bool is_coarse() const {
     const Meaning kept = floats.meaning();
     const double least = std::pow(10.0, 4 - kept.decimals);
-    const auto faint = std::ranges::count_if(sample, [least](double size) { return size < least; });
-    return kept.origin == Origin::rounded && faint > std::ssize(sample) / 10;
+    std::uint64_t faint = 0;
+    std::uint64_t all = 0;
+    for (const auto& [exponent, count] : sample) {
+      faint += std::ldexp(1.0, exponent + 1) <= least ? count : 0;
+      all += count;
+    }
+    return kept.origin == Origin::rounded && faint > all / 10;
   }
 };
 
 /// For a column that no one process sees whole. The figures of its pieces merge by their greatest.
 [[nodiscard]] inline std::vector<double> survey_figures(ArrowColumns& columns) {
   ScaleSurvey survey;
-  columns.for_each(listed_rows, [&](std::span<const ArrowCells> cells) {
-    for_each_tile(cells[0], [&](const Tile& tile) { survey.add(tile); });
-  });
+  columns.for_each(listed_rows, [&](std::span<const ArrowCells> cells) { survey.add(cells[0], {}); });
   const FloatScale::Figures floats = survey.floats.figures();
   return {floats[0], floats[1], floats[2], static_cast<double>(survey.needed)};
 }
@@ -87,15 +115,14 @@ struct ScaleSurvey {
 [[nodiscard]] inline std::vector<Meaning> meanings_of(ArrowColumns& columns,
                                                       const std::vector<std::size_t>& which,
                                                       std::optional<std::int32_t> decimals,
-                                                      const ReadListener& listener) {
+                                                      const Options& options, const ReadListener& listener) {
   std::vector<ScaleSurvey> surveys(which.size());
   if (!decimals &&
       std::ranges::any_of(which, [&](std::size_t column) { return needs_survey(columns.field(column)); })) {
     columns.rewind();
     columns.for_each(listed_rows, [&](std::span<const ArrowCells> cells) {
       for (std::size_t i = 0; i < which.size(); ++i) {
-        if (needs_survey(columns.field(which[i])))
-          for_each_tile(cells[which[i]], [&](const Tile& tile) { surveys[i].add(tile); });
+        if (needs_survey(columns.field(which[i]))) surveys[i].add(cells[which[i]], options);
       }
       listener.progress(cells[0].row + cells[0].size);
     });
