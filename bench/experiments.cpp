@@ -12,7 +12,7 @@
 namespace bench {
 namespace {
 
-using Vector = bsi::Vector<std::uint32_t, std::int64_t>;
+using MetricVector = bsi::Vector<std::uint32_t, std::int64_t>;
 using Mask = bsi::Mask<std::uint32_t>;
 using Experiment = bsi::Experiment<Mask>;
 
@@ -42,9 +42,9 @@ class Trial {
     return table;
   }
 
-  [[nodiscard]] Vector vector(std::uint32_t number) const {
+  [[nodiscard]] MetricVector vector(std::uint32_t number) const {
     const Table<std::int64_t> table = keyed(rows(number));
-    return Vector::from_columns(table.keys, table.values);
+    return MetricVector::from_columns(table.keys, table.values);
   }
 
   template <bsi::detail::Number Arm>
@@ -170,7 +170,7 @@ void add_methods(const Workload& workload, std::uint32_t arms, std::initializer_
       const bsi::Analysis analysis{.variance =
                                        method == "buckets" ? bsi::Variance::buckets : bsi::Variance::units};
       const auto score = [analysis, test = kept_experiment(data, arms), x = data.vector(0),
-                          y = method == "cuped" ? data.vector(1) : Vector()] {
+                          y = method == "cuped" ? data.vector(1) : MetricVector()] {
         return y.empty() ? test->mean(x, analysis) : test->cuped(x, y, analysis);
       };
       counters["answer"] =
@@ -258,7 +258,7 @@ void add_days(const Workload& workload) {
   for (const std::string method : {"14_days", "window", "retention"}) {
     add(workload.name + "/" + method + "_2_arms/bsi", [=](Counters& counters) {
       const Trial& data = trial(workload);
-      auto days = std::make_shared<std::map<std::uint32_t, Vector>>();
+      auto days = std::make_shared<std::map<std::uint32_t, MetricVector>>();
       for (std::uint32_t day = 0; day < day_count; ++day) (*days)[day] = data.vector(day);
       const auto score =
           [method, days, test = kept_experiment(data, 2),
@@ -307,8 +307,8 @@ void add_experiment_benchmarks() {
     add(workload.name + "/building_10_arms/bsi", [=](Counters& /*counters*/) {
       const Trial& data = trial(workload);
       return timed([&data, x = data.keyed(data.rows(0)), y = data.keyed(data.rows(1))] {
-        return std::tuple(Experiment(data.arms(10)), Vector::from_columns(x.keys, x.values),
-                          Vector::from_columns(y.keys, y.values));
+        return std::tuple(Experiment(data.arms(10)), MetricVector::from_columns(x.keys, x.values),
+                          MetricVector::from_columns(y.keys, y.values));
       });
     });
     add(workload.name + "/assigning_10_arms/bsi", [=](Counters& /*counters*/) {

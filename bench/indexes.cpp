@@ -13,7 +13,7 @@ namespace bench {
 namespace {
 
 using Index = bsi::Index<std::uint32_t, std::uint32_t>;
-using Vector = bsi::Vector<std::uint32_t, std::uint32_t>;
+using AmountVector = bsi::Vector<std::uint32_t, std::uint32_t>;
 
 const Workload close_rows{"dimensions", 10'000'000};
 const Workload hashed_rows{"thin_dimensions", 2'000'000, 1, Keys::hashed};
@@ -24,7 +24,7 @@ constexpr std::array<std::uint32_t, 3> cardinalities{5, 200, 100'000};
 struct Dimensions {
   explicit Dimensions(const Workload& workload)
       : metric(generate<std::uint32_t>(workload, 0)),
-        vector(Vector::from_columns(metric.keys, metric.values)) {
+        vector(AmountVector::from_columns(metric.keys, metric.values)) {
     std::mt19937_64 random(7);
     for (std::size_t i = 0; i < columns.size(); ++i) {
       for (std::size_t row = 0; row < metric.keys.size(); ++row)
@@ -34,7 +34,7 @@ struct Dimensions {
   }
 
   Table<std::uint32_t> metric;
-  Vector vector;
+  AmountVector vector;
   std::array<std::vector<std::uint32_t>, 3> columns;
   std::vector<Index> indexes;
 };
@@ -135,7 +135,7 @@ void add_index_benchmarks() {
         const auto index = [&all](std::size_t i) {
           return Index::from_columns(all.metric.keys, all.columns[i]);
         };
-        return std::tuple(Vector::from_columns(all.metric.keys, all.metric.values), index(0), index(1),
+        return std::tuple(AmountVector::from_columns(all.metric.keys, all.metric.values), index(0), index(1),
                           index(2));
       });
     });

@@ -108,6 +108,13 @@ def workload(engines: Engines, data: str) -> list[Cell]:
         lower = engines.bsi.run(data, OPERATIONS, isa)
         for operation, time in times.items():
             sheet.add(f"ClickHouse, with BSI_ISA={isa}", operation, time, lower[operation, "bsi"]["time"])
+        if arrays := sheet.benchmarks.get(("dot", "arrays")):
+            sheet.add(
+                f"{BASELINES['arrays']}, with BSI_ISA={isa}",
+                "dot",
+                arrays["time"],
+                lower["dot", "bsi"]["time"],
+            )
 
     sheet.add(BASELINES["merge_join"], "deserialize", sheet.benchmarks["dot", "merge_join"]["time"])
 

@@ -103,7 +103,7 @@ class DuckDB:
         return best_time(lambda: self.connection.execute(f"CREATE OR REPLACE TABLE {name} AS {select}"))
 
     def load_time(self, table: str) -> float:
-        """What it takes to make a table from the same columns in Arrow, as our vectors are made from arrays."""
+        """The time to make a table from the same columns in Arrow, as our vectors are made from arrays."""
         self.connection.register("given", self.connection.table(table).to_arrow_table())
         time = self.table("loaded", "FROM given")
         self.connection.execute("DROP TABLE loaded")
@@ -111,7 +111,7 @@ class DuckDB:
         return time
 
     def frame(self, table: str) -> polars.LazyFrame:
-        return self.connection.table(table).pl().rechunk().lazy()
+        return polars.DataFrame(self.connection.table(table).to_arrow_table()).rechunk().lazy()
 
     def copy(self, clickhouse: ClickHouse, table: str) -> None:
         """Copies a table of ClickHouse's, by way of Parquet."""

@@ -1,6 +1,8 @@
 """How a peer is timed, and how its answers are checked."""
 
+import ctypes
 from collections.abc import Callable
+from pathlib import Path
 from time import perf_counter
 
 from peers.cells import HarnessError
@@ -24,6 +26,21 @@ def mean_time(run: Callable[[], object]) -> float:
         run()
         runs += 1
     return 1000 * (perf_counter() - start) / runs
+
+
+def peak_megabytes(run: Callable[[], object]) -> float:
+    """The most memory that a run adds to the process, by Linux's count."""
+
+    def megabytes(field: str) -> float:
+        lines = Path("/proc/self/status").read_text().splitlines()
+        return next(int(line.split()[1]) for line in lines if line.startswith(field)) * 1024 / 1e6
+
+    # Freed memory goes back to the system, so that the run cannot use it unseen. Then the peak is reset.
+    ctypes.CDLL(None).malloc_trim(0)
+    Path("/proc/self/clear_refs").write_text("5")
+    before = megabytes("VmRSS:")
+    run()
+    return megabytes("VmHWM:") - before
 
 
 def net_time(query: Callable[[str], object], sql: str, empty_sql: str) -> float:

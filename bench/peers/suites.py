@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from peers import against, alone, on_spark, package, queries
+from peers import against, alone, building, on_spark, package, queries
 from peers.cells import Cell
 from peers.engines import Engines
 
@@ -15,6 +15,7 @@ def each(suite: Suite, prefix: str, *endings: str | float) -> dict[str, Suite]:
 
 
 WORKLOADS = ("dense", "mid", "sparse", "real")
+IDS: tuple[building.Ids, ...] = ("dense", "64-bit", "text", "UUID")
 
 by_fill = partial(against.sweep, "ClickHouse, by fill in percent")
 by_runs = partial(against.sweep, "ClickHouse, by length of runs")
@@ -30,6 +31,9 @@ USUAL: dict[str, Suite] = {
     **each(queries.scorecard, "", "scorecard_80", "scorecard_5", "thin_scorecard"),
     **each(queries.expressions, "", "query_80", "query_15", "query_1", "thin_query"),
     **each(package.calls, "", "arrow_80", "thin_arrow"),
+    **{f"{ids}_log": partial(building.from_a_log, ids) for ids in IDS},
+    "csv": building.from_a_file,
+    "labels": building.indexes,
     "python": package.scorecards,
     "tpch": package.tpch,
     "spark": partial(on_spark.store_against_sql, 5_000_000),
@@ -46,6 +50,7 @@ SWEEPS: dict[str, Suite] = {
     **each(by_shape, "width_", 1, 2, 4, 8, 16, 32, 64),
     **each(by_shape, "", "shuffled", "outliers", "small_int8", "small_int64"),
     **each(alone.buckets, "buckets_", 1, 64, 1024, 8192, 65536),
+    **{f"scale_{ids}_log": partial(building.from_a_larger_log, ids) for ids in IDS[:3]},
     "scale_wide": alone.buckets,
     "scale_stream": alone.stream,
     "growth": alone.growth,
