@@ -27,6 +27,7 @@ set(experiment_sources
   native/experiment.cpp
   native/scorecard.cpp
   native/store.cpp
+  native/store_writing.cpp
   native/study.cpp)
 nanobind_add_module(_core NOMINSIZE ${vector_sources} ${experiment_sources})
 target_include_directories(_core PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")

@@ -33,7 +33,7 @@ def local_cluster(
         SPARK_LOCAL_IP=LOOPBACK,
         SPARK_LOCAL_HOSTNAME=LOOPBACK,
         SPARK_HOME=str(Path(pyspark.__file__).parent),
-        SPARK_SCALA_VERSION="2.13",
+        SPARK_SCALA_VERSION="2.12" if pyspark.__version__.startswith("3.") else "2.13",
         SPARK_WORKER_DIR=scratch,
         PYSPARK_PYTHON=sys.executable,
     )

@@ -1,23 +1,12 @@
 """Starts a cluster of two executors, writes generated logs to a store, and prints scorecards from it."""
 
-import sys
 from argparse import ArgumentParser
-from collections.abc import Iterator
-from contextlib import contextmanager
 from tempfile import TemporaryDirectory
-from time import perf_counter
 
 from bsi.spark import Query, Store
 from cluster import local_cluster
 from logs import FIRST_DAY, Logs
-
-
-@contextmanager
-def step(what: str) -> Iterator[None]:
-    print(f"{what}...", end="", file=sys.stderr, flush=True)
-    start = perf_counter()
-    yield
-    print(f" {perf_counter() - start:.1f} s", file=sys.stderr)
+from steps import step
 
 
 def main() -> None:

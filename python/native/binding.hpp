@@ -59,7 +59,7 @@ struct Whole {
   }
 };
 
-/// A view of a Python `bytes`, which the call keeps alive, and a new one.
+/// A view of a Python `bytes` or `memoryview`, which the call keeps alive, and a new one.
 struct BytesView {
   std::span<const std::byte> bytes;
 };
@@ -77,6 +77,7 @@ void bind_files(nb::module_& module);
 void bind_experiments(nb::module_& module);
 void bind_study(nb::module_& module);
 void bind_store(nb::module_& module);
+void bind_store_writing(nb::module_& module);
 void bind_scorecard(nb::module_& module);
 
 }  // namespace bsi::python
@@ -117,6 +118,11 @@ struct type_caster<bsi::python::BytesView> {
   NB_TYPE_CASTER(bsi::python::BytesView, const_name("bytes"))
 
   bool from_python(handle source, std::uint32_t /*flags*/, cleanup_list* /*cleanup*/) noexcept {
+    if (PyMemoryView_Check(source.ptr()) != 0) {
+      const Py_buffer& view = *PyMemoryView_GET_BUFFER(source.ptr());
+      value.bytes = {static_cast<const std::byte*>(view.buf), static_cast<std::size_t>(view.len)};
+      return PyBuffer_IsContiguous(&view, 'C') != 0;
+    }
     if (PyBytes_Check(source.ptr()) == 0) return false;
     value.bytes = {reinterpret_cast<const std::byte*>(PyBytes_AsString(source.ptr())),
                    static_cast<std::size_t>(PyBytes_Size(source.ptr()))};

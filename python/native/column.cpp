@@ -39,10 +39,7 @@ void bind_columns(nb::module_& module) {
           [](const AnyColumn& column) {
             return AnyColumn::of(column.keys, {}, Slices::mask_of(column.slices().keys()));
           },
-          WithoutGil())
-      .def("by_position", [](const AnyColumn& column) {
-        return AnyColumn{Keys::direct(type_code<std::uint32_t>), column.type, column.node, column.width};
-      });
+          WithoutGil());
 }
 
 }  // namespace bsi::python

@@ -67,11 +67,7 @@ void bind_indexes(nb::module_& module) {
           [](const AnyIndexed& index, const std::vector<std::uint64_t>& ordinals) {
             return Exported{export_ordinals(index, ordinals)};
           },
-          WithoutGil())
-      .def("by_position", [](AnyIndexed index) {
-        index.keys = Keys::direct(type_code<std::uint32_t>);
-        return index;
-      });
+          WithoutGil());
   module.def(
       "read_index",
       [](ArrowSource& source, const KeysPointer& keys, IndexEncoding encoding, std::uint32_t bins,

@@ -35,9 +35,7 @@ void bind_keys(nb::module_& module) {
       .def(
           "serialize", [](const Keys& keys) { return Bytes{keys.serialize()}; }, WithoutGil())
       .def(
-          "export",
-          [](const Keys& keys, std::size_t skipped) { return Exported{table_of(keys.all(skipped))}; },
-          WithoutGil());
+          "export", [](const Keys& keys) { return Exported{table_of(keys.all())}; }, WithoutGil());
 
   nb::class_<Exported>(module, "Exported")
       .def(

@@ -46,8 +46,9 @@ void bind_all(nb::module_& module) {
       .def("__init__", [](Options* made, std::uint8_t overflow, std::size_t threads) {
         new (made) Options{.overflow = static_cast<Overflow>(overflow), .threads = threads};
       });
-  for (const auto bind : {bind_keys, bind_columns, bind_reading, bind_arithmetic, bind_aggregates,
-                          bind_indexes, bind_files, bind_study, bind_experiments, bind_scorecard, bind_store})
+  for (const auto bind :
+       {bind_keys, bind_columns, bind_reading, bind_arithmetic, bind_aggregates, bind_indexes, bind_files,
+        bind_study, bind_experiments, bind_scorecard, bind_store, bind_store_writing})
     bind(module);
 }
 

@@ -63,12 +63,6 @@ void bind_reading(nb::module_& module) {
     return ArrowColumns::names_in(*schema_of(*stream).get());
   });
   module.def(
-      "survey", [](ArrowSource& source) { return survey_figures(source.columns); }, WithoutGil());
-  module.def("meaning_after", [](const ArrowSource& source, std::vector<double> figures) {
-    const Meaning meaning = meaning_after(source.columns, std::move(figures));
-    return std::pair(meaning.decimals, static_cast<std::uint8_t>(meaning.origin));
-  });
-  module.def(
       "read_vector",
       [](ArrowSource& source, const KeysPointer& keys, std::optional<std::int32_t> decimals,
          const Options& options, Combine combine) {

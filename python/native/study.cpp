@@ -66,7 +66,6 @@ void bind_options(nb::module_& module) {
 void bind_study(nb::module_& module) {
   using namespace tabular;
   bind_options(module);
-  module.attr("MOST_LABELS") = most_labels;
   module.def("name_among", [](const std::vector<std::string>& names, const std::string& name) {
     return name_among(names, name);
   });

@@ -10,6 +10,7 @@ import pytest
 from conformance import CASES, as_flag, as_keyword
 
 import bsi
+from stored_cases import check_cases
 
 each_case = pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
 
@@ -63,3 +64,7 @@ def test_the_program(case, command, tmp_path):
         for row in csv.DictReader(io.StringIO(done.stdout))
     ]
     case.check(rows, [re.sub(r"^\w+: (note: )?", "", line) for line in done.stderr.splitlines()], as_flag)
+
+
+def test_the_store(tmp_path):
+    check_cases(bsi.Store(tmp_path, shards=3))

@@ -10,7 +10,16 @@
 from bsi import clickhouse
 from bsi._card import Row, Scorecard
 from bsi._core import isa
-from bsi._errors import ColumnError, EncodingError, Error, FormatError, InputError, IoError, RangeError
+from bsi._errors import (
+    ColumnError,
+    ConflictError,
+    EncodingError,
+    Error,
+    FormatError,
+    InputError,
+    IoError,
+    RangeError,
+)
 from bsi._experiment import Experiment, Totals
 from bsi._expression import Expression, lazy
 from bsi._files import deserialize, load, save, serialize
@@ -19,10 +28,13 @@ from bsi._index import Index, Predicate
 from bsi._keys import Encoding
 from bsi._mask import LazyMask, Mask
 from bsi._scorecard import scorecard
+from bsi._store.local import Store
+from bsi._store.query import Query
 from bsi._vector import Vector, add_all
 
 __all__ = [
     "ColumnError",
+    "ConflictError",
     "Encoding",
     "EncodingError",
     "Error",
@@ -37,9 +49,11 @@ __all__ = [
     "LazyMask",
     "Mask",
     "Predicate",
+    "Query",
     "RangeError",
     "Row",
     "Scorecard",
+    "Store",
     "Totals",
     "Vector",
     "add_all",

@@ -1,5 +1,6 @@
 """A scorecard's results. The rows, the table and the page are made by the library."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -127,3 +128,11 @@ class Scorecard:
     def __reduce__(self) -> tuple[Any, ...]:
         texts = {form: self._text(form) for form in ("text", "csv", "page", "fragment")}
         return Scorecard, (Rendered(self.to_arrow(), texts, self.notes),)
+
+
+def warn_of(card: Scorecard) -> Scorecard:
+    """Gives the notes that say that the figures may be wrong as warnings, at the line of the user's call."""
+    for note in card.notes:
+        if note.startswith("warning: "):
+            warnings.warn(note.removeprefix("warning: "), stacklevel=3)
+    return card

@@ -35,6 +35,13 @@ class IoError(Error, OSError):
     """A file or a stream that could not be read or written."""
 
 
+class ConflictError(Error, OSError):
+    """Other writers kept changing a store first, or kept clearing the version in use.
+
+    The same call may be made again.
+    """
+
+
 def check_names(wanted: Iterable[str], present: Iterable[object]) -> None:
     names = list(present)
     for name in wanted:

@@ -67,7 +67,7 @@ class Encoding:
 
     def to_arrow(self) -> "pyarrow.Table":
         """The column "key", bucket by bucket, and there in order of arrival."""
-        return table_of(self._keys.export(0))
+        return table_of(self._keys.export())
 
     def __len__(self) -> int:
         return self._keys.size()

@@ -65,9 +65,8 @@ def parquet_format() -> dataset.ParquetFileFormat:
 
 def batches_of(files: dataset.Dataset, names: list[str]) -> pyarrow.RecordBatchReader:
     """Reads little ahead, so that memory does not follow the size of the files."""
-    return files.scanner(
-        columns=names, batch_size=1 << 20, batch_readahead=1, fragment_readahead=1
-    ).to_reader()
+    rows = min(2**20, max(2**23 // max(len(names), 1), 2**14))
+    return files.scanner(columns=names, batch_size=rows, batch_readahead=1, fragment_readahead=1).to_reader()
 
 
 def matches_of(pattern: Path) -> tuple[Path, list[Path]]:

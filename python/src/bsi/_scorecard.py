@@ -1,14 +1,12 @@
 """A scorecard from a table."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any, Literal
 
 from bsi import _core
 from bsi._arrow import Table
-from bsi._card import Scorecard
-from bsi._errors import InputError
+from bsi._card import Scorecard, warn_of
 from bsi._mask import AnyMask, Mask
 from bsi._study import Overlap, Ratios, Window, add_ratios, study_of
 from bsi._tables import Name, TextOptions, table_source
@@ -101,8 +99,6 @@ def scorecard(
     >>> bsi.scorecard(orders, group="arm", control="a", metrics=["spend"]).row("spend", "b").lift
     1.5
     """
-    if shares is not None and share is not None:
-        raise InputError("shares and share are two names of one keyword, so give only one")
     study = study_of(
         unit=unit,
         group=group,
@@ -120,7 +116,8 @@ def scorecard(
         retention=retention,
         overlap=overlap,
         skip_missing=skip_missing,
-        shares=share if shares is None else shares,
+        shares=shares,
+        share=share,
         confidence=confidence,
         trend=trend,
         threads=threads,
@@ -144,11 +141,7 @@ def scorecard(
         )
         events = opened.enter_context(table_source(table, names, text))
         lists = [opened.enter_context(table_source(mask.to_arrow(), names, text)) for mask in masks]
-        card = Scorecard(_core.score_tables(study, events, second, lists))
-    for note in card.notes:
-        if note.startswith("warning: "):
-            warnings.warn(note.removeprefix("warning: "), stacklevel=2)
-    return card
+        return warn_of(Scorecard(_core.score_tables(study, events, second, lists)))
 
 
 def add_conditions(study: _core.Study, where: Where) -> list[Mask]:

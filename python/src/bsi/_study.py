@@ -56,12 +56,15 @@ def study_of(
     window: Window | None = None,
     sequential: int | None = None,
     shares: Mapping[Any, float] | None = None,
+    share: Mapping[Any, float] | None = None,
     missing: Any = (),
     threads: int = 1,
     **plain: Any,
 ) -> _core.Study:
     """`plain` has the keywords that hold one name, number or flag. None leaves the library's default."""
-    study = _core.Study()
+    if shares is not None and share is not None:
+        raise InputError("shares and share are two names of one keyword, so give only one")
+    study, shares = _core.Study(), share if shares is None else shares
     study.metrics, study.missing, study.threads = as_list(metrics), as_list(missing), checked_threads(threads)
     add_ratios(study, ratios)
     if window is not None:

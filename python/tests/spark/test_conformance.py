@@ -1,77 +1,8 @@
 """The cases of tests/conformance that a store can take."""
 
-from datetime import date, timedelta
-
-import pytest
-from conformance import CASES, as_keyword
-
-import bsi
-from bsi.spark import Query, Store
-
-MARK = "§"
-"""A stored name is its column's, then this, then a number."""
+from bsi.spark import Store
+from stored_cases import check_cases
 
 
-class Loader:
-    """Writes each distinct column once, since the cases share most of theirs."""
-
-    def __init__(self, spark, store):
-        self.spark, self.store, self.names = spark, store, {}
-
-    def stored(self, write, name, rows, **more):
-        key = write.__name__, name, tuple(rows)
-        if key not in self.names:
-            self.names[key] = f"{name}{MARK}{len(self.names)}"
-            frame = self.spark.createDataFrame(rows, ["unit", "value", "day"]).coalesce(1)
-            write(self.names[key], frame, unit="unit", **more)
-        return self.names[key]
-
-    def query(self, case):
-        table, chosen = case.arrow().to_pydict(), case.keywords()
-        groups = table[chosen.pop("group")]
-        units = table.get(chosen.pop("unit", None), range(len(groups)))
-        days = table.get(chosen.pop("date", None), [date(2024, 3, 1)] * len(groups))
-        exposed = table.get(chosen.pop("exposed", None), days)
-        first, last = min(days), max(days)
-        every_day = [first + timedelta(number) for number in range((last - first).days + 1)]
-
-        def rows(values, dates=days):
-            return list(zip(units, values, dates, strict=True))
-
-        def metric(name):
-            return self.stored(
-                self.store.write_metric, name, rows(table[name]), value="value", day="day", days=every_day
-            )
-
-        chosen["metrics"] = list(map(metric, chosen.get("metrics", [])))
-        chosen["ratios"] = [tuple(map(metric, ratio.split("/"))) for ratio in chosen.get("ratios", [])]
-        if "covariate" in chosen:
-            chosen["covariate"] = metric(chosen["covariate"])
-        if "by" in chosen:
-            chosen["by"] = self.stored(
-                self.store.write_dimension, chosen["by"], rows(table[chosen["by"]]), value="value"
-            )
-        experiment = self.stored(
-            self.store.write_exposure, "test", rows(groups, exposed), group="value", day="day"
-        )
-        return Query(experiment, first_day=first, last_day=last, **chosen)
-
-    def unmarked(self, text):
-        for name in reversed(self.names.values()):
-            text = text.replace(name, name.partition(MARK)[0])
-        return text
-
-
-def test_the_store(spark, tmp_path):
-    store = Store(spark, tmp_path, shards=2)
-    loader = Loader(spark, store)
-    cases = [case for case in CASES if case.store and not case.error]
-    assert len(cases) > 15
-    for case, card in zip(cases, store.scorecards(map(loader.query, cases)), strict=True):
-        print(case.name)
-        rows = [row._replace(metric=loader.unmarked(row.metric))._asdict() for row in card]
-        case.check(rows, list(map(loader.unmarked, card.notes)), as_keyword, reads_table=False)
-    for case in (case for case in CASES if case.store and case.error):
-        with pytest.raises(bsi.InputError) as caught:
-            store.scorecards([loader.query(case)])
-        case.check_error(str(caught.value), as_keyword)
+def test_the_store(spark, shop, tmp_path):
+    check_cases(Store(spark, tmp_path, shards=2), lambda rows: shop.frame(rows).coalesce(1))

@@ -6,19 +6,21 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from threading import Barrier
 
 import psutil
-import pyarrow
 import pytest
-from pyarrow import parquet
 from pyspark import TaskContext
+from pyspark.sql import functions as sql
 
 import bsi
-from bsi.spark import ConflictError, Query, Store, _folder, _querying
-from shop import FIRST, folder
+from bsi._store.folder import Folder
+from bsi.spark import Store, _writing
+from bsi.spark._folder import HadoopFiles
+from damage import DAMAGES, empty
+from shop import LAST, Shop, folder
 
 
 def processes(spark):
@@ -66,8 +68,8 @@ def test_tasks_that_fail_are_retried(shop, store, tmp_path, monkeypatch):
     interrupt(monkeypatch, shop, fail_at_first)
     shop.write(store, times=2)
     shop.check(store, times=2)
-    # Three tasks wrote, and two scored.
-    assert len(list(tmp_path.glob("failed-*"))) == 5
+    # Two tasks split the rows, three built shards, and two scored.
+    assert len(list(tmp_path.glob("failed-*"))) == 7
 
 
 @pytest.mark.parametrize("during", ["write", "query"])
@@ -102,10 +104,11 @@ DYING_DRIVER = """
 import os, signal, sys
 from cluster import local_cluster
 from shop import Shop
-from bsi.spark import Store, _folder
+from bsi.spark import Store
+from bsi._store.folder import Folder
 
 # This is the last step before the rename.
-_folder.Folder.check_latest = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+Folder.check_latest = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 with local_cluster(master="local[2]") as spark:
     Shop(spark, units=1500).write(Store(spark, sys.argv[1]), times=7)
 """
@@ -113,7 +116,7 @@ with local_cluster(master="local[2]") as spark:
 
 def test_the_driver_dies_before_it_publishes(root, shop, store, tmp_path):
     version, writes = store.version, set(folder(store).glob("data/*"))
-    paths = os.pathsep.join([str(Path(__file__).parent), str(root / "python/examples")])
+    paths = os.pathsep.join([str(root / "python/tests/store"), str(root / "python/examples")])
     died = subprocess.run(
         [sys.executable, "-c", DYING_DRIVER, store.path],
         env=os.environ | {"PYTHONPATH": paths, "TMPDIR": str(tmp_path)},
@@ -130,90 +133,39 @@ def test_the_driver_dies_before_it_publishes(root, shop, store, tmp_path):
     shop.check(store, times=2)
 
 
-def test_of_two_writers_one_fails(spark, shop, store, monkeypatch):
-    both, check_latest = Barrier(2), _folder.Folder.check_latest
-    version = store.version
+def test_of_two_writers_the_loser_tries_again(spark, shop, store, monkeypatch):
+    both, check_latest = Barrier(2), Folder.check_latest
+    version, raced = store.version, []
 
-    def write(times):
-        try:
-            shop.write(Store(spark, store.path), times=times)
-        except ConflictError as error:
-            assert f"another writer published version {version + 1}" in str(error)
-            return 0
-        return times
-
-    with monkeypatch.context() as patch, ThreadPoolExecutor() as threads:
+    def race(own, base):
+        check_latest(own, base)
         # Both have seen that theirs is the next version, so only the rename can tell them apart.
-        patch.setattr(_folder.Folder, "check_latest", lambda *given: (check_latest(*given), both.wait(100)))
-        lost, won = sorted(threads.map(write, [2, 3]))
-    assert lost == 0 < won and store.version == version + 1
-    shop.check(store, times=won)
+        if base.version == version:
+            raced.append(both.wait(100))
+
+    # Each adds other ids, so the loser must build its vectors again.
+    shops = {"a": Shop(spark, units=1000), "b": Shop(spark, seed=2, units=1100)}
+    with monkeypatch.context() as patch, ThreadPoolExecutor() as threads:
+        patch.setattr(Folder, "check_latest", race)
+        patch.setattr(HadoopFiles, "turn", lambda _: nullcontext())
+        list(threads.map(lambda name: shops[name].write(Store(spark, store.path), name), shops))
+    assert len(raced) == 2 and store.version == version + 2
+    for name, own in shops.items():
+        wanted = bsi.Vector.from_table(own.events, "user", "cents", encoding=bsi.Encoding("int64"))
+        assert dict(store.vector(name).items()) == dict(wanted.items())
 
 
-def test_a_slow_writer_cannot_take_a_version_that_was_cleared(store, monkeypatch):
-    slow = store._folder.latest()
-    store.drop(dimension="country")
-    store.drop_days(before=FIRST)
-    store.vacuum(keep=1)
-    for message in ("another writer published", "may be lost"):
-        with pytest.raises(ConflictError, match=message):
-            store._folder.publish(slow, _folder.new_write(slow))
-        monkeypatch.setattr(_folder.Folder, "check_latest", lambda *_: None)
-    assert store.dimensions() == []
-
-
-def test_a_query_that_vacuum_overtakes_says_so(store):
-    slow = _querying.Rounds(store._folder, [Query("checkout", control="old", metrics="cents")])
-    store.drop(metric="cents")
-    store.vacuum(keep=1)
-    with pytest.raises(ConflictError, match="Ask again"):
-        slow.scorecards()
-
-
-def flip_a_bit(file):
-    data = bytearray(file.read_bytes())
-    cells = parquet.read_metadata(file).row_group(0).column(5)
-    data[cells.data_page_offset + cells.total_compressed_size - 20] ^= 4
-    file.write_bytes(data)
-
-
-def damage_the_vector(file):
-    """In a file that is sound Parquet."""
-    table = parquet.read_table(file, partitioning=None)
-    cell = bytearray(table["data"][0].as_py())
-    cell[-9] ^= 1
-    parquet.write_table(table.drop_columns("data").append_column("data", pyarrow.array([bytes(cell)])), file)
-
-
-def cut_short(file):
-    file.write_bytes(file.read_bytes()[:-20])
-
-
-def copy(file):
-    file.with_name("copy.parquet").write_bytes(file.read_bytes())
-
-
-def overwrite_another_shard(file):
-    max(file.parent.glob("*.parquet")).write_bytes(file.read_bytes())
-
-
-def move_the_folder(file):
-    file.parent.rename(file.parent.with_name("elsewhere"))
-
-
-@pytest.mark.parametrize(
-    "damage",
-    [flip_a_bit, damage_the_vector, cut_short, copy, overwrite_another_shard, Path.unlink, move_the_folder],
-)
+@pytest.mark.parametrize("damage", DAMAGES)
 def test_a_damaged_file_is_named(shop, store, damage):
     # Only Hadoop's local file system has these.
     for checksums in folder(store).rglob("*.crc"):
         checksums.unlink()
-    damage(
-        min((folder(store) / store._folder.latest().named("metric", "cents")[20515].folder).glob("*.parquet"))
-    )
-    with pytest.raises(bsi.FormatError, match="a file of the metric 'cents' on 2026-03-03 is"):
-        shop.check(store)
+    part = store._folder.latest().named("metric", "cents")[20515]
+    damage(min((folder(store) / part.folder).glob("*.parquet")))
+    for reader in (store, bsi.Store(store.path)):
+        with pytest.raises(bsi.FormatError, match="a file of the metric 'cents' on 2026-03-03 is") as caught:
+            shop.check(reader)
+        assert part.folder in str(caught.value)
 
 
 def test_a_query_needs_no_ids_and_a_write_needs_them_all(shop, store):
@@ -223,16 +175,38 @@ def test_a_query_needs_no_ids_and_a_write_needs_them_all(shop, store):
         shop.write(store)
 
 
-def test_a_damaged_or_later_manifest_is_named(store):
+@pytest.mark.parametrize(
+    ("damage", "part"), [(Path.unlink, "2026-03-04"), (empty, "2026-03-04"), (Path.unlink, "keys")]
+)
+def test_a_file_that_is_lost_before_the_check_is_not_published(shop, store, monkeypatch, damage, part):
+    version, read_back = store.version, _writing.read_back
+
+    def after_a_loss(spark, files, write):
+        damage(min(folder(store).glob(f"data/{write}/part={part}/*.parquet")))
+        return read_back(spark, files, write)
+
+    monkeypatch.setattr(_writing, "read_back", after_a_loss)
+    with pytest.raises(bsi.IoError, match="so nothing was changed"):
+        shop.write(store, times=2)
+    assert store.version == version
+
+
+def test_the_source_is_read_once(spark, store, tmp_path):
+    mark = tmp_path / "read"
+
+    @sql.udf("double")
+    def changing():
+        value = 0.4 if mark.exists() else 1.0
+        mark.touch()
+        return value
+
+    rows = spark.range(1, numPartitions=1).select("id", sql.lit(LAST).alias("day"), changing().alias("v"))
+    store.write_metric("v", rows, unit="id", value="v", day="day")
+    assert dict(store.vector("v").items()) == {0: 1}
+
+
+def test_a_damaged_manifest_names_the_way_back(store):
     file = max(folder(store).glob("versions/*/manifest.json"))
-    whole = file.read_bytes()
-    for damaged, message in [
-        (whole.replace(b"cents", b"cants"), "ChecksumException"),
-        (whole.replace(b"cents", b"cants"), "is damaged: its checksum"),
-        (b"", "is damaged: its first line"),
-        (whole.replace(b'"format": 1', b'"format": 2'), "has store format 2"),
-    ]:
-        file.write_bytes(damaged)
-        with pytest.raises(bsi.FormatError, match=f"manifest.json.*{message}"):
-            store.metrics()
-        file.with_name(".manifest.json.crc").unlink(missing_ok=True)
+    file.write_bytes(file.read_bytes().replace(b"shards", b"sherds"))
+    with pytest.raises(bsi.FormatError, match=r"manifest.json.*ChecksumException.*To go back to version 3"):
+        store.metrics()

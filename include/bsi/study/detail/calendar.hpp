@@ -66,8 +66,7 @@ class Calendar {
   void note_stray_last_day(Notes& notes) const {
     std::int32_t before = first_day_;
     for (const std::int32_t day : dates_.days) before = day < last_day_ ? std::max(before, day) : before;
-    if (last_day_ - before > std::max(before - first_day_, 60))
-      notes.add("the last date, " + text(last_day_) + ", is far from the one before it, " + text(before));
+    notes.add(describe_stray_day(first_day_, before, last_day_, dates_.are_day_numbers));
   }
 
  private:
@@ -142,7 +141,7 @@ class Calendar {
       day = no_day;
     }
     notes.add_left_out(unexposed, "unit", "with no date of exposure");
-    notes.add_left_out(late, "unit", "exposed after the last date, " + text(last_day_));
+    note_late(late, text(last_day_), notes);
   }
 
   // With `from_instant`, a row from earlier on the day of the exposure moves to the day before.

@@ -141,6 +141,11 @@ inline void check_shares(const Study& study) {
              "gives every group 0; at least one needs a positive number");
 }
 
+[[noreturn]] inline void refuse_retention(const std::string& metric) {
+  throw UsageError(option("retention") + " takes a column of the events, or sum, count or any of one, not " +
+                   in_quotes(metric));
+}
+
 /// Checks the options that hold wherever the rows are kept. Throws a `UsageError` that names those at fault.
 inline void check_method(const Study& study) {
   const std::optional<Window>& window = study.window;

@@ -23,8 +23,9 @@ inline constexpr Window before_exposure{-2 * furthest_day, -1};
   return "the covariate " + in_quotes(name);
 }
 
-[[nodiscard]] inline std::string describe_earlier_total(const std::string& name) {
-  return covariate_subject(name) + " is each unit's total before its exposure";
+[[nodiscard]] inline std::string describe_earlier_rows(const std::string& name, bool is_total) {
+  return covariate_subject(name) + (is_total ? " is each unit's total before its exposure"
+                                             : " uses only the rows before each unit's exposure");
 }
 
 /// Whether a column with one value for each unit was known at the exposure: a unit has it on a row from no
@@ -85,8 +86,7 @@ inline constexpr Window before_exposure{-2 * furthest_day, -1};
     throw InputError(subject + " has neither one value for each unit nor any before a unit's exposure" +
                      (inputs.exposed ? "" : ". Name the column of exposures with " + option("exposed")));
   }
-  notes.add(measure.is_total() ? describe_earlier_total(measure.name)
-                               : subject + " uses only the rows before each unit's exposure");
+  notes.add(describe_earlier_rows(measure.name, measure.is_total()));
   return reduced_covariate(inputs, measure, roster, earlier, options, notes);
 }
 

@@ -70,14 +70,18 @@ inline void refuse_dates(const Measure& measure) {
 }
 
 /// A total of no rows is 0, but a mean or a maximum of none is not.
+inline void note_absent(const std::string& name, std::uint64_t absent, Notes& notes) {
+  if (absent == 0) return;
+  notes.add(in_quotes(name) + " counts as 0 for " + counted(absent, "unit") +
+            " with no value. To leave those out, pass " + option("skip_missing"));
+}
+
 inline void note_absent(const Measure& measure, const Numbers& values, const Roster& roster, Notes& notes) {
   if (measure.is_total() || measure.is_tally()) return;
   std::uint64_t absent = 0;
   for (std::size_t unit = 0; unit < values.size(); ++unit)
     absent += roster.has(unit) && values.present[unit] == 0 ? 1U : 0U;
-  if (absent == 0) return;
-  notes.add(in_quotes(measure.name) + " counts as 0 for " + counted(absent, "unit") +
-            " with no value. To leave those out, pass " + option("skip_missing"));
+  note_absent(measure.name, absent, notes);
 }
 
 /// Warns if the rounding of floats could reach a printed digit of some group's figure.

@@ -54,7 +54,7 @@ inline void apply_conditions(const StudyInputs& inputs, Roster& roster, Notes& n
   for (std::size_t unit = 0; unit < kept.size(); ++unit)
     roster.arms[unit] = kept[unit] != 0 ? roster.arms[unit] : no_arm;
   if (std::ranges::all_of(roster.arms, [](std::uint32_t arm) { return arm == no_arm; }))
-    notes.add("no unit passes the conditions");
+    notes.add(nobody_passes);
 }
 
 struct Segment {

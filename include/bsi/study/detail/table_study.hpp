@@ -70,11 +70,7 @@ class TableStudy {
         builder_.emplace(study.inputs_, measure, study.roster_, counted(), study.notes_);
         return;
       }
-      if (!is_dated_ || !(measure.is_total() || measure.is_tally())) {
-        throw UsageError(option("retention") +
-                         " takes a column of the events, or sum, count or any of one, not " +
-                         in_quotes(measure.name));
-      }
+      if (!is_dated_ || !(measure.is_total() || measure.is_tally())) refuse_retention(measure.name);
       amounts_ =
           retained_units(measure, study.calendar_.value().days(), counted(), study.options(), study.notes_);
     }
@@ -135,23 +131,13 @@ class TableStudy {
     calendar_->note_stray_last_day(notes_);
   }
 
-  // A trend has up to 60 evenly spaced days, and fewer where their figures would not fit a report.
   void choose_days(std::uint64_t report_rows) {
     if (!study_.trend) return;
     const Calendar& calendar = calendar_.value();
     std::int64_t earliest = calendar.last_day();
     for (const std::int32_t day : calendar.exposures())
       earliest = day != no_day ? std::min<std::int64_t>(earliest, day) : earliest;
-    const std::int64_t closing = study_.window ? std::max<std::int64_t>(study_.window->to, 0) : 0;
-    const std::int64_t span =
-        calendar.last_day() -
-        std::clamp<std::int64_t>(earliest + closing, calendar.first_day(), calendar.last_day());
-    const std::int64_t steps =
-        std::min({span, std::int64_t{59}, static_cast<std::int64_t>(most_report_rows / report_rows) - 1});
-    days_.clear();
-    for (std::int64_t step = 0; step < steps; ++step)
-      days_.push_back(static_cast<std::int32_t>(span * step / steps - span));
-    days_.push_back(0);
+    days_ = trend_days(study_, earliest, calendar.first_day(), calendar.last_day(), report_rows);
   }
 
   [[nodiscard]] Results described() const {

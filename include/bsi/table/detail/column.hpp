@@ -41,6 +41,11 @@ struct Column {
   /// Whether it is text in a table that has types, and could have held numbers.
   bool is_typed_text = false;
   bool is_unordered_category = false;
+  bool is_floating = false;
+  /// Of numbers that are written as text. A table's slabs must agree on these.
+  std::optional<DecimalMark> mark{};
+  std::string_view unit{};
+  bool has_bare_numbers = false;
   // An entry for each row.
   std::optional<Numbers> numbers{};
   std::optional<TextColumn> labels{};
@@ -53,19 +58,26 @@ struct Column {
              " different values, which is the limit for groups and for segments");
 }
 
-/// Labels that are all numbers, as one number for each row. Throws `InputError` where a file's cells would.
-[[nodiscard]] inline Numbers numbers_of(const TextColumn& column, Notes& notes) {
+/// Labels that are all numbers, as an entry for each of its `values`. Throws `InputError` where a file's
+/// cells would.
+[[nodiscard]] inline NumberColumn numbers_of_labels(const TextColumn& column, NumberHints hints) {
   const std::span<const std::uint32_t> codes = column.codes();
   std::vector<std::uint64_t> first_rows(column.labels().size());
   for (std::size_t row = codes.size(); row-- > 0;) {
     if (codes[row] != TextColumn::absent) first_rows[codes[row]] = row;
   }
-  NumberColumn numbers(column.place(), column.options(), {.comma_delimited = true});
+  NumberColumn numbers(column.place(), column.options(), hints);
   for (std::size_t code = 0; code < column.values().size(); ++code)
     numbers.append(trimmed(column.labels()[code]), first_rows[code]);
   numbers.finish();
+  return numbers;
+}
+
+/// The same with an entry for each row.
+[[nodiscard]] inline Numbers numbers_of(const TextColumn& column, Notes& notes) {
+  NumberColumn numbers = numbers_of_labels(column, {.comma_delimited = true});
   notes.add_all(numbers.notes());
-  return std::move(numbers).take().gathered(codes);
+  return std::move(numbers).take().gathered(column.codes());
 }
 
 /// Fills a `Column` from batches of its cells.
@@ -77,7 +89,7 @@ class ColumnReader {
     const ColumnPlace& place = column.place;
     const bool is_file = !place.file.empty();
     // A data frame's text comes from places that write a decimal point, as a file with commas does.
-    const NumberHints hints{.comma_delimited = is_comma_delimited || !is_file};
+    const NumberHints hints{.comma_delimited = is_comma_delimited || !is_file, .earlier = column.mark};
     const bool is_tested = column.wants(Form::tested);
     const bool wants_values = column.wants(Form::values) || (is_tested && !(is_file && field.is_text()));
     if (!field.is_text() && (wants_values || column.wants(Form::numbers))) {
@@ -90,6 +102,7 @@ class ColumnReader {
     if (column.wants(Form::labels) || column.wants(Form::few_labels) ||
         ((field.is_text() || field.is_ordered) && wants_values))
       labels_.emplace(place, options, rows);
+    column.is_floating = field.type == Field::Type::floating;
     column.is_typed_text = field.is_text() && !is_file;
     column.is_unordered_category = field.index_bytes != 0 && !field.is_ordered;
     if (field.has_zone && field.zone != "UTC" && field.zone != "Etc/UTC" && field.zone != "+00:00" &&
@@ -130,8 +143,8 @@ class ColumnReader {
  private:
   template <class Collector>
   requires std::same_as<Collector, NumberColumn> || std::same_as<Collector, TestedColumn>
-  static void add_texts(const ArrowCells& cells, std::span<const std::size_t> skipped, Collector& collector) {
-    std::size_t row = cells.row;
+  void add_texts(const ArrowCells& cells, std::span<const std::size_t> skipped, Collector& collector) const {
+    std::size_t row = cells.row - column_.place.first_row;
     for_each_tile(cells, [&](Tile& tile) {
       std::array<std::string_view, Tile::most> texts;
       tile.texts(texts.data());
@@ -149,7 +162,18 @@ class ColumnReader {
     while (!units.empty() && overflowing_row(units, written_->codes()) && written_->drop_decimal()) {
     }
     notes.add_all(written_->notes());
-    column_.numbers = std::move(*written_).take();
+    const std::optional<DecimalMark> mark = written_->mark();
+    column_.has_bare_numbers = column_.has_bare_numbers || written_->has_bare_numbers();
+    const std::string_view unit = column_.numbers.emplace(std::move(*written_).take()).type.unit;
+    if ((mark && column_.mark && mark != column_.mark) ||
+        (!unit.empty() && !column_.unit.empty() && unit != column_.unit) ||
+        (column_.has_bare_numbers && (unit == percent_sign || column_.unit == percent_sign))) {
+      column_.place.fail(0,
+                         "from here on, some numbers have another decimal mark or unit than those before. "
+                         "Write the whole column in one way");
+    }
+    if (mark) column_.mark = mark;
+    if (!unit.empty()) column_.unit = unit;
   }
 
   Column& column_;

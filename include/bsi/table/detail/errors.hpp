@@ -91,6 +91,8 @@ struct ColumnPlace {
   std::function<std::uint64_t(std::uint64_t row)> line_of{};
   /// What messages call it.
   std::string_view noun = "column";
+  /// Of a table that is read in slabs: the rows before the present one, whose own are counted from 0.
+  std::uint64_t first_row = 0;
 
   /// A remark on the whole column.
   [[nodiscard]] std::string about(const std::string& remark) const {
@@ -100,7 +102,7 @@ struct ColumnPlace {
 
   /// As "on line 7" in a file, and otherwise as "in row 5", counted from 0.
   [[nodiscard]] std::string at(std::uint64_t row) const {
-    return file.empty() ? "in row " + std::to_string(row) : "on line " + line_text(row);
+    return file.empty() ? "in row " + std::to_string(first_row + row) : "on line " + line_text(row);
   }
 
   /// Throws an `InputError` that names the file and the column.
@@ -110,14 +112,14 @@ struct ColumnPlace {
 
   /// The same with a row.
   [[noreturn]] void fail(std::uint64_t row, const std::string& cause) const {
-    if (file.empty()) throw InputError("row " + std::to_string(row) + ", " + about(cause));
+    if (file.empty()) throw InputError("row " + std::to_string(first_row + row) + ", " + about(cause));
     throw InputError(file + ", line " + line_text(row) + ", column " + std::to_string(index + 1) +
                      (name.empty() ? "" : " " + in_quotes(name)) + ": " + cause);
   }
 
  private:
   [[nodiscard]] std::string line_text(std::uint64_t row) const {
-    return std::to_string(line_of ? line_of(row) : row);
+    return std::to_string(line_of ? line_of(first_row + row) : first_row + row);
   }
 };
 

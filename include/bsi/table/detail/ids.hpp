@@ -35,6 +35,11 @@ namespace bsi::detail::tabular {
   return text.append(static_cast<std::size_t>(number->exponent), '0');
 }
 
+/// `marker` is in quotes.
+[[nodiscard]] inline std::string describe_marker_as_id(const std::string& marker) {
+  return marker + " is read as an id. If it stands for an empty cell, pass " + option("missing", marker);
+}
+
 /// Each row gets the number of its *unit*, from 0 to `count()`. A row with no id gets `count()` itself.
 ///
 /// In a text file, or beside a table with integer ids, ids that are all whole numbers are compared as
@@ -132,6 +137,12 @@ class Ids {
   /// The same for a message.
   [[nodiscard]] std::string describe(std::uint32_t unit) const {
     return "the id " + (form_ == Form::texts ? in_quotes(spelling(unit)) : spelling(unit));
+  }
+
+  /// A unit's id, if it is an integer of up to 64 bits.
+  [[nodiscard]] std::optional<Int128> number(std::uint32_t unit) const noexcept {
+    if (form_ != Form::words) return form_ == Form::direct ? unit : plain_number(texts_[unit]);
+    return Layout{.is_signed = has_negative_}.widen(words_.words()[unit]);
   }
 
   [[nodiscard]] bool are_numbers() const noexcept { return form_ != Form::texts; }
@@ -337,8 +348,7 @@ class Ids {
     const ColumnPlace& place = place_.value();
     if (!marker.empty()) {
       notes.add(place.about(mark ? describe_markers(gaps_.size() - empty_rows, marker)
-                                 : marker + " is read as an id. If it stands for an empty cell, pass " +
-                                       option("missing", marker)));
+                                 : describe_marker_as_id(marker)));
     }
     if (!mark && reads_numbers_ && tables_ > 1) note_respelled(notes);
     if (!shortened.empty())

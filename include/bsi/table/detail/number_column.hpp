@@ -25,7 +25,8 @@ namespace bsi::detail::tabular {
 
 /// What settles "1.234" or "1,234" when no cell of the column does.
 struct NumberHints {
-  bool comma_delimited = false;  ///< Such files come from places that write a decimal point.
+  bool comma_delimited = false;          ///< Such files come from places that write a decimal point.
+  std::optional<DecimalMark> earlier{};  ///< That of the column's earlier slabs.
 };
 
 /// A column has one decimal mark and at most one unit. Markers such as NA are absent. Costs 9 bytes a row.
@@ -55,6 +56,10 @@ class NumberColumn {
 
   [[nodiscard]] const ColumnPlace& place() const noexcept { return place_; }
   [[nodiscard]] Scale scale() const noexcept { return codes_.scale(); }
+  /// Nothing, if no cell has shown it.
+  [[nodiscard]] std::optional<DecimalMark> mark() const noexcept { return mark_; }
+  /// Whether some number other than 0 has no unit.
+  [[nodiscard]] bool has_bare_numbers() const noexcept { return without_unit_.count != 0; }
   /// One code a row; 0 where the cell is absent.
   [[nodiscard]] std::span<const std::int64_t> codes() const noexcept { return codes_.codes(); }
   /// One byte a row; 0 where the cell is absent.
@@ -240,6 +245,7 @@ inline void NumberColumn::weigh_unit(std::string_view unit, std::string_view cel
 }
 
 inline std::optional<DecimalMark> NumberColumn::hinted_mark() const {
+  if (hints_.earlier) return hints_.earlier;
   const auto all_have = [this](DecimalMark separator) {
     return std::all_of(undecided_.begin(), undecided_.end(),
                        [separator](const Undecided& cell) { return cell.separator == separator; });

@@ -47,18 +47,22 @@ class Table {
     return column;
   }
 
+  /// Those of the columns that it reads, with the ids last.
+  [[nodiscard]] std::vector<std::size_t> places() const {
+    std::vector<std::size_t> all;
+    for (const Column& column : columns_) all.push_back(column.place.index);
+    if (unit_) all.push_back(unit_->index);
+    // Even a count of the rows needs a column.
+    if (all.empty()) all.push_back(0);
+    return all;
+  }
+
   /// Reads all the rows, and adds their ids to `ids`.
   void read(Ids& ids, const Options& threading = {}) try {
-    std::vector<std::size_t> places;
-    for (const Column& column : columns_) places.push_back(column.place.index);
-    if (unit_) places.push_back(unit_->index);
-    // Even a count of the rows needs a column.
-    if (places.empty()) places.push_back(0);
-    ArrowColumns arrow = source_.open(places);
+    ArrowColumns arrow = source_.open(places());
     const std::uint64_t expected = source_.expected_rows();
     check_rows(ids.units().size() + expected);
-    for (std::size_t i = 0; i < columns_.size(); ++i)
-      readers_.emplace_back(columns_[i], arrow.field(i), options_, source_.is_comma_delimited(), expected);
+    make_readers(arrow, expected);
     if (unit_) ids.begin(*unit_, arrow.field(columns_.size()), source_.is_comma_delimited(), expected);
 
     first_ = ids.units().size();
@@ -102,6 +106,53 @@ class Table {
     readers_.clear();
   }
 
+  /// For each *slab* of rows, `begin` is called, then `add_ids` for each batch, and then `take`, while the
+  /// columns hold the slab's cells.
+  struct SlabCalls {
+    FunctionRef<void(const ColumnPlace&, const Field&)> begin;
+    FunctionRef<void(const ArrowCells&)> add_ids;
+    FunctionRef<void()> take;
+  };
+
+  /// In place of `read` and `finish`, for a table with ids that may be larger than memory. It holds about
+  /// `most` rows at a time, and numbers no unit.
+  void read_slabs(std::size_t most, const SlabCalls& calls, Notes& notes) try {
+    ArrowColumns arrow = source_.open(places());
+    const std::size_t batch = std::min(most, 2 * rows_between_polls);
+    const auto begin = [&] {
+      unit_.value().first_row += std::exchange(rows_, 0);
+      for (Column& column : columns_) {
+        column.place.first_row = unit_.value().first_row;
+        column.numbers.reset();
+        column.labels.reset();
+      }
+      readers_.clear();
+      const std::uint64_t expected = source_.expected_rows();
+      make_readers(arrow, expected > 0 ? std::min<std::uint64_t>(expected, most + batch) : 0);
+      calls.begin(unit_.value(), arrow.field(columns_.size()));
+    };
+    const auto finish = [&] {
+      for (ColumnReader& reader : readers_) reader.finish({}, {}, notes);
+      calls.take();
+    };
+    begin();
+    arrow.for_each(batch, [&](std::span<const ArrowCells> cells) {
+      if (rows_ >= most) {
+        finish();
+        begin();
+      }
+      rows_ += cells[0].size;
+      calls.add_ids(cells.back());
+      for (std::size_t i = 0; i < readers_.size(); ++i) readers_[i].add(cells[i], {});
+      source_.report(cells[0].row + cells[0].size);
+    });
+    if (rows_ > 0) finish();
+    source_.add_notes(notes, [](std::uint64_t /*row*/) { return true; });
+  } catch (const Error& error) {
+    source_.explain(error);
+    throw;
+  }
+
   [[nodiscard]] std::size_t rows() const noexcept { return rows_; }
   /// Each row's unit.
   [[nodiscard]] std::span<const std::uint32_t> units() const noexcept { return units_; }
@@ -122,6 +173,11 @@ class Table {
   }
 
  private:
+  void make_readers(const ArrowColumns& arrow, std::size_t rows) {
+    for (std::size_t i = 0; i < columns_.size(); ++i)
+      readers_.emplace_back(columns_[i], arrow.field(i), options_, source_.is_comma_delimited(), rows);
+  }
+
   static void check_rows(std::uint64_t rows) {
     if (rows > most_rows) throw InputError("the table passes the limit of " + counted(most_rows, "row"));
   }

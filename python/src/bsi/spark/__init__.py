@@ -5,8 +5,8 @@ from importlib.util import find_spec
 if find_spec("pyspark") is None:
     raise ModuleNotFoundError('bsi.spark needs PySpark: pip install "bsi-vector[spark]"', name="pyspark")
 
-from bsi.spark._folder import ConflictError
-from bsi.spark._plan import Query
+from bsi._errors import ConflictError
+from bsi._store.query import Query
 from bsi.spark._store import Store
 
 __all__ = ["ConflictError", "Query", "Store"]

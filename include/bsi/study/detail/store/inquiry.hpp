@@ -15,8 +15,9 @@
 #include <vector>
 
 #include "bsi/study/detail/covariate.hpp"
+#include "bsi/study/detail/metric_notes.hpp"
 #include "bsi/study/detail/store/messages.hpp"
-#include "bsi/study/detail/store/shard.hpp"
+#include "bsi/study/detail/store/plan.hpp"
 
 namespace bsi::detail::tabular {
 
@@ -62,21 +63,22 @@ class Inquiry {
   [[nodiscard]] Results results() const {
     Results results{.title = plan_.query.experiment,
                     .study = study_,
+                    .conditions = plan_.conditions,
                     .shares = plan_.arms.shares(),
                     .last_day = day_text(plan_.last_day, false),
                     .dropped = totals_.count.dropped,
                     .notes = plan_.notes};
+    for (std::size_t point = 0; study_.trend && point < plan_.days.size(); ++point) {
+      const std::int64_t day = plan_.last_day + plan_.days[point];
+      results.trend.push_back({day, day_text(day, false)});
+    }
     for (const std::string& label : segments_) {
       SegmentResult& segment = results.segments.emplace_back(
           segment_result(label, totals_.cells.at({label, assignment_cell}).totals.arms));
       for (std::size_t question = 0; question < plan_.questions.size(); ++question)
-        segment.metrics.push_back(metric_result({label, question}));
+        segment.metrics.push_back(metric_result(label, question));
     }
-    note_overlap(totals_.count, study_, results.notes);
-    note_windows(totals_.count, day_text(plan_.first_day, false), results.notes);
-    if (const DaySpan& span = plan_.spans.front(); span.is_covariate)
-      results.notes.add(describe_earlier_total(span.metric) + ", from " + day_text(span.first, false) +
-                        " to " + day_text(span.last, false));
+    add_notes(results.notes);
     note_figures(results);
     return results;
   }
@@ -97,6 +99,35 @@ class Inquiry {
     }
   };
 
+  void add_notes(Notes& notes) const {
+    note_overlap(totals_.count, study_, notes);
+    const auto has_members = [](const auto& cell) { return cell.second.members > 0; };
+    if (!plan_.clauses.empty() && std::ranges::none_of(totals_.cells, has_members)) notes.add(nobody_passes);
+    if (!plan_.query.last_day) note_late(totals_.count.late, day_text(plan_.last_day, false), notes);
+    note_windows(totals_.count, day_text(plan_.first_day, false), notes);
+    for (std::size_t place = 0; place < totals_.unlisted.size(); ++place) {
+      const PlannedDimension& dimension = plan_.dimensions[place];
+      if (!dimension.has_history || totals_.unlisted[place] == 0) continue;
+      notes.add(dimension_place(dimension.name)
+                    .about("it has no row for " + counted(totals_.unlisted[place], "unit") +
+                           " by the day of exposure, which counts as no value"));
+    }
+    for (std::size_t place = 0; place < totals_.spans.size(); ++place) {
+      const DaySpan& span = plan_.spans[place];
+      const SpanCount& count = totals_.spans[place];
+      if (span.is_covariate && !span.dimension) {
+        notes.add(describe_earlier_rows(span.name, span.measure.reduction == Reduction::sum) + ", from " +
+                  day_text(span.first, false) + " to " + day_text(span.last, false));
+      }
+      if (count.stored > 0 && count.matched == 0) {
+        notes.add(std::string(warning_prefix) + "the metric " + in_quotes(span.measure.metric) +
+                  " and the experiment have no id in common on the days that were read");
+      }
+      if (!span.is_covariate && !study_.skip_missing && !span.measure.is_total() && !span.measure.is_tally())
+        note_absent(span.name, count.absent, notes);
+    }
+  }
+
   void start(Answer answer) {
     totals_ = std::move(answer);
     if (overlap_rule(study_) == OverlapRule::error && totals_.count.overlapping > 0) {
@@ -105,6 +136,7 @@ class Inquiry {
                        overlap_advice());
     }
     TextColumn labels(dimension_place(study_.by.value_or("")), {});
+    if (plan_.by) labels.add_order(plan_.dimensions[*plan_.by].order);
     for (const auto& [name, cell] : totals_.cells) {
       if (name.second == assignment_cell) labels.append(name.first);
     }
@@ -115,7 +147,7 @@ class Inquiry {
     check_report_rows(plan_.arms.arms.size(), segments_.size(), plan_.questions.size());
     for (const auto& [name, cell] : totals_.cells) {
       if (has_many_rounds() && name.second != assignment_cell)
-        searches_.emplace(name, search_for(cell, plan_.questions[name.second]));
+        searches_.emplace(name, search_for(cell, plan_.question_of(name.second)));
     }
   }
 
@@ -133,8 +165,15 @@ class Inquiry {
     return search;
   }
 
-  [[nodiscard]] MetricResult metric_result(const CellName& name) const {
-    const StoreQuestion& question = plan_.questions[name.second];
+  [[nodiscard]] MetricResult metric_result(const std::string& label, std::size_t question) const {
+    MetricResult result = cell_result({label, plan_.cell_of(question, plan_.days.size() - 1)});
+    for (std::size_t point = 0; study_.trend && point < plan_.days.size(); ++point)
+      result.trend.push_back(cell_result({label, plan_.cell_of(question, point)}).card);
+    return result;
+  }
+
+  [[nodiscard]] MetricResult cell_result(const CellName& name) const {
+    const StoreQuestion& question = plan_.question_of(name.second);
     const CellAnswer& cell = totals_.cells.at(name);
     const Decimals decimals{plan_.spans[question.x].decimals,
                             question.method == Method::mean ? 0 : plan_.spans[question.y].decimals};

@@ -1,28 +1,25 @@
 // What is asked of each shard in one round, and what it answers. Answers add up, in any order.
-//
-// Their bytes travel only between the processes of one job, so they have no version and are never stored.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 #include <map>
 #include <optional>
 #include <span>
 #include <string>
-#include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "bsi/experiment/detail/census.hpp"
 #include "bsi/experiment/detail/stored.hpp"
 #include "bsi/study/detail/cohort.hpp"
+#include "bsi/study/detail/store/plain_data.hpp"
 
 namespace bsi::detail::tabular {
 
-/// A segment's label, and a question's place in the plan.
+/// A segment's label, and the number that the plan gives to a question on one of the days that it scores.
 using CellName = std::pair<std::string, std::uint64_t>;
 /// In place of a question: the arms' sizes alone.
 inline constexpr std::uint64_t assignment_cell = ~std::uint64_t{0};
@@ -62,44 +59,33 @@ struct CellAnswer {
   }
 };
 
+/// What the notes need to know of one of the plan's spans.
+struct SpanCount {
+  std::uint64_t stored = 0;   ///< The shards that have a vector of it.
+  std::uint64_t matched = 0;  ///< Of those, the ones where an exposed unit has a value on some day.
+  std::uint64_t absent = 0;   ///< The units that have no value.
+};
+
 struct Answer {
   Headcount count{};
+  std::vector<SpanCount> spans{};
+  /// For each of the plan's dimensions: the units that it has no row for by the day of their exposure.
+  std::vector<std::uint64_t> unlisted{};
   std::map<CellName, CellAnswer> cells{};
 
   void add(const Answer& other) {
     count.add(other.count);
+    spans.resize(std::max(spans.size(), other.spans.size()));
+    for (std::size_t span = 0; const auto& [stored, matched, absent] : other.spans) {
+      SpanCount& own = spans[span++];
+      own = {own.stored + stored, own.matched + matched, own.absent + absent};
+    }
+    unlisted.resize(std::max(unlisted.size(), other.unlisted.size()));
+    for (std::size_t dimension = 0; const std::uint64_t units : other.unlisted)
+      unlisted[dimension++] += units;
     for (const auto& [name, cell] : other.cells) cells[name].add(cell);
   }
 };
-
-template <class T>
-concept PlainData = std::is_trivially_copyable_v<T>;
-
-template <PlainData T>
-void write_plain(ByteWriter& out, const T& item) {
-  out.write(&item, sizeof item);
-}
-
-template <PlainData T>
-void read_plain(ByteReader& reader, T& item) {
-  std::memcpy(&item, reader.take(sizeof item).data(), sizeof item);
-}
-
-template <PlainData T>
-void write_lists(ByteWriter& out, const BothSides<std::vector<T>>& lists) {
-  for (const std::vector<T>& list : lists) {
-    out.write_varint(list.size());
-    for (const T& item : list) write_plain(out, item);
-  }
-}
-
-template <PlainData T>
-void read_lists(ByteReader& reader, BothSides<std::vector<T>>& lists) {
-  for (std::vector<T>& list : lists) {
-    for (std::uint64_t count = reader.read_varint(); count > 0; --count)
-      read_plain(reader, list.emplace_back());
-  }
-}
 
 inline void write_cell_name(ByteWriter& out, const CellName& name) {
   out.write_item(name.first);
@@ -114,7 +100,7 @@ inline void write_cell_name(ByteWriter& out, const CellName& name) {
   ByteWriter out;
   for (const auto& [name, cell] : request) {
     write_cell_name(out, name);
-    write_lists(out, cell.sieves);
+    for (const auto& sieves : cell.sieves) write_list(out, sieves);
     write_plain(out, cell.caps);
   }
   return std::move(out.bytes);
@@ -124,7 +110,7 @@ inline void write_cell_name(ByteWriter& out, const CellName& name) {
   Request request;
   for (ByteReader reader(bytes); reader.remaining() > 0;) {
     CellRequest& cell = request[read_cell_name(reader)];
-    read_lists(reader, cell.sieves);
+    for (auto& sieves : cell.sieves) read_list(reader, sieves);
     read_plain(reader, cell.caps);
   }
   return request;
@@ -133,13 +119,15 @@ inline void write_cell_name(ByteWriter& out, const CellName& name) {
 [[nodiscard]] inline std::vector<std::byte> bytes_of(const Answer& answer) {
   ByteWriter out;
   write_plain(out, answer.count);
+  write_list(out, answer.spans);
+  write_list(out, answer.unlisted);
   for (const auto& [name, cell] : answer.cells) {
     write_cell_name(out, name);
     write_tallied(out, cell.totals);
     write_plain(out, cell.members);
     write_plain(out, cell.capped);
     write_plain(out, cell.widths);
-    write_lists(out, cell.censuses);
+    for (const auto& census : cell.censuses) write_list(out, census);
   }
   return std::move(out.bytes);
 }
@@ -148,13 +136,15 @@ inline void write_cell_name(ByteWriter& out, const CellName& name) {
   Answer answer;
   ByteReader reader(bytes);
   read_plain(reader, answer.count);
+  read_list(reader, answer.spans);
+  read_list(reader, answer.unlisted);
   while (reader.remaining() > 0) {
     CellAnswer& cell = answer.cells[read_cell_name(reader)];
     cell.totals = TalliedReader(reader).read();
     read_plain(reader, cell.members);
     read_plain(reader, cell.capped);
     read_plain(reader, cell.widths);
-    read_lists(reader, cell.censuses);
+    for (auto& census : cell.censuses) read_list(reader, census);
   }
   return answer;
 }

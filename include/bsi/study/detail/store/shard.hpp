@@ -1,10 +1,10 @@
-// Which of one shard's units are in each group and segment, and since when.
+// Which of one shard's units are in each group, since when, and with which values of the dimensions.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 #include <map>
-#include <span>
+#include <optional>
 #include <string>
 #include <tuple>
 #include <utility>
@@ -12,8 +12,7 @@
 
 #include "bsi/study/detail/cohort.hpp"
 #include "bsi/study/detail/store/plan.hpp"
-#include "bsi/table/detail/vectors/groups.hpp"
-#include "bsi/table/detail/vectors/predicates.hpp"
+#include "bsi/study/detail/store/values_at_exposure.hpp"
 
 namespace bsi::detail::tabular {
 
@@ -25,34 +24,15 @@ struct ShardRoster {
   Headcount count{};
 };
 
-/// The spelling of some of an index's values, by their ordinals. One past the last is null, and is spelled
-/// empty.
-[[nodiscard]] inline std::vector<std::string> labels_at(const AnyIndexed& index,
-                                                        const std::vector<std::uint64_t>& ordinals) {
-  ArrowArrayStream stream{};
-  LentStream::lend(export_ordinals(index, ordinals), &stream);
-  std::vector<std::string> labels;
-  ArrowColumns(ArrowInput(&stream)).for_each(Tile::most, [&](std::span<const ArrowCells> cells) {
-    for_each_tile(cells[0], [&](Tile& tile) {
-      for (std::size_t i = 0; i < tile.size(); ++i)
-        labels.push_back(tile.is_valid(i) ? with_plain_spaces(cell_text(tile, i)) : "");
-    });
-  });
-  return labels;
-}
-
-[[nodiscard]] inline ColumnPlace dimension_place(const std::string& name) {
-  return {.name = name, .noun = "the dimension"};
-}
-
 class Shard {
  public:
   void add_exposures(const std::string& experiment, std::int64_t day, const std::string& group,
                      AnyColumn units) {
     exposures_[experiment][day].emplace_back(with_plain_spaces(group), std::move(units));
   }
-  void add_dimension(const std::string& name, AnyIndexed index) {
-    dimensions_.insert_or_assign(name, std::move(index));
+  /// Without a day, the values hold until a day of the dimension's history replaces them.
+  void add_dimension(const std::string& name, std::optional<std::int64_t> day, AnyIndexed index) {
+    dimensions_[name].insert_or_assign(day, std::move(index));
   }
 
   /// Plans that differ only in what they ask of the same units share one.
@@ -63,33 +43,14 @@ class Shard {
     return place->second;
   }
 
-  /// A mask for each value of a dimension that some of the units have, and under the empty label the other
-  /// units.
-  [[nodiscard]] std::map<std::string, Slices> segments(const std::string& dimension,
-                                                       const Slices& units) const {
-    const auto found = dimensions_.find(dimension);
-    if (found == dimensions_.end()) return {{"", units}};
-    const AnyIndexed& index = found->second;
-    std::vector<std::uint64_t> ordinals;
-    for (const AnyGroup& group :
-         groups_by({index}, std::nullopt, AnyColumn::of(index.keys, {}, units), false, {})) {
-      if (group.ordinals[0] < index.dimension()->values) ordinals.push_back(group.ordinals[0]);
-    }
-    if (ordinals.size() > most_labels) fail_on_label_count(dimension_place(dimension));
-    std::map<std::string, Slices> segments{
-        {"", combine(units, index.dimension()->valued, SetOperation::without)}};
-    for (std::size_t i = 0; const std::string& label : labels_at(index, ordinals)) {
-      const AnyColumn own = ordinals_within(index, {{ordinals[i], ordinals[i] + 1}}).mask({});
-      unite(segments[label], combine(own.slices(), units, SetOperation::both));
-      ++i;
-    }
-    return segments;
+  /// What a dimension says of the units on the days of their exposures, which are counted from `last_day`.
+  [[nodiscard]] ValuesAtExposure values(const std::string& dimension, const Slices& exposures,
+                                        std::int64_t last_day) {
+    return {dimensions_[dimension], exposures, last_day};
   }
 
  private:
   using Days = std::map<std::int64_t, std::vector<std::pair<std::string, AnyColumn>>>;
-
-  static void unite(Slices& mask, const Slices& more) { mask = combine(mask, more, SetOperation::either); }
 
   [[nodiscard]] static Slices shared_units(const std::map<std::string, Slices>& groups) {
     std::vector<const Slices*> masks;
@@ -104,16 +65,20 @@ class Shard {
     std::map<std::string, Slices> ever;
     std::vector<Slices> newcomers;
     Slices seen;
+    Slices later;
     for (const auto& [day, groups] : days) {
-      if (day > last_day) break;
+      if (day > last_day) {
+        for (const auto& [name, units] : groups) add_units(later, units.slices());
+        continue;
+      }
       Slices today;
       for (const auto& [name, units] : groups) {
         const Slices first_seen = combine(units.slices(), seen, SetOperation::without);
-        unite(roster.groups[name], first_seen);
-        unite(today, first_seen);
-        unite(ever[name], units.slices());
+        add_units(roster.groups[name], first_seen);
+        add_units(today, first_seen);
+        add_units(ever[name], units.slices());
       }
-      unite(seen, today);
+      add_units(seen, today);
       newcomers.push_back(transform(std::array{&std::as_const(today)}, Cover::all, {},
                                     [code = day - last_day](Scan& scan, Writer& writer) {
                                       writer.write(scan.frame(), constant(scan.frame(), code));
@@ -121,7 +86,9 @@ class Shard {
     }
     const Slices overlapping = shared_units(ever);
     const Slices dropped = rule == OverlapRule::first ? shared_units(roster.groups) : overlapping;
-    roster.count = {.overlapping = overlapping.size(), .dropped = dropped.size()};
+    roster.count = {.overlapping = overlapping.size(),
+                    .dropped = dropped.size(),
+                    .late = combine(later, seen, SetOperation::without).size()};
     if (dropped.size() > 0) {
       for (auto& [name, units] : roster.groups) units = combine(units, dropped, SetOperation::without);
     }
@@ -137,7 +104,7 @@ class Shard {
   }
 
   std::map<std::string, Days> exposures_;
-  std::map<std::string, AnyIndexed> dimensions_;
+  std::map<std::string, History> dimensions_;
   std::map<std::tuple<std::string, std::int64_t, OverlapRule>, ShardRoster> rosters_;
 };
 

@@ -56,8 +56,8 @@ class Keys {
   [[nodiscard]] virtual std::uint64_t size() const = 0;
   [[nodiscard]] virtual std::size_t memory_bytes() const = 0;
   [[nodiscard]] virtual std::vector<std::byte> serialize() const = 0;
-  /// Bucket by bucket, and there in order of arrival, leaving out each one's first few.
-  [[nodiscard]] virtual ExportedColumn all(std::size_t skipped) const = 0;
+  /// Bucket by bucket, and there in order of arrival.
+  [[nodiscard]] virtual ExportedColumn all() const = 0;
 
   [[nodiscard]] auto namer() const noexcept {
     return [this](Position position) { return key_text(position); };
@@ -165,12 +165,11 @@ class TypedKeys final : public Keys {
         [](const auto& encoding) { return bsi::serialize(encoding); });
   }
 
-  [[nodiscard]] ExportedColumn all(std::size_t skipped) const override {
-    return with_encoding<ExportedColumn>([skipped](const auto& encoding) {
+  [[nodiscard]] ExportedColumn all() const override {
+    return with_encoding<ExportedColumn>([](const auto& encoding) {
       std::vector<const Key*> keys;
       for (std::uint32_t bucket = 0; bucket < encoding.bucket_count(); ++bucket) {
-        const std::vector<Key>& own = encoding.keys(bucket);
-        for (std::size_t i = skipped; i < own.size(); ++i) keys.push_back(&own[i]);
+        for (const Key& key : encoding.keys(bucket)) keys.push_back(&key);
       }
       ExportedColumn column =
           column_of<Key>(keys.size(), [&keys](std::size_t i) -> const Key& { return *keys[i]; });

@@ -7,6 +7,7 @@
 #include <map>
 #include <optional>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -31,14 +32,17 @@ struct ScaleSurvey {
   /// How many floats have each binary exponent, among the first few of each tile that are not zero.
   std::map<std::int32_t, std::uint64_t> sample{};
 
+  /// Returns false for a float that has no exponent.
+  bool add_to_sample(double real) {
+    if (!is_finite(real) || real == 0) return false;
+    ++sample[std::ilogb(real)];
+    return true;
+  }
+
   void add(const Tile& tile) {
     const Field& field = tile.field();
-    for (std::size_t i = 0, left = 8; field.type == Field::Type::floating && i < tile.size() && left > 0;
-         ++i) {
-      if (!is_finite(tile.real(i)) || tile.real(i) == 0) continue;
-      ++sample[std::ilogb(tile.real(i))];
-      --left;
-    }
+    for (std::size_t i = 0, left = 8; field.type == Field::Type::floating && i < tile.size() && left > 0; ++i)
+      left -= add_to_sample(tile.real(i)) ? 1U : 0U;
     if (field.type == Field::Type::floating) {
       const auto real_at = [&tile](std::size_t i) { return tile.real(i); };
       return field.bytes == 8 ? floats.add_all<double>(tile.size(), real_at)
@@ -65,12 +69,14 @@ struct ScaleSurvey {
       for_each_tile(cells.part(start(part), start(part + 1) - start(part)),
                     [&](const Tile& tile) { parts[part].add(tile); });
     });
-    for (const ScaleSurvey& part : parts) {
-      floats.merge(part.floats);
-      is_crowded = is_crowded || part.is_crowded;
-      needed = std::max(needed, part.needed);
-      for (const auto& [exponent, count] : part.sample) sample[exponent] += count;
-    }
+    for (const ScaleSurvey& part : parts) merge(part);
+  }
+
+  void merge(const ScaleSurvey& other) {
+    floats.merge(other.floats);
+    is_crowded = is_crowded || other.is_crowded;
+    needed = std::max(needed, other.needed);
+    for (const auto& [exponent, count] : other.sample) sample[exponent] += count;
   }
 
   [[nodiscard]] Meaning meaning(const Field& field) const noexcept {
@@ -78,8 +84,8 @@ struct ScaleSurvey {
     return {is_crowded ? needed : std::max(field.scale, 0)};
   }
 
-  /// Whether the largest float leaves over a tenth of the others with fewer than 5 digits.
-  [[nodiscard]] bool is_coarse() const {
+  /// A sentence on a column, if its largest float leaves over a tenth of the others with fewer than 5 digits.
+  [[nodiscard]] std::string warning(const std::string& title) const {
     const Meaning kept = floats.meaning();
     const double least = std::pow(10.0, 4 - kept.decimals);
     std::uint64_t faint = 0;
@@ -88,27 +94,12 @@ struct ScaleSurvey {
       faint += std::ldexp(1.0, exponent + 1) <= least ? count : 0;
       all += count;
     }
-    return kept.origin == Origin::rounded && faint > all / 10;
+    if (kept.origin != Origin::rounded || faint <= all / 10) return "";
+    return concatenate({title, " holds a value as large as ", number_text(floats.figures()[0]),
+                        ", so its small values are rounded to multiples of 1e", number_text(-kept.decimals),
+                        ". Leave the large ones out"});
   }
 };
-
-/// For a column that no one process sees whole. The figures of its pieces merge by their greatest.
-[[nodiscard]] inline std::vector<double> survey_figures(ArrowColumns& columns) {
-  ScaleSurvey survey;
-  columns.for_each(listed_rows, [&](std::span<const ArrowCells> cells) { survey.add(cells[0], {}); });
-  const FloatScale::Figures floats = survey.floats.figures();
-  return {floats[0], floats[1], floats[2], static_cast<double>(survey.needed)};
-}
-
-/// The scale that merged figures call for. A surveyed decimal always drops its zeros, since later days may
-/// need the room.
-[[nodiscard]] inline Meaning meaning_after(const ArrowColumns& columns, std::vector<double> figures) {
-  const bool is_surveyed = !figures.empty();
-  figures.resize(4);
-  const ScaleSurvey survey{FloatScale::of({figures[0], figures[1], figures[2]}), is_surveyed,
-                           static_cast<std::int32_t>(figures[3])};
-  return survey.meaning(columns.field(0));
-}
 
 /// The scales of some columns, unless `decimals` is given. For floats and wide decimals that takes a first
 /// pass, so a stream's batches are then kept.
@@ -133,11 +124,7 @@ struct ScaleSurvey {
     const Field& field = columns.field(which[i]);
     const Origin origin = field.type == Field::Type::floating ? Origin::floats : Origin::exact;
     found.push_back(decimals ? Meaning{*decimals, origin} : surveys[i].meaning(field));
-    if (!surveys[i].is_coarse()) continue;
-    listener.warn(
-        concatenate({field.title, " holds a value as large as ", number_text(surveys[i].floats.figures()[0]),
-                     ", so its small values are rounded to multiples of 1e",
-                     number_text(-found.back().decimals), ". Leave the large ones out"}));
+    if (const std::string warning = surveys[i].warning(field.title); !warning.empty()) listener.warn(warning);
   }
   return found;
 }
