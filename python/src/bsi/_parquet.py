@@ -1,7 +1,7 @@
 """A Parquet file, or a folder or a glob of them, as a stream of some columns."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from pathlib import Path
 from urllib.parse import unquote
@@ -53,20 +53,39 @@ class ParquetFiles:
             partitioning=dataset.partitioning(pyarrow.schema(outside), flavor="hive") if outside else None,
             partition_base_dir=str(self.root),
         )
-        return batches_of(files, names)
+        # Whatever it is told, one scan of all the files would run far ahead of a slow reader.
+        batches = (
+            batch for own in stretches(files, 2**24 // max(len(names), 4)) for batch in batches_of(own, names)
+        )
+        return pyarrow.RecordBatchReader.from_batches(files.scanner(columns=names).projected_schema, batches)
 
 
 def parquet_format() -> dataset.ParquetFileFormat:
-    """Reads Parquet's UUIDs as UUIDs. Versions of pyarrow before 21 can give only their bytes."""
+    """Reads Parquet's UUIDs as UUIDs. Versions of pyarrow before 21 can give only their bytes.
+
+    With `pre_buffer`, pyarrow would keep all that it has read of a file in memory.
+    """
     if hasattr(dataset.ParquetFragmentScanOptions, "arrow_extensions_enabled"):
-        return dataset.ParquetFileFormat(arrow_extensions_enabled=True)
-    return dataset.ParquetFileFormat()
+        return dataset.ParquetFileFormat(pre_buffer=False, arrow_extensions_enabled=True)
+    return dataset.ParquetFileFormat(pre_buffer=False)
 
 
 def batches_of(files: dataset.Dataset, names: list[str]) -> pyarrow.RecordBatchReader:
     """Reads little ahead, so that memory does not follow the size of the files."""
     rows = min(2**20, max(2**23 // max(len(names), 1), 2**14))
     return files.scanner(columns=names, batch_size=rows, batch_readahead=1, fragment_readahead=1).to_reader()
+
+
+def stretches(files: dataset.Dataset, rows: int) -> Iterator[dataset.Dataset]:
+    """Runs of row groups that have about so many rows."""
+    held, count = [], 0
+    for fragment in files.get_fragments():
+        for group in fragment.split_by_row_group():
+            held.append(group)
+            if (count := count + group.row_groups[0].num_rows) >= rows:
+                yield dataset.FileSystemDataset(held, files.schema, files.format, files.filesystem)
+                held, count = [], 0
+    yield dataset.FileSystemDataset(held, files.schema, files.format, files.filesystem)
 
 
 def matches_of(pattern: Path) -> tuple[Path, list[Path]]:

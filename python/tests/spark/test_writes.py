@@ -83,7 +83,7 @@ def test_padded_ids_groups_and_dimensions_meet_as_in_sql(spark, tmp_path):
         [("u1", "old", "DE", FIRST), ("u2", "new", "DE", FIRST)],
         "u CHAR(8), g CHAR(5), v CHAR(3), d DATE",
     )
-    assert users.first().u == "u1      "
+    assert min(users.collect()).u == "u1      "
     store.write_exposure("e", users, unit="u", group="g", day="d")
     store.write_dimension("country", users, unit="u", value="v")
     events = padded(

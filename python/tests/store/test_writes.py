@@ -286,23 +286,31 @@ def test_a_store_of_every_format_opens_and_grows(root, tmp_path, version):
 LARGE = """
 import resource, sys, pyarrow, bsi
 from datetime import date
+from pyarrow import parquet
 
 rows = 2**20
 units = [n % 1000 for n in range(rows)]
 batch = pyarrow.record_batch({"u": units, "v": [2**33] * rows, "d": [date(2026, 3, 2)] * rows})
 store = bsi.Store(sys.argv[1])
-for count in (3, 40):
+for count in (8, 32):
     stream = pyarrow.RecordBatchReader.from_batches(batch.schema, [batch] * count)
-    store.write_metric("m", stream, unit="u", value="v", day="d")
+    if sys.argv[2] == "parquet":
+        file = f"{sys.argv[1]}/rows"
+        with parquet.ParquetWriter(file, batch.schema, use_dictionary=False, compression="none") as out:
+            for own in stream:
+                out.write_batch(own)
+    store.write_metric("m", file if sys.argv[2] == "parquet" else stream, unit="u", value="v", day="d")
     print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
-assert store.vector("m").sum() == 40 * rows * 2**33 and "pyspark" not in sys.modules
+assert store.vector("m").sum() == 32 * rows * 2**33 and "pyspark" not in sys.modules
 """
 
 
-def test_memory_does_not_follow_the_rows(tmp_path):
-    done = subprocess.run([sys.executable, "-c", LARGE, tmp_path], check=True, capture_output=True)
+@pytest.mark.parametrize("source", ["stream", "parquet"])
+def test_memory_does_not_follow_the_rows(tmp_path, source):
+    done = subprocess.run([sys.executable, "-c", LARGE, tmp_path, source], check=True, capture_output=True)
     few, many = map(int, done.stdout.split())
-    assert many < 1.25 * few
+    # In kilobytes. The further rows have 500 MB.
+    assert many - few < 200_000
 
 
 def test_a_mistyped_year_is_a_warning_and_can_be_dropped(shop, store):
