@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from peers import against, alone, building, on_spark, package, queries
+from peers import against, alone, building, on_spark, package, queries, stores
 from peers.cells import Cell
 from peers.engines import Engines
 
@@ -36,6 +36,7 @@ USUAL: dict[str, Suite] = {
     "labels": building.indexes,
     "python": package.scorecards,
     "tpch": package.tpch,
+    "store": partial(stores.against_duckdb, 5_000_000),
     "spark": partial(on_spark.store_against_sql, 5_000_000),
 }
 
@@ -54,6 +55,8 @@ SWEEPS: dict[str, Suite] = {
     "scale_wide": alone.buckets,
     "scale_stream": alone.stream,
     "growth": alone.growth,
+    "many_metrics": stores.among_many_metrics,
+    "scale_store": partial(stores.against_duckdb, 50_000_000),
     "scale_spark": partial(on_spark.store_against_sql, 50_000_000),
 }
 
