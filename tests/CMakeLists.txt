@@ -88,10 +88,17 @@ set_source_files_properties(${sources} PROPERTIES UNITY_GROUP core)
 set_source_files_properties(${opt_in_sources} PROPERTIES UNITY_GROUP opt_in)
 
 bsi_run_suite(unit bsi_tests portable avx2-no-pdep avx2 avx512)
+# The simulations test the statistics, which are the same for every instruction set, so one run has them.
+set(simulations Simulation.*:Experiment.EveryMethod*:Experiment.EachArmsOwnInterval*)
 if(BSI_SANITIZERS)
-  # These are long under a sanitizer, and use no kernel that the others leave out. The portable run has them.
-  set_property(TEST unit.avx2-no-pdep unit.avx2 unit.avx512 APPEND PROPERTY ENVIRONMENT
-    GTEST_FILTER=-Simulation.*:Experiment.EveryMethod*:Builder.MoreRows*:Io.EveryTruncation*:Io.AKill*)
+  set_property(TEST unit.portable APPEND PROPERTY ENVIRONMENT GTEST_FILTER=-${simulations})
+  # These others are long under a sanitizer, and use no kernel that the rest leave out. The portable run has them.
+  set_property(TEST unit.avx2 unit.avx512 APPEND PROPERTY ENVIRONMENT
+    GTEST_FILTER=-${simulations}:Builder.MoreRows*:Io.EveryTruncation*:Io.AKill*)
+  # It differs from avx2 only in how it moves the bits of packed chunks.
+  set_property(TEST unit.avx2-no-pdep APPEND PROPERTY ENVIRONMENT GTEST_FILTER=*Kernels*:Packed.*:Isa.*)
+else()
+  set_property(TEST unit.avx2-no-pdep unit.avx2 unit.avx512 APPEND PROPERTY ENVIRONMENT GTEST_FILTER=-${simulations})
 endif()
 bsi_run_suite(threads bsi_threads_tests portable avx2 avx512)
 bsi_run_suite(allocation bsi_allocation_tests portable avx2-no-pdep avx2 avx512)
