@@ -11,6 +11,7 @@
 #include "bsi/experiment/detail/day_totals.hpp"
 #include "bsi/study/detail/store/day_span.hpp"
 #include "bsi/study/detail/store/fold.hpp"
+#include "bsi/table/detail/times.hpp"
 #include "bsi/table/detail/unit_slices.hpp"
 
 namespace bsi::detail::tabular {

@@ -13,6 +13,7 @@
 
 #include "bsi/study/detail/store/fold.hpp"
 #include "bsi/study/detail/store/shard_ids.hpp"
+#include "bsi/table/detail/times.hpp"
 #include "bsi/table/detail/unit_slices.hpp"
 #include "bsi/table/detail/unit_values.hpp"
 #include "bsi/table/detail/vectors/files.hpp"
